@@ -1,0 +1,43 @@
+import { isAction, type Action } from './action';
+
+/** Names a value for an error message. Objects may hold secrets, so only their kind is given. */
+function describe(value: unknown): string {
+  if (typeof value === 'function') return 'a function';
+  if (typeof value === 'string') return `"${value}"`;
+  if (typeof value !== 'object' || !value) return String(value);
+  return Array.isArray(value) ? 'an array' : `an object (${value.constructor?.name})`;
+}
+
+/** The error for bad input: what was expected, what came and, where it helps, the fix. */
+export function invalid(what: string, expected: string, got: unknown, fix?: string): TypeError {
+  return new TypeError(
+    `optimistic-epics: ${what} must be ${expected}, but got ${describe(got)}.${fix ? ` ${fix}` : ''}`,
+  );
+}
+
+export function checkAction(what: string, value: unknown): asserts value is Action {
+  if (isAction(value)) return;
+  const fix = typeof value === 'function' ? 'Call a creator first; dispatch a thunk alone.' : '';
+  throw invalid(what, 'an action with a type', value, fix);
+}
+
+export function checkFunction(what: string, value: unknown): void {
+  if (typeof value !== 'function') throw invalid(what, 'a function', value);
+}
+
+/** Ids and keys are compared with `===`, which NaN never passes. */
+export function checkId(what: string, value: unknown): string | number {
+  if (typeof value === 'string' || (typeof value === 'number' && !isNaN(value))) return value;
+  throw invalid(what, 'a string or a number', value);
+}
+
+export function checkTime(what: string, value: unknown): void {
+  if (value === undefined || (typeof value === 'number' && value >= 0)) return;
+  throw invalid(what, '0 or more milliseconds', value);
+}
+
+export function checkCount(what: string, value: unknown, least: number): void {
+  if (value === undefined) return;
+  if (typeof value === 'number' && value >= least && Math.floor(value) === value) return;
+  throw invalid(what, `a whole number, ${least} or more`, value);
+}

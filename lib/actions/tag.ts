@@ -1,0 +1,55 @@
+import { metaOf, type Action } from './action';
+
+export type TransactionId = string | number;
+export type Key = string | number;
+export type RevertReason = 'error' | 'timeout' | 'superseded' | 'cancelled' | 'dependency';
+
+/** `key` and `type`, the trigger's, are what `selectPending` lists. */
+export type BeginTag = { id: TransactionId; phase: 'begin'; key?: Key; type?: string };
+export type CommitTag = { id: TransactionId; phase: 'commit'; replace?: boolean };
+/** The operators always set `reason` and `sent`; a revert written by hand has neither. */
+export type RevertTag = {
+  id: TransactionId;
+  phase: 'revert';
+  reason?: RevertReason;
+  sent?: boolean;
+};
+
+/** What stands under `meta.transaction`. */
+export type TransactionTag = BeginTag | CommitTag | RevertTag;
+export type Tagged<A, Tag = TransactionTag> = A & { meta: { transaction: Tag } };
+
+/** What stands under `meta.rebase`. */
+export type RebaseTag = { includes: readonly TransactionId[] };
+
+export const REVERT_ALL = '@@transaction/revertAll';
+
+/** Keys a pure function under `meta`, which the ledger maps over the actions it has logged. */
+export const REWRITE = Symbol.for('optimistic-epics.rewrite');
+export type Rewrite = (action: Action) => Action;
+
+export function tagOf(action: Action): TransactionTag | undefined {
+  const tag = metaOf(action)?.transaction as TransactionTag | undefined;
+  const phase = tag?.phase;
+  // An app may already keep something else under that name, such as a bank transaction.
+  return phase === 'begin' || phase === 'commit' || phase === 'revert' ? tag : undefined;
+}
+
+export function rebaseOf(action: Action): RebaseTag | undefined {
+  const tag = metaOf(action)?.rebase as RebaseTag | undefined;
+  return Array.isArray(tag?.includes) ? tag : undefined;
+}
+
+export function rewriteOf(action: Action): Rewrite | undefined {
+  return metaOf(action)?.[REWRITE] as Rewrite | undefined;
+}
+
+export function isTagged(action: Action): boolean {
+  return !!(tagOf(action) ?? rebaseOf(action));
+}
+
+/** True for a commit, a revert and `revertAll()`. */
+export function isEnding(action: Action): boolean {
+  const tag = tagOf(action);
+  return tag ? tag.phase !== 'begin' : action.type === REVERT_ALL;
+}

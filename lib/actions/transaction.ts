@@ -1,0 +1,104 @@
+import { metaOf, withMeta, type Action } from './action';
+import { isAtom, unitsOf } from './atom';
+import { checkAction, checkId, invalid } from './check';
+import {
+  REVERT_ALL,
+  type BeginTag,
+  type CommitTag,
+  type RebaseTag,
+  type RevertTag,
+  type Tagged,
+  type TransactionId,
+  type TransactionTag,
+} from './tag';
+
+/** Copies an action with the library's fields under `meta`, once it is sure that they fit. */
+export function mark<A extends Action, const Meta extends object>(
+  action: A,
+  fields: Meta,
+): A & { meta: Meta } {
+  checkAction('the action to tag', action);
+  const meta = metaOf(action);
+  if (meta !== undefined && typeof meta !== 'object') {
+    throw invalid(`the meta of "${action.type}"`, 'an object', meta);
+  }
+  const marked = withMeta(action, fields);
+  if (isAtom(marked)) unitsOf(marked);
+  return marked;
+}
+
+function tag<A extends Action, Tag extends TransactionTag>(
+  action: A,
+  transaction: Tag,
+): Tagged<A, Tag> {
+  checkId(`the id given to ${transaction.phase}()`, transaction.id);
+  return mark(action, { transaction });
+}
+
+/**
+ * Applies `action` as a guess. Further begins with a pending id join that transaction.
+ *
+ * @example
+ * dispatch(begin('r1', renamed({ id: 7, title: 'Milk' })));
+ */
+export function begin<A extends Action>(id: TransactionId, action: A): Tagged<A, BeginTag> {
+  return tag(action, { id, phase: 'begin' });
+}
+
+/**
+ * Keeps a transaction's guesses, then applies `action`. With `replace`, `action` takes the place of
+ * the first guess instead, the other guesses go, and later actions replay over it.
+ *
+ * @example
+ * dispatch(commit('r1', saved(row), { replace: true }));
+ */
+export function commit<A extends Action = Action<'@@transaction/commit'>>(
+  id: TransactionId,
+  action?: A,
+  options?: { replace?: boolean | undefined },
+): Tagged<NoInfer<A>, CommitTag> {
+  return tag(action ?? ({ type: '@@transaction/commit' } as A), {
+    id,
+    phase: 'commit',
+    ...(action && options?.replace && { replace: true }),
+  });
+}
+
+/**
+ * Removes a transaction's guesses from history, then applies `action`, in one update.
+ *
+ * @example
+ * dispatch(revert('r1', failed('Could not rename')));
+ */
+export function revert<A extends Action = Action<'@@transaction/revert'>>(
+  id: TransactionId,
+  action?: A,
+): Tagged<NoInfer<A>, RevertTag> {
+  return tag(action ?? ({ type: '@@transaction/revert' } as A), { id, phase: 'revert' });
+}
+
+/**
+ * Reverts everything pending and, with the middleware, aborts the requests.
+ *
+ * @example
+ * dispatch(atom([revertAll(), loggedOut()]));
+ */
+export function revertAll(): Action<typeof REVERT_ALL> {
+  return { type: REVERT_ALL };
+}
+
+/**
+ * Marks `action` as the server's word: pending guesses move after it. `includes` lists transactions
+ * whose effect it already holds; they count as committed, and their guesses are dropped.
+ *
+ * @example
+ * dispatch(rebase(loaded(push.rows), { includes: push.applied }));
+ */
+export function rebase<A extends Action>(
+  action: A,
+  options?: { includes?: readonly TransactionId[] | undefined },
+): A & { meta: { rebase: RebaseTag } } {
+  const ids: unknown = options?.includes ?? [];
+  if (!Array.isArray(ids)) throw invalid('includes', 'an array of transaction ids', ids);
+  return mark(action, { rebase: { includes: ids.map((id) => checkId('an id in includes', id)) } });
+}
