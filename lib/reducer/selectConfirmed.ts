@@ -1,0 +1,50 @@
+import { refold } from './history';
+import { adopt, ledgerOf, type Ledger } from './ledger';
+import { entriesOf, type Entry, type Log } from './log';
+import { has } from './pending';
+import { share } from './share';
+import { read, write } from './slices';
+
+// Only memos: they are keyed by states and ledgers, so stores share nothing through them.
+const byState = new WeakMap<object, unknown>();
+const latest = new WeakMap<object, { ledger: Ledger; confirmed: unknown }>();
+
+/** The entries that `log` has gained since `earlier`, unless it differs in some other way too. */
+function gained(earlier: Log, log: Log): Entry[] | undefined {
+  const entries: Entry[] = [];
+  let { back } = log;
+  for (; back && back !== earlier.back; back = back.rest) entries.push(back.entry);
+  return back === earlier.back && log.front === earlier.front ? entries.reverse() : undefined;
+}
+
+function confirm(ledger: Ledger): unknown {
+  const { log, pending, histories, slices, present } = ledger;
+  const last = latest.get(ledger.spell);
+  // A subscriber asks after every action, so carry on from the last answer where that is possible.
+  const added = last?.ledger.pending === pending ? gained(last.ledger.log, log) : undefined;
+  const entries = (added ?? entriesOf(log)).filter((entry) => !has(pending, entry.transaction));
+  const root = slices.reduce((root, slice) => {
+    const start = histories.get(slice.key)?.[0];
+    if (!start) return root;
+    const from = added ? { position: start.position, state: read(last!.confirmed, slice) } : start;
+    return write(root, slice, refold(slice, from, entries));
+  }, present);
+  const confirmed = share(last ? last.confirmed : present, root);
+  latest.set(ledger.spell, { ledger, confirmed });
+  return confirmed;
+}
+
+/**
+ * The state with no guess and no ledger: the thing to persist. Memoised, and the state itself while
+ * nothing is pending.
+ *
+ * @example
+ * store.subscribe(() => save(selectConfirmed(store.getState())));
+ */
+export function selectConfirmed<State>(state: State): State {
+  const ledger = ledgerOf(state);
+  if (!ledger) return state;
+  const root = state as object;
+  if (!byState.has(root)) byState.set(root, confirm(adopt(ledger, state)));
+  return byState.get(root) as State;
+}

@@ -1,0 +1,58 @@
+import { tagOf, type BeginTag, type Key, type TransactionId } from '../actions/tag';
+import { ledgerOf, type Ledger } from './ledger';
+import { entriesOf } from './log';
+import { has, type Transaction } from './pending';
+
+export interface PendingTransaction {
+  readonly id: TransactionId;
+  readonly key?: Key;
+  /** The trigger's type, or else the begin's. */
+  readonly type: string;
+}
+
+const NOTHING: readonly PendingTransaction[] = /* @__PURE__ */ Object.freeze([]);
+
+/** Only a memo: it is keyed by the ledger, so stores share nothing through it. */
+const lists = new WeakMap<object, readonly PendingTransaction[]>();
+
+function list({ log, pending }: Ledger): PendingTransaction[] {
+  const found = new Map<Transaction, PendingTransaction>();
+  for (const { transaction, action } of entriesOf(log)) {
+    if (!transaction || found.has(transaction) || !has(pending, transaction)) continue;
+    const { key, type = action.type } = tagOf(action) as BeginTag;
+    found.set(transaction, { id: transaction.id, ...(key !== undefined && { key }), type });
+  }
+  return [...found.values()];
+}
+
+/**
+ * Lists the pending transactions, oldest first. The array keeps its identity until the list changes.
+ *
+ * @example
+ * const unsaved = useSelector(selectPending).length;
+ */
+export function selectPending(state: unknown): readonly PendingTransaction[] {
+  const ledger = ledgerOf(state);
+  if (!ledger) return NOTHING;
+  if (!lists.has(ledger.roster)) lists.set(ledger.roster, list(ledger));
+  return lists.get(ledger.roster)!;
+}
+
+/**
+ * Tells whether any transaction, or any with this trigger type and key, is pending. A field given as
+ * `undefined` matches nothing, so a row whose id is missing doesn't light up for the others.
+ *
+ * @example
+ * const saving = useSelector((state) => selectIsPending(state, { key: todo.id }));
+ */
+export function selectIsPending(
+  state: unknown,
+  filter?: { type?: string | undefined; key?: Key | undefined },
+): boolean {
+  if (!filter) return !!ledgerOf(state);
+  const matches = (pending: PendingTransaction, field: 'type' | 'key'): boolean =>
+    !(field in filter) || (filter[field] !== undefined && filter[field] === pending[field]);
+  return selectPending(state).some(
+    (pending) => matches(pending, 'type') && matches(pending, 'key'),
+  );
+}
