@@ -1,0 +1,26 @@
+export { atom, isAtom, type Atom } from './actions/atom';
+export {
+  createOptimisticAction,
+  type OptimisticActionCreator,
+} from './actions/createOptimisticAction';
+export type { OptimisticAction, Trigger } from './actions/emissions';
+export type { SerializedError } from './actions/error';
+export type { RevertReason, TransactionId, TransactionTag } from './actions/tag';
+export { begin, commit, rebase, revert, revertAll } from './actions/transaction';
+
+export { enhanceReducer, type EnhanceOptions } from './reducer/enhanceReducer';
+export { selectConfirmed } from './reducer/selectConfirmed';
+export { selectIsPending, selectPending, type PendingTransaction } from './reducer/selectPending';
+
+export { transactionMiddleware } from './middleware/transactionMiddleware';
+
+export { awaitOutcome, type Outcome } from './operators/awaitOutcome';
+export { backoff, type BackoffOptions } from './operators/backoff';
+export { bufferAtom, type BufferAtomOptions } from './operators/bufferAtom';
+export type { RequestContext } from './operators/callApi';
+export { createQueue, type Queue } from './operators/createQueue';
+export { createTempIds, type TempIds } from './operators/createTempIds';
+export { optimistic } from './operators/optimistic';
+export type { Concurrency, OptimisticOptions } from './operators/options';
+export { tempId } from './operators/tempId';
+export { whenOnline } from './operators/whenOnline';

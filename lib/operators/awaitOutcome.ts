@@ -1,0 +1,62 @@
+import { asapScheduler, type Subscription } from 'rxjs';
+import type { Action } from '../actions/action';
+import { checkFunction, checkTime } from '../actions/check';
+import type { ResultOf } from '../actions/emissions';
+import type { RevertReason } from '../actions/tag';
+import { mark } from '../actions/transaction';
+import { after } from './after';
+import type { Transaction } from './transaction';
+import { WATCHER, type Watcher } from './watcher';
+
+export type Outcome<Result = unknown> =
+  | { status: 'committed'; result: Result }
+  /** `error` is what was thrown, for the reasons `'error'` and `'timeout'`. */
+  | { status: 'reverted'; reason: RevertReason; sent: boolean; error?: unknown }
+  /** A `rebase` included it, so it is saved, but its own request brought no result. */
+  | { status: 'included' }
+  /** It started nothing: `'exhaust'` turned it down, a callback threw, or no epic took it. */
+  | { status: 'ignored' };
+
+function outcomeOf({ verdict, settled, sent }: Transaction): Outcome {
+  if (verdict!.phase === 'commit') return { status: 'committed', result: verdict!.result };
+  if (settled === 'commit') return { status: 'included' };
+  return { status: 'reverted', reason: verdict!.reason, sent, ...verdict!.failure };
+}
+
+/**
+ * Dispatches a trigger and resolves with what became of it. The promise never rejects. A trigger that
+ * no `optimistic` has taken `within` 1,000 ms, or the time you give, counts as ignored.
+ *
+ * @example
+ * const outcome = await awaitOutcome(dispatch, rename({ id, title }));
+ * if (outcome.status === 'reverted') showError(outcome.reason);
+ */
+export function awaitOutcome<T extends Action>(
+  dispatch: (trigger: NoInfer<T>) => unknown,
+  trigger: T,
+  { within = 1000 }: { within?: number | undefined } = {},
+): Promise<Outcome<ResultOf<T>>> {
+  checkFunction('dispatch', dispatch);
+  checkTime('within', within);
+  let resolve: (outcome: Outcome) => void;
+  const promise = new Promise<Outcome>((settle) => (resolve = settle));
+  let taken = false;
+  let deadline: Subscription | undefined;
+  const ignore = (): void => {
+    deadline?.unsubscribe();
+    if (!taken) resolve({ status: 'ignored' });
+  };
+
+  // Both answers wait for the end of the tick: another epic may yet take the trigger, and a commit
+  // that is still in redux-observable's queue may yet be overruled.
+  const watcher: Watcher = (transaction) => {
+    if (taken) return;
+    if (!transaction) return void asapScheduler.schedule(ignore);
+    taken = true;
+    deadline?.unsubscribe();
+    transaction.work.add(() => asapScheduler.schedule(() => resolve(outcomeOf(transaction))));
+  };
+  dispatch(mark(trigger, { [WATCHER]: watcher }));
+  if (!taken) deadline = after(within).subscribe(ignore);
+  return promise as Promise<Outcome<ResultOf<T>>>;
+}

@@ -1,0 +1,42 @@
+import type { Key } from '../actions/tag';
+import { kindOf } from './tempId';
+
+/** What became of the most recently used temporary ids: a real id, or `undefined` for a failure. */
+export class IdTable {
+  /** Least recently used first. */
+  readonly #reals = new Map<string, Key | undefined>();
+  readonly #temps = new Map<string, string>();
+  readonly #limit: number;
+
+  constructor(limit: number) {
+    this.#limit = limit;
+  }
+
+  hasFailed(temp: string): boolean {
+    return this.#reals.has(temp) && this.#reals.get(temp) === undefined;
+  }
+
+  realOf(temp: string): Key | undefined {
+    return this.#reals.get(temp);
+  }
+
+  /** Counts as a use, so that the rows on screen are the last to be forgotten. */
+  tempOf(real: Key, kind: string): string | undefined {
+    const temp = this.#temps.get(`${kind}:${real}`);
+    if (temp !== undefined) this.set(temp, this.#reals.get(temp));
+    return temp;
+  }
+
+  set(temp: string, real: Key | undefined): void {
+    this.forget(temp);
+    this.#reals.set(temp, real);
+    if (real !== undefined) this.#temps.set(`${kindOf(temp)}:${real}`, temp);
+    if (this.#reals.size > this.#limit) this.forget(this.#reals.keys().next().value!);
+  }
+
+  forget(temp: string): void {
+    const name = `${kindOf(temp)}:${this.#reals.get(temp)}`;
+    if (this.#temps.get(name) === temp) this.#temps.delete(name);
+    this.#reals.delete(temp);
+  }
+}

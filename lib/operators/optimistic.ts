@@ -1,0 +1,94 @@
+import { Observable, type OperatorFunction } from 'rxjs';
+import type { Action } from '../actions/action';
+import type { Atom } from '../actions/atom';
+import { checkFunction } from '../actions/check';
+import type { BeginOf, CommitOf, FullRevertTag, ResultOf, RevertOf } from '../actions/emissions';
+import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
+import type { RequestContext, ResponseLike } from './callApi';
+import { createQueue } from './createQueue';
+import type { TempIds } from './createTempIds';
+import { checkOptions, type Concurrency, type Mapped, type OptimisticOptions } from './options';
+import { Outlet } from './outlet';
+import { createPolicy } from './policy';
+
+/** A `Response` commits with its body, whose type only the trigger can declare. */
+type Body<T, Answer> = Answer extends ResponseLike
+  ? ResultOf<T, Awaited<ReturnType<Answer['json']>>>
+  : Answer;
+
+type AsAction<M> = M extends readonly (infer Member extends Action)[] ? Atom<Member> : M;
+type Or<M, Default> = [M] extends [never] ? Default : AsAction<M>;
+
+/** Superseding and id swaps put several actions into one update. */
+type Bundled<Policy, Ids> = [Extract<Policy, 'switch' | 'latest'> | NonNullable<Ids>] extends [
+  never,
+]
+  ? never
+  : Atom;
+
+/**
+ * Turns each trigger of type `T` into a guess, `T/begin`, and a request. The request's answer emits
+ * `T/commit`; its failure or cancellation emits `T/revert`, which takes the guess back.
+ *
+ * `apiCall` returns a promise or an observable. A fetch `Response` commits with its JSON body if it
+ * is `ok`, and reverts if not.
+ *
+ * @example
+ * action$.pipe(
+ *   filter(rename.match),
+ *   optimistic((action, { signal }) => api.rename(action.payload, { signal }), {
+ *     concurrency: 'switch',
+ *     key: (action) => action.payload.id,
+ *   }),
+ * );
+ */
+export function optimistic<
+  T extends Action,
+  Answer extends ResultOf<T> | ResponseLike,
+  const Begin extends Mapped = never,
+  const Commit extends Mapped = never,
+  const Revert extends Mapped = never,
+  Policy extends Concurrency = 'merge',
+  Ids extends TempIds | undefined = undefined,
+>(
+  apiCall: (trigger: T, context: RequestContext) => PromiseLike<Answer> | Observable<Answer>,
+  options?: OptimisticOptions<T, Body<T, Answer>, Begin, Commit, Revert> & {
+    concurrency?: Policy | undefined;
+    tempIds?: Ids;
+  },
+): OperatorFunction<
+  T,
+  NoInfer<
+    | Tagged<Or<Begin, BeginOf<T>>, BeginTag>
+    | Tagged<Or<Commit, CommitOf<T, Body<T, Answer>>>, CommitTag>
+    | Tagged<AsAction<Revert> | RevertOf<T>, FullRevertTag>
+    | Bundled<Policy, Ids>
+  >
+>;
+export function optimistic(
+  apiCall: (trigger: Action, context: RequestContext) => unknown,
+  options: OptimisticOptions = {},
+): OperatorFunction<Action, Action> {
+  checkFunction('apiCall', apiCall);
+  checkOptions(options);
+  const { concurrency = 'merge', onCallbackError } = options;
+  const takesTurns = concurrency === 'concat' || concurrency === 'latest';
+  const hasRivals = concurrency !== 'merge' && concurrency !== 'concat';
+  const owner = {};
+
+  function report(error: unknown): void {
+    try {
+      (onCallbackError ?? console.error)(error);
+    } catch (thrown) {
+      console.error(thrown);
+    }
+  }
+
+  return (source) =>
+    new Observable((subscriber) => {
+      const outlet = new Outlet(owner, subscriber);
+      const queue = options.queue ?? (takesTurns ? createQueue() : undefined);
+      const newest = hasRivals ? new Map() : undefined;
+      outlet.listen(source, createPolicy({ outlet, apiCall, options, queue, newest, report }));
+    });
+}

@@ -1,0 +1,90 @@
+import type { ObservableInput, RetryConfig } from 'rxjs';
+import type { Action } from '../actions/action';
+import { checkCount, checkFunction, checkTime, invalid } from '../actions/check';
+import type { Key, TransactionId } from '../actions/tag';
+import type { Queue } from './createQueue';
+import type { TempIds } from './createTempIds';
+
+const POLICIES = ['merge', 'switch', 'concat', 'exhaust', 'latest'] as const;
+export type Concurrency = (typeof POLICIES)[number];
+
+/** What a mapper returns: an action, or several to emit as an atom. */
+export type Mapped = Action | readonly Action[];
+
+type Optional<Options> = { [Name in keyof Options]?: Options[Name] | undefined };
+
+export type OptimisticOptions<
+  T extends Action = Action,
+  Result = unknown,
+  Begin extends Mapped = Mapped,
+  Commit extends Mapped = Mapped,
+  Revert extends Mapped = Mapped,
+> = Optional<{
+  /**
+   * What a trigger does while another with its key is open. `'merge'` (default): both go.
+   * `'switch'`: it supersedes the other. `'concat'`: it waits its turn. `'exhaust'`: it is ignored.
+   * `'latest'`: it waits, and supersedes any other that is waiting.
+   */
+  concurrency: Concurrency;
+  /** Applies the policy per key. `selectIsPending` takes the same key. */
+  key: (trigger: T) => Key;
+  /** Your own begin, in place of `T/begin`. */
+  begin: (trigger: T) => Begin;
+  /** Your own commit, in place of `T/commit`. */
+  commit: (result: Result, trigger: T) => Commit;
+  /** Your own revert for errors and timeouts, in place of `T/revert`. */
+  revert: (error: unknown, trigger: T) => Revert;
+  /** The commit takes the guess's place in history, so its reducer must make the whole change. */
+  replace: boolean;
+  /** The guess shows now and the request waits: milliseconds, or until the stream emits. */
+  delay: number | ((trigger: T) => ObservableInput<unknown>);
+  /** Reverts the transaction, sent or not, when the stream emits. */
+  cancelOn: (trigger: T) => ObservableInput<unknown>;
+  /** Milliseconds for each attempt. */
+  timeout: number;
+  /** How many more attempts to make, or RxJS's `RetryConfig`, such as `backoff()`. */
+  retry: number | RetryConfig;
+  /** Your own transaction ids. One that is already open is refused. */
+  id: (trigger: T) => TransactionId;
+  /** Told when one of these callbacks throws. By default `console.error`. */
+  onCallbackError: (error: unknown) => void;
+  /** From `createQueue()`: requests with one key take turns with those of other operators. */
+  queue: Queue;
+  /** From `createTempIds()`: a request waits for the real ids of the rows that it names. */
+  tempIds: TempIds;
+  /** For a request that creates a row: the temporary id that the trigger gives it. */
+  tempId: (trigger: T) => string;
+  /** With `tempId`: the id that the server gave it. */
+  realId: (result: Result, trigger: T) => Key;
+}>;
+
+const CALLBACKS = [
+  'key',
+  'begin',
+  'commit',
+  'revert',
+  'cancelOn',
+  'id',
+  'onCallbackError',
+  'tempId',
+  'realId',
+] as const;
+
+export function checkOptions(options: OptimisticOptions): void {
+  if (typeof options !== 'object' || !options) throw invalid('options', 'an object', options);
+  const { concurrency = 'merge', delay, timeout, retry, queue, tempIds, tempId, realId } = options;
+  if (!POLICIES.includes(concurrency)) {
+    throw invalid('concurrency', `one of ${POLICIES.join(', ')}`, concurrency);
+  }
+  for (const name of CALLBACKS) if (options[name] !== undefined) checkFunction(name, options[name]);
+  if (typeof delay !== 'function') checkTime('delay', delay);
+  checkTime('timeout', timeout);
+  const retries = typeof retry === 'object' && retry ? retry : { count: retry };
+  checkCount('retry', retries.count, 0);
+  if (typeof retries.delay !== 'function') checkTime('retry.delay', retries.delay);
+  if (queue && !queue.join) throw invalid('queue', 'made by createQueue()', queue);
+  if ((tempIds ?? tempId ?? realId) && !tempIds?.prepare) {
+    throw invalid('tempIds', 'made by createTempIds()', tempIds);
+  }
+  if (!tempId !== !realId) checkFunction(tempId ? 'realId' : 'tempId', undefined);
+}
