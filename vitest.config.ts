@@ -1,0 +1,54 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
+
+const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+/** Specs import the package by name, and get its source. Type specs get the built declarations. */
+const source = [
+  { find: /^optimistic-epics$/, replacement: here('lib/index.ts') },
+  { find: /^optimistic-epics\/(.+)$/, replacement: here('lib/compat/$1.ts') },
+];
+
+const redux4 = [
+  { find: /^redux$/, replacement: 'redux4' },
+  { find: /^redux-observable$/, replacement: 'redux-observable2' },
+];
+
+/** These build, install or start a browser, and each has an npm script of its own. */
+const slow = ['browser', 'installed'];
+
+function stack(name: string, alias: typeof source): TestProjectInlineConfiguration {
+  return {
+    resolve: { alias: [...source, ...alias] },
+    test: {
+      name,
+      include: ['spec/**/*.spec.ts'],
+      exclude: slow.map((folder) => `spec/${folder}/**`),
+      restoreMocks: true,
+      testTimeout: 60_000,
+      typecheck: {
+        enabled: true,
+        include: ['spec/**/*.spec-d.ts'],
+        tsconfig: `spec/tsconfig.${name}.json`,
+      },
+    },
+  };
+}
+
+export default defineConfig({
+  test: {
+    projects: [
+      stack('redux5', []),
+      stack('redux4', redux4),
+      ...slow.map((name) => ({
+        resolve: { alias: source },
+        test: {
+          name,
+          include: [`spec/${name}/**/*.spec.ts`],
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+        },
+      })),
+    ],
+  },
+});
