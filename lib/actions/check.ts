@@ -25,6 +25,10 @@ export function checkFunction(what: string, value: unknown): void {
   if (typeof value !== 'function') throw invalid(what, 'a function', value);
 }
 
+export function checkObject(what: string, value: unknown): void {
+  if (typeof value !== 'object' || !value) throw invalid(what, 'an object', value);
+}
+
 /** Ids and keys are compared with `===`, which NaN never passes. */
 export function checkId(what: string, value: unknown): string | number {
   if (typeof value === 'string' || (typeof value === 'number' && !isNaN(value))) return value;

@@ -5,7 +5,7 @@ import {
   type ObservableInput,
   type RetryConfig,
 } from 'rxjs';
-import { checkCount, checkFunction, checkTime } from '../actions/check';
+import { checkCount, checkFunction, checkObject, checkTime } from '../actions/check';
 import { serializeError } from '../actions/error';
 import { after } from './after';
 
@@ -54,6 +54,7 @@ function isRefusal(error: unknown): boolean {
  * optimistic(api.save, { retry: backoff({ count: 8, until: whenOnline() }) });
  */
 export function backoff(options: BackoffOptions = {}): RetryConfig {
+  checkObject('options', options);
   const { count = 5, base = 500, max = 30_000, until, random = () => Math.random() } = options;
   checkCount('count', count, 0);
   checkTime('base', base);

@@ -1,5 +1,6 @@
 import { ReplaySubject, defer, filter, from, fromEvent, of, take } from 'rxjs';
 import type { Observable, ObservableInput } from 'rxjs';
+import { isAction } from '../actions/action';
 import { invalid } from '../actions/check';
 import type { LastMinute } from './request';
 
@@ -13,8 +14,9 @@ function fromBrowser(): Observable<unknown> {
 }
 
 function fromStream(online: ObservableInput<boolean>): Observable<unknown> {
-  if (typeof online !== 'object' || !online) {
-    throw invalid("whenOnline's argument", 'a stream of booleans', online);
+  if (typeof online !== 'object' || !online || isAction(online)) {
+    const fix = 'Write `delay: whenOnline()` to follow the browser.';
+    throw invalid("whenOnline's argument", 'a stream of booleans', online, fix);
   }
   // It listens from now on, because a stream of changes won't repeat one for a later request.
   const status = new ReplaySubject<boolean>(1);

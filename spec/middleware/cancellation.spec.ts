@@ -1,0 +1,515 @@
+import { atom, begin, bufferAtom, commit, optimistic, rebase } from 'optimistic-epics';
+import { revert, revertAll, selectPending, transactionMiddleware } from 'optimistic-epics';
+import { ofType } from 'redux-observable';
+import { BehaviorSubject, NEVER, Subject, config, delay, filter, from, map, mergeMap } from 'rxjs';
+import { concat, of, race, switchMap, take, takeUntil, takeWhile, timer } from 'rxjs';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { brief } from '../support/marbles';
+import { add, count, createApi, createApp, plus, settle } from '../support/store';
+
+let api, logged, uncaught;
+beforeEach(() => {
+  vi.useFakeTimers();
+  api = createApi();
+  logged = vi.spyOn(console, 'error').mockImplementation(() => {});
+  uncaught = [];
+  config.onUnhandledError = (error) => uncaught.push(error.message);
+});
+afterEach(async () => {
+  await vi.runAllTimersAsync();
+  vi.useRealTimers();
+  config.onUnhandledError = null;
+  expect([logged.mock.calls, uncaught]).toEqual([[], []]);
+});
+
+/** Has an epic emit several actions, which puts them all in redux-observable's queue at once. */
+const together = (...payload) => ({ type: 'together', payload });
+const spread = (action$) =>
+  action$.pipe(
+    ofType('together'),
+    mergeMap(({ payload }) => from(payload)),
+  );
+const stop = { type: 'stop' };
+const reduced = (state = [], { type }) => (/commit|revert$/.test(type) ? [...state, type] : state);
+
+/** `operators` gets the stream of `stop` actions, and returns what to pipe `add` triggers through. */
+function appWith(operators, options) {
+  const epic = (action$) => action$.pipe(ofType('add'), ...operators(action$.pipe(ofType('stop'))));
+  const app = createApp({ count, reduced }, [spread, epic], options);
+  const story = () => app.seen.filter(({ type }) => type.startsWith('add/')).map(brief);
+  return { ...app, story, aborted: () => api.calls.map(({ signal }) => signal.aborted) };
+}
+const inSwitchMap = (call) => switchMap((action) => of(action).pipe(optimistic(call)));
+const settled = (value, ...types) => ({
+  count: value,
+  reduced: types.map((type) => `add/${type}`),
+});
+
+describe('three quick requests', () => {
+  const policies = [
+    ["the 'switch' policy", () => [optimistic(api, { concurrency: 'switch' })], 'superseded'],
+    ['a plain switchMap', () => [inSwitchMap(api)], 'cancelled'],
+  ];
+
+  describe.each([
+    ['dispatched in turn', [add(), add(), add()]],
+    ['emitted together', [together(add(), add(), add())]],
+    ['in an atom', [atom([add(), add(), add()])]],
+  ])('%s', (_how, actions) => {
+    it.each(policies)('leave 1 and no ledger under %s', async (_name, operators, reason) => {
+      const app = appWith(operators);
+      actions.forEach(app.dispatch);
+      expect(app.screen().count).toBe(1);
+      await api.calls[2].succeed();
+      await api.calls[0].succeed();
+      expect(app.getState()).toStrictEqual(settled(1, 'revert', 'revert', 'commit'));
+      expect(app.story()).toEqual(['+1', `-1:${reason}!`, '+1', `-1:${reason}!`, '+1', '=1']);
+      expect(app.aborted()).toEqual([true, true, false]);
+    });
+  });
+
+  it("never flash the old value under 'switch', even with no middleware", () => {
+    const app = appWith(policies[0][1], { middleware: [] });
+    [add(1), add(2), add(3)].forEach(app.dispatch);
+    expect(app.screens.map((screen) => screen.count)).toEqual([0, 1, 1, 2, 2, 3]);
+  });
+});
+
+describe('a cancellation reverts', () => {
+  it('under takeUntil, in one update, and says whether the request was sent', async () => {
+    const app = appWith((stop$) => [optimistic(api, { concurrency: 'concat' }), takeUntil(stop$)]);
+    [add(1), add(2), stop].forEach(app.dispatch);
+    expect(app.screens.slice(-2).map((screen) => screen.count)).toEqual([3, 0]);
+    await settle();
+    expect(app.story()).toEqual(['+1', '+2', '-1:cancelled!', '-2:cancelled']);
+    expect(app.ofType('add/revert')[0]).not.toHaveProperty('error');
+    expect(app.aborted()).toEqual([true]);
+  });
+
+  it('under take, before its begin has reached the store', async () => {
+    const app = appWith(() => [optimistic(api), take(1)]);
+    app.dispatch(add());
+    expect(app.getState()).toStrictEqual(settled(0, 'revert'));
+    await settle();
+    expect([app.story(), api.calls]).toEqual([['+1', '-1:cancelled'], []]);
+  });
+
+  it('under race', async () => {
+    const app = appWith((stop$) => [
+      mergeMap((action) =>
+        race(of(action).pipe(optimistic(api)), NEVER).pipe(takeUntil(race(stop$, timer(50)))),
+      ),
+    ]);
+    app.dispatch(add());
+    await vi.advanceTimersByTimeAsync(50);
+    expect([app.getState(), app.aborted()]).toStrictEqual([settled(0, 'revert'), [true]]);
+  });
+
+  it('when the root epic is swapped', async () => {
+    const epic = (action$) => action$.pipe(ofType('add'), optimistic(api));
+    const roots = new BehaviorSubject(epic);
+    const app = createApp({ count }, (action$) => roots.pipe(switchMap((root) => root(action$))));
+    app.dispatch(add(1));
+    roots.next(epic);
+    app.dispatch(add(2));
+    await api.calls[1].succeed();
+    expect(app.getState()).toStrictEqual({ count: 2 });
+  });
+
+  it('when another epic takes the root epic down', async () => {
+    const failing = new Subject();
+    const app = createApp({ count }, [
+      (action$) => action$.pipe(ofType('add'), optimistic(api)),
+      () => failing,
+    ]);
+    app.dispatch(add());
+    failing.error(new Error('down'));
+    await vi.runAllTimersAsync();
+    expect([app.getState(), uncaught.splice(0)]).toStrictEqual([{ count: 0 }, ['down']]);
+  });
+
+  it('through a middleware that spreads every action', () => {
+    const copy = () => (next) => (action) => next({ ...action, meta: { ...action.meta, at: 1 } });
+    const app = appWith(() => [inSwitchMap(api)], { ahead: [copy] });
+    [add(1), add(2)].forEach(app.dispatch);
+    expect(app.screen().count).toBe(2);
+  });
+
+  it('but not once the commit is in the queue', async () => {
+    const app = appWith(() => [inSwitchMap(() => of(0))]);
+    app.dispatch(together(add(1), add(2)));
+    await settle();
+    expect([app.getState(), app.story()]).toStrictEqual([
+      settled(3, 'commit', 'commit'),
+      ['+1', '=1', '+2', '=2'],
+    ]);
+  });
+
+  it('or delivers a commit that the cancelling operator swallowed', async () => {
+    const app = appWith(() => [optimistic(api), takeWhile(({ type }) => type !== 'add/commit')]);
+    app.dispatch(add());
+    await api.calls[0].succeed();
+    expect([app.getState(), app.story()]).toStrictEqual([settled(1, 'commit'), ['+1', '=1']]);
+  });
+
+  it('and reduces a commit once that was only slow', async () => {
+    const app = appWith((stop$) => [optimistic(api), takeUntil(stop$), delay(10)]);
+    app.dispatch(add());
+    await vi.advanceTimersByTimeAsync(10);
+    await api.calls[0].succeed();
+    app.dispatch(stop);
+    await vi.advanceTimersByTimeAsync(10);
+    expect(app.getState()).toStrictEqual(settled(1, 'commit'));
+  });
+
+  it.each([
+    ['development', 1],
+    ['production', 0],
+  ])('or, with no middleware, names the missing line in %s', async (mode, times) => {
+    vi.stubEnv('NODE_ENV', mode);
+    const app = appWith(() => [inSwitchMap(api)], { middleware: [] });
+    [add(), add()].forEach(app.dispatch);
+    await settle();
+    vi.unstubAllEnvs();
+    const line = [expect.stringContaining('concat(epicMiddleware, transactionMiddleware)')];
+    expect(logged.mock.calls).toEqual(Array(times).fill(line));
+    logged.mockClear();
+  });
+});
+
+describe('a revert from outside', () => {
+  it('aborts the request, in one update, and lets the next go', async () => {
+    const app = appWith(() => [optimistic(api, { concurrency: 'concat' })]);
+    [add(1), add(2)].forEach(app.dispatch);
+    const action = revert(api.calls[0].id);
+    const updates = app.screens.length;
+    expect(app.dispatch(action)).toBe(action);
+    expect(app.screens.slice(updates)).toEqual([
+      { count: 2, reduced: [action.type, 'add/revert'] },
+    ]);
+    await api.calls[0].succeed();
+    expect([app.story(), app.aborted()]).toEqual([
+      ['+1', '+2', '-1:cancelled!'],
+      [true, false],
+    ]);
+  });
+
+  it("isn't repeated if it has the type of the request's own", () => {
+    const app = appWith(() => [optimistic(api)]);
+    app.dispatch(add());
+    app.dispatch(revert(api.calls[0].id, { type: 'add/revert' }));
+    expect([app.ofType('add/revert').length, app.aborted()]).toEqual([1, [true]]);
+  });
+
+  it.each([[revertAll()], [atom([revertAll(), plus(0)])]])(
+    'of all starts no queued request (%#)',
+    async (action) => {
+      const app = appWith(() => [optimistic(api, { concurrency: 'concat' })]);
+      [add(1), add(2), action].forEach(app.dispatch);
+      await settle();
+      expect(app.getState()).toStrictEqual(settled(0, 'revert', 'revert'));
+      expect([app.story().slice(2), app.aborted()]).toEqual([
+        ['-1:cancelled!', '-2:cancelled'],
+        [true],
+      ]);
+      app.dispatch(add(3));
+      expect(api.sent()).toEqual([1, 3]);
+    },
+  );
+
+  it.each([
+    ['commit', (answer) => answer.next(0)],
+    ['revert', (answer) => answer.error('no')],
+  ])('beats a %s that is still in the queue', (_what, respond) => {
+    const answer = new Subject();
+    const outside = new Subject();
+    const epic = (action$) =>
+      action$.pipe(
+        ofType('add'),
+        optimistic(() => answer),
+      );
+    const race = (action$) =>
+      action$.pipe(
+        ofType('stop'),
+        filter(() => (outside.next(revertAll()), respond(answer), false)),
+      );
+    const app = createApp({ count, reduced }, [epic, race, () => outside]);
+    [add(), stop].forEach(app.dispatch);
+    expect(app.getState()).toStrictEqual(settled(0, 'revert'));
+    expect(app.ofType('add/revert')).toHaveLength(1);
+  });
+
+  it('hides from epics a commit that it overruled inside an atom', async () => {
+    const app = appWith(() => [optimistic(api), bufferAtom({ time: 10 })]);
+    app.dispatch(add());
+    await vi.advanceTimersByTimeAsync(10);
+    await api.calls[0].succeed();
+    app.dispatch(revertAll());
+    await vi.advanceTimersByTimeAsync(10);
+    expect([app.getState(), app.story()]).toStrictEqual([
+      settled(0, 'revert'),
+      ['+1', '-1:cancelled!'],
+    ]);
+  });
+
+  it('lets the output complete', () => {
+    const complete = vi.fn();
+    const output = of(add()).pipe(optimistic(api));
+    const app = createApp({ count });
+    output.subscribe({ next: app.dispatch, complete });
+    app.dispatch(revertAll());
+    expect(complete).toHaveBeenCalledOnce();
+  });
+});
+
+describe.each([
+  ['a rebase includes', (id) => rebase(plus(1), { includes: [id, 'other'] })],
+  ['is committed from outside', (id) => commit(id, plus(0))],
+])('a transaction that %s', (_how, confirm) => {
+  it.each([
+    ['succeed', '=1'],
+    ['fail', '-1:error!'],
+  ])('lets its request %s, for epics alone to see', async (answer, ending) => {
+    const app = appWith(() => [optimistic(api)]);
+    app.dispatch(add());
+    app.dispatch(confirm(api.calls[0].id));
+    app.dispatch(revertAll());
+    const before = app.getState();
+    await api.calls[0][answer]();
+    expect(app.getState()).toBe(before);
+    expect([before, app.story(), app.aborted()]).toStrictEqual([
+      settled(1),
+      ['+1', ending],
+      [false],
+    ]);
+  });
+
+  it('is not reverted when it is superseded', () => {
+    const app = appWith(() => [optimistic(api, { concurrency: 'switch' })]);
+    app.dispatch(add());
+    [confirm(api.calls[0].id), add(10)].forEach(app.dispatch);
+    expect(app.screen()).toEqual(settled(11));
+    expect(app.story()).toEqual(['+1', '-1:superseded!', '+10']);
+  });
+});
+
+describe('a reducer that throws', () => {
+  const thrown = async () => (await vi.runAllTimersAsync(), uncaught.splice(0));
+
+  it('on a begin opens nothing, aborts the request, and spares the epic', async () => {
+    const app = appWith(() => [optimistic(api, { concurrency: 'concat' })]);
+    [add('boom'), add(2)].forEach(app.dispatch);
+    await api.calls[0].succeed();
+    await api.calls[1].succeed();
+    expect([app.getState(), app.aborted()]).toStrictEqual([settled(2, 'commit'), [true, false]]);
+    expect([app.story(), await thrown()]).toEqual([['+2', '=2'], ['boom']]);
+  });
+
+  it.each([[() => of(0)], [() => null]])(
+    'on a begin keeps an ending in the queue from reducers',
+    async (call) => {
+      const app = appWith(() => [optimistic(call)]);
+      app.dispatch(add('boom'));
+      expect([app.getState(), await thrown()]).toStrictEqual([settled(0), ['boom']]);
+    },
+  );
+
+  it('in an atom still lets its reverts through', async () => {
+    const app = appWith(() => [optimistic(api, { concurrency: 'switch' })]);
+    [add(1), add('boom')].forEach(app.dispatch);
+    expect([app.getState(), app.aborted()]).toStrictEqual([settled(0, 'revert'), [true, true]]);
+    expect([app.story(), await thrown()]).toEqual([['+1', '-1:superseded!'], ['boom']]);
+  });
+
+  it('on a rebase leaves what it included running', async () => {
+    const app = appWith(() => [optimistic(api)]);
+    app.dispatch(add());
+    const push = rebase({ type: 'boom' }, { includes: [api.calls[0].id] });
+    expect(() => app.dispatch(push)).toThrow('boom');
+    app.dispatch(revertAll());
+    expect([app.getState(), app.aborted()]).toStrictEqual([settled(0, 'revert'), [true]]);
+  });
+
+  it('on a rebase lets a commit in the same atom through', async () => {
+    const held = [];
+    const app = createApp({ count, reduced });
+    of(add())
+      .pipe(optimistic(api))
+      .subscribe((action) => held.push(action));
+    app.dispatch(held[0]);
+    await api.calls[0].succeed();
+    const push = rebase({ type: 'boom' }, { includes: [api.calls[0].id] });
+    expect(() => app.dispatch(atom([push, held[1]]))).toThrow('boom');
+    expect(app.getState()).toStrictEqual(settled(1, 'commit'));
+  });
+
+  it('is not confused with a subscriber that throws', async () => {
+    const app = appWith(() => [optimistic(api)]);
+    const unsubscribe = app.subscribe(() => {
+      if (!app.getState().count) return;
+      unsubscribe();
+      throw new Error('view');
+    });
+    app.dispatch(add());
+    await api.calls[0].succeed();
+    expect([app.getState(), await thrown()]).toStrictEqual([settled(1, 'commit'), ['view']]);
+  });
+});
+
+describe('transactionMiddleware', () => {
+  it('refuses an id that another operator has open', async () => {
+    const onCallbackError = vi.fn();
+    const app = appWith(() => [
+      mergeMap((action) => of(action).pipe(optimistic(api, { id: () => 0, onCallbackError }))),
+    ]);
+    [add(1), add(10)].forEach(app.dispatch);
+    expect([app.screen().count, app.aborted()]).toEqual([1, [false, true]]);
+    expect(onCallbackError.mock.calls).toEqual([[expect.any(TypeError)]]);
+    await api.calls[0].succeed();
+    expect(app.getState()).toStrictEqual(settled(1, 'commit'));
+  });
+
+  it('lets a begin by hand join a running transaction', async () => {
+    const app = appWith(() => [optimistic(api)]);
+    app.dispatch(add());
+    app.dispatch(begin(api.calls[0].id, plus(10)));
+    expect([app.screen().count, app.aborted()]).toEqual([11, [false]]);
+    await api.calls[0].fail();
+    expect(app.getState()).toStrictEqual(settled(0, 'revert'));
+  });
+
+  it("opens nothing for an epic's late copy of a begin, and passes its copy of a commit", () => {
+    const epic = (action$) =>
+      action$.pipe(
+        ofType('add'),
+        optimistic(() => of(10)),
+      );
+    const copier = (action$) =>
+      action$.pipe(
+        ofType('add/begin', 'add/commit'),
+        map((action) => ({ ...action, type: 'plus' })),
+      );
+    const app = createApp({ count }, [epic, copier]);
+    app.dispatch(add());
+    expect(app.getState()).toStrictEqual({ count: 12 });
+  });
+
+  it('keeps stores apart', () => {
+    const [one, two] = [0, 1].map(() => appWith(() => [optimistic(api, { id: () => 0 })]));
+    [one, two].forEach((app) => app.dispatch(add()));
+    one.dispatch(revertAll());
+    expect([selectPending(two.getState()).length, one.aborted()]).toEqual([1, [true, false]]);
+  });
+
+  it('passes on what is no action, and what the chain returns', () => {
+    const last = () => (next) => (action) => (action?.type ? (next(action), 'done') : 'other');
+    const app = createApp({ count }, [], { middleware: [transactionMiddleware, last] });
+    expect([() => {}, null, plus(), atom([plus()])].map(app.dispatch)).toEqual([
+      'other',
+      'other',
+      'done',
+      'done',
+    ]);
+  });
+});
+
+describe('a cancelled bufferAtom', () => {
+  const buffered = (stop$) => [optimistic(api), bufferAtom({ time: 10 }), takeUntil(stop$)];
+
+  it('delivers the commit that it held, and drops a begin whose request is aborted', async () => {
+    const app = appWith(buffered);
+    app.dispatch(add(1));
+    await vi.advanceTimersByTimeAsync(10);
+    await api.calls[0].succeed();
+    [add(10), stop].forEach(app.dispatch);
+    await settle();
+    expect([app.getState(), app.story()]).toStrictEqual([settled(1, 'commit'), ['+1', '=1']]);
+    expect(app.aborted()).toEqual([false, true]);
+  });
+
+  it('delivers a begin that it held along with its commit', async () => {
+    const app = appWith(buffered);
+    app.dispatch(add(1));
+    await vi.advanceTimersByTimeAsync(10);
+    app.dispatch(add(10));
+    await api.calls[1].succeed();
+    app.dispatch(stop);
+    await settle();
+    expect(app.screen().count).toBe(10);
+    expect(app.story().sort()).toEqual(['+1', '+10', '-1:cancelled!', '=10']);
+  });
+
+  it('delivers a commit whose begin went around it', async () => {
+    const endings = new Subject();
+    const app = createApp({ count, reduced }, (action$) =>
+      endings.pipe(bufferAtom({ time: 10 }), takeUntil(action$.pipe(ofType('stop')))),
+    );
+    of(add())
+      .pipe(optimistic(() => of(0)))
+      .subscribe((action) =>
+        action.type === 'add/begin' ? app.dispatch(action) : endings.next(action),
+      );
+    app.dispatch(stop);
+    expect(app.getState()).toStrictEqual(settled(1, 'commit'));
+  });
+
+  it('delivers a revert written by hand, after an atom that is still in the queue', () => {
+    const script = [begin(1, plus()), plus(10), revert(1)];
+    const app = appWith(() => [
+      switchMap(({ payload }) =>
+        payload ? concat(script, NEVER).pipe(bufferAtom({ count: 2 })) : NEVER,
+      ),
+    ]);
+    app.dispatch(together(add(1), add(0)));
+    expect(app.getState()).toStrictEqual({ count: 10, reduced: ['@@transaction/revert'] });
+  });
+
+  it('says so if nothing of it has ever reached the store', async () => {
+    const app = appWith(buffered);
+    app.dispatch(add());
+    await api.calls[0].succeed();
+    app.dispatch(stop);
+    await settle();
+    expect(app.getState()).toStrictEqual(settled(0));
+    expect(logged.mock.calls).toEqual([[expect.stringContaining('cancel before bufferAtom')]]);
+    logged.mockClear();
+  });
+});
+
+describe('bufferAtom in optimistic mode', () => {
+  const guessing = (stop$) => [
+    map(({ payload }) => (payload === 'boom' ? { type: 'boom' } : plus(payload))),
+    bufferAtom({ optimistic: true, time: 10 }),
+    takeUntil(stop$),
+  ];
+
+  it('shows members at once, keeps them at the close, and reverts when cancelled', async () => {
+    const app = appWith(guessing);
+    [add(1), add(2)].forEach(app.dispatch);
+    expect([app.screen().count, selectPending(app.getState()).length]).toEqual([3, 1]);
+    await vi.advanceTimersByTimeAsync(10);
+    [add(10), add(20), stop].forEach(app.dispatch);
+    expect(app.getState()).toStrictEqual({
+      count: 3,
+      reduced: ['@@transaction/commit', '@@transaction/revert'],
+    });
+  });
+
+  it('starts a new transaction after a revert from outside, and drops its queued begins', async () => {
+    const app = appWith(guessing);
+    [add(1), together(add(2), revertAll()), revertAll(), add(10)].forEach(app.dispatch);
+    await vi.advanceTimersByTimeAsync(10);
+    expect([app.screen().count, selectPending(app.getState())]).toEqual([10, []]);
+  });
+
+  it('is all or nothing when a member throws', async () => {
+    const app = appWith(guessing);
+    app.dispatch(together(add(1), add('boom'), add(2)));
+    await vi.runAllTimersAsync();
+    expect([app.screen().count, selectPending(app.getState()), uncaught.splice(0)]).toEqual([
+      0,
+      [],
+      ['boom'],
+    ]);
+  });
+});

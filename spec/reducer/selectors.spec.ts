@@ -1,0 +1,96 @@
+import { atom, begin, commit, enhanceReducer, rebase, revert } from 'optimistic-epics';
+import { optimistic, selectConfirmed, selectIsPending, selectPending } from 'optimistic-epics';
+import { combineReducers } from 'redux';
+import { ofType } from 'redux-observable';
+import { NEVER } from 'rxjs';
+import { describe, expect, it, vi } from 'vitest';
+import { add, count, createApp, plus } from '../support/store';
+
+function pendingApp() {
+  const options = { key: (action) => action.payload, id: (action) => `id${action.payload}` };
+  const app = createApp({ count }, (action$) =>
+    action$.pipe(
+      ofType('add'),
+      optimistic(() => NEVER, options),
+    ),
+  );
+  [add(0), begin(5, plus()), add(2), begin(5, { type: 'later' })].forEach(app.dispatch);
+  return app;
+}
+
+describe('selectPending', () => {
+  it("lists each transaction once, oldest first, under its trigger's type or else its begin's", () => {
+    expect(selectPending(pendingApp().getState())).toStrictEqual([
+      { id: 'id0', key: 0, type: 'add' },
+      { id: 5, type: 'plus' },
+      { id: 'id2', key: 2, type: 'add' },
+    ]);
+  });
+
+  it('keeps its identity until the list changes', () => {
+    const app = pendingApp();
+    const list = selectPending(app.getState());
+    const unchanging = [plus(), begin(5, plus()), commit(9), rebase(plus())];
+    [...unchanging, atom([begin(6, plus()), commit(6)])].forEach(app.dispatch);
+    expect(selectPending(app.getState())).toBe(list);
+    app.dispatch(commit(5));
+    expect(selectPending(app.getState())).toHaveLength(2);
+    expect(selectPending({})).toBe(selectPending(undefined));
+  });
+});
+
+describe('selectIsPending', () => {
+  it.each([
+    [undefined, true],
+    [{}, true],
+    [{ type: 'add' }, true],
+    [{ type: 'add/begin' }, false],
+    [{ key: 0 }, true],
+    [{ key: '0' }, false],
+    [{ type: 'add', key: 2 }, true],
+    [{ type: 'plus', key: 2 }, false],
+    [{ key: undefined }, false],
+    [{ type: undefined, key: 2 }, false],
+  ])('with %o is %s', (filter, expected) => {
+    expect(selectIsPending(pendingApp().getState(), filter)).toBe(expected);
+    expect(selectIsPending({ count: 0 }, filter)).toBe(false);
+  });
+});
+
+describe.each([
+  ['function', combineReducers],
+  ['object', (slices) => slices],
+])('selectConfirmed, %s form', (_name, form) => {
+  const list = (state = [], { type, payload }) => (type === 'plus' ? [...state, payload] : state);
+
+  it('is the state itself while nothing is pending', () => {
+    const state = { count: 1 };
+    expect(selectConfirmed(state)).toBe(state);
+  });
+
+  it('keeps its identity until confirmed data changes', () => {
+    const app = createApp(form({ list }));
+    [begin(1, plus(1)), plus(2)].forEach(app.dispatch);
+    const confirmed = selectConfirmed(app.getState());
+    expect(confirmed).toStrictEqual({ list: [2] });
+    for (const action of [{ type: '?' }, begin(2, plus(3)), revert(2), begin(3, plus(4))]) {
+      app.dispatch(action);
+      expect(selectConfirmed(app.getState())).toBe(confirmed);
+    }
+    const earlier = app.getState();
+    app.dispatch(commit(1));
+    expect(selectConfirmed(app.getState())).toStrictEqual({ list: [1, 2] });
+    expect(selectConfirmed(earlier)).toBe(confirmed);
+  });
+
+  it('folds only the new action when it is asked after each', () => {
+    const reducer = vi.fn(count);
+    const enhanced = enhanceReducer(form({ reducer }));
+    let state = enhanced(undefined, begin(1, plus(1000)));
+    selectConfirmed(state);
+    reducer.mockClear();
+    for (let n = 0; n < 100; n++) selectConfirmed((state = enhanced(state, plus())));
+    expect(selectConfirmed(state)).toEqual({ reducer: 100 });
+    expect(reducer).toHaveBeenCalledTimes(200);
+  });
+});
