@@ -1,0 +1,69 @@
+import { tempId, type TempIds } from 'optimistic-epics';
+import { useCallback, useRef, useState, type ReactNode, type SyntheticEvent } from 'react';
+import { useDispatch, useSelector } from 'react-redux';
+import { MAX_TITLE } from '../protocol';
+import { add, completeAll } from './actions';
+import { NoticeList } from './NoticeList';
+import { selectRows } from './selectors';
+import type { State } from './store';
+import { TodoRow } from './TodoRow';
+
+function AddForm(): ReactNode {
+  const dispatch = useDispatch();
+  const [draft, setDraft] = useState('');
+
+  function submit(event: SyntheticEvent): void {
+    event.preventDefault();
+    const title = draft.trim();
+    if (title) dispatch(add({ id: tempId(), title }));
+    setDraft('');
+  }
+
+  return (
+    <form className="add" onSubmit={submit}>
+      <input
+        type="text"
+        aria-label="New to-do"
+        placeholder="What needs doing?"
+        maxLength={MAX_TITLE}
+        value={draft}
+        onChange={({ target }) => setDraft(target.value)}
+      />
+      <button className="primary">Add</button>
+    </form>
+  );
+}
+
+export function TodoApp({ tempIds }: { tempIds: TempIds }): ReactNode {
+  const dispatch = useDispatch();
+  const rows = useSelector(selectRows);
+  const isLoaded = useSelector((state: State) => state.todos.version > 0);
+  const list = useRef<HTMLUListElement>(null);
+  const focusList = useCallback(() => list.current?.focus({ preventScroll: true }), []);
+  const open = rows.filter(({ done }) => !done);
+
+  return (
+    <section className="card app" aria-labelledby="app-title">
+      <header>
+        <h2 id="app-title">To-do</h2>
+        <p>{open.length} left</p>
+        {/* Not `disabled`, which would drop the focus of the user who has just pressed it. */}
+        <button
+          aria-disabled={!open.length}
+          onClick={() => open.length && dispatch(completeAll(open))}
+        >
+          Complete all
+        </button>
+      </header>
+      <AddForm />
+      <ul aria-label="To-dos" tabIndex={-1} ref={list}>
+        {rows.map((todo) => (
+          // The key outlasts the temporary id, so the row keeps its element, focus and caret.
+          <TodoRow key={tempIds.keyOf(todo.id)} todo={todo} />
+        ))}
+      </ul>
+      {!rows.length && <p className="empty">{isLoaded ? 'Nothing to do.' : 'Loading…'}</p>}
+      <NoticeList onFocusLost={focusList} />
+    </section>
+  );
+}

@@ -1,0 +1,100 @@
+import type { Concurrency } from 'optimistic-epics';
+import type { ReactNode } from 'react';
+import { MAX_LATENCY } from '../protocol';
+import type { Lab } from './createLab';
+import { change, type Settings } from './settings';
+import { useValue } from './useValue';
+
+const POLICIES: Concurrency[] = ['latest', 'switch', 'concat', 'merge', 'exhaust'];
+const HINTS: Record<Concurrency, string> = {
+  latest: 'One request in flight, and only the newest keystroke waits.',
+  switch: 'Each keystroke aborts the request before it.',
+  concat: 'Every keystroke is sent, in turn.',
+  merge: 'Every keystroke is sent at once, in no sure order.',
+  exhaust: 'Keystrokes are ignored while a request is open.',
+};
+
+interface SliderProps {
+  label: string;
+  unit: string;
+  max: number;
+  step: number;
+  value: number;
+  onChange: (value: number) => void;
+}
+
+function Slider({ label, unit, onChange, ...range }: SliderProps): ReactNode {
+  const text = `${range.value} ${unit}`;
+  return (
+    <label className="slider">
+      {label}
+      <span aria-hidden="true">{text}</span>
+      <input
+        type="range"
+        aria-valuetext={text}
+        onChange={({ target }) => onChange(target.valueAsNumber)}
+        {...range}
+      />
+    </label>
+  );
+}
+
+export function Controls({ lab }: { lab: Lab }): ReactNode {
+  const { latency, failureRate, failNext, offline, policy } = useValue(lab.settings);
+  const set = (fields: Partial<Settings>): void => change(lab.settings, fields);
+
+  return (
+    <section className="card controls" aria-labelledby="controls-title">
+      <header>
+        <h2 id="controls-title">Make trouble</h2>
+      </header>
+      <div className="sliders">
+        <Slider
+          label="Latency"
+          unit="ms"
+          max={MAX_LATENCY}
+          step={100}
+          value={latency}
+          onChange={(latency) => set({ latency })}
+        />
+        <Slider
+          label="Failure rate"
+          unit="%"
+          max={100}
+          step={5}
+          value={failureRate}
+          onChange={(failureRate) => set({ failureRate })}
+        />
+      </div>
+      <div className="switches">
+        <button aria-pressed={failNext} onClick={() => set({ failNext: !failNext })}>
+          Fail next request
+        </button>
+        <button aria-pressed={offline} onClick={() => set({ offline: !offline })}>
+          Offline
+        </button>
+        <button onClick={lab.changeAsOtherUser}>Another user’s change</button>
+      </div>
+      <p className="hint">Fail next is a 409, and reverts. The rate gives 503s, retried 3 times.</p>
+      <fieldset aria-describedby="policy-hint">
+        <legend>Concurrency of autosave</legend>
+        <div className="segments">
+          {POLICIES.map((name) => (
+            <label key={name}>
+              <input
+                type="radio"
+                name="policy"
+                checked={name === policy}
+                onChange={() => set({ policy: name })}
+              />
+              {name}
+            </label>
+          ))}
+        </div>
+        <p className="hint" id="policy-hint">
+          {HINTS[policy]}
+        </p>
+      </fieldset>
+    </section>
+  );
+}

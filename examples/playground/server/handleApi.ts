@@ -1,0 +1,51 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Answer } from '../protocol';
+import type { Database } from './Database';
+import { HttpError } from './HttpError';
+import { checkEdit, checkIds, checkTitle, readBody, readKey } from './input';
+import { withFaults } from './withFaults';
+
+type Write = (key: string) => Answer<unknown>;
+
+export function reply(response: ServerResponse, status: number, body: unknown): void {
+  response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+}
+
+/** Checks a request, and returns the write that it asks for. */
+async function route(database: Database, request: IncomingMessage): Promise<Write> {
+  const { method, url = '' } = request;
+  const id = Number(/^\/api\/todos\/(\d{1,9})$/.exec(url)?.[1]);
+  if (method === 'POST' && url === '/api/todos') {
+    const title = checkTitle((await readBody(request)).title);
+    return (key) => database.add(key, title);
+  }
+  if (method === 'POST' && url === '/api/todos/complete') {
+    const ids = checkIds((await readBody(request)).ids);
+    return (key) => database.complete(key, ids);
+  }
+  if (method === 'PATCH' && id) {
+    const fields = checkEdit(await readBody(request));
+    return (key) => database.edit(key, id, fields);
+  }
+  if (method === 'DELETE' && id) return (key) => database.remove(key, id);
+  throw new HttpError(404, 'There is no such route.');
+}
+
+function streamPushes(database: Database, response: ServerResponse): void {
+  response.writeHead(200, { 'content-type': 'text/event-stream' });
+  const stop = database.watch((push) => response.write(`data: ${JSON.stringify(push)}\n\n`));
+  response.on('close', stop);
+}
+
+export async function handleApi(
+  database: Database,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  if (request.method === 'GET' && request.url === '/api/events') {
+    return streamPushes(database, response);
+  }
+  const write = await route(database, request);
+  const key = readKey(request);
+  reply(response, 200, await withFaults(request, () => write(key)));
+}
