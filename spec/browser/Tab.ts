@@ -1,0 +1,163 @@
+import type { Page, Route } from 'playwright-core';
+import { expect } from 'vitest';
+
+export const PATIENCE = 30_000;
+
+export const eventually = (read) => expect.poll(read, { timeout: PATIENCE, interval: 20 });
+
+/** Runs in the page, and lets a test decide when each push arrives. */
+function gatePushes() {
+  const gate = (window.gate = { closed: false, held: [] });
+  window.EventSource = class extends EventSource {
+    constructor(url) {
+      super(url);
+      this.addEventListener('message', (event) => {
+        if (!gate.closed || !event.isTrusted) return;
+        event.stopImmediatePropagation();
+        gate.held.push(() => this.dispatchEvent(new MessageEvent('message', { data: event.data })));
+      });
+    }
+  };
+}
+
+/** A write that is stopped on its way to the server. */
+class HeldWrite {
+  #response;
+
+  constructor(readonly route: Route) {}
+
+  /** Lets the server apply it, and keeps the answer back. */
+  async apply() {
+    this.#response ??= await this.route.fetch();
+  }
+
+  async answer() {
+    await this.apply();
+    await this.route.fulfill({ response: this.#response });
+  }
+
+  loseAnswer() {
+    return this.route.abort();
+  }
+}
+
+/** The playground in one tab, as a user sees it, with a hand on its network. */
+export class Tab {
+  /** Every write that has left the page, as `METHOD path body`. */
+  readonly sent = [];
+  /** What the page has logged as an error or a warning, or has thrown. */
+  readonly complaints = [];
+  readonly #held: HeldWrite[] = [];
+  #holding = false;
+
+  constructor(readonly page: Page) {}
+
+  async open(url) {
+    const { page } = this;
+    page.setDefaultTimeout(PATIENCE);
+    page.on('pageerror', (error) => this.complaints.push(String(error)));
+    page.on('console', (message) => {
+      // Redux Toolkit times its own checks, and a busy machine trips that.
+      if (/InvariantMiddleware took \d+ms/.test(message.text())) return;
+      if (['error', 'warning'].includes(message.type())) this.complaints.push(message.text());
+    });
+    await page.route('**/api/todos{,/*}', async (route) => {
+      const request = route.request();
+      const { pathname } = new URL(request.url());
+      this.sent.push(`${request.method()} ${pathname} ${request.postData() ?? ''}`.trim());
+      if (this.#holding) this.#held.push(new HeldWrite(route));
+      else await route.continue();
+    });
+    await page.addInitScript(gatePushes);
+    await page.goto(url);
+    await page.getByLabel('Latency').fill('0');
+    await this.row(0).waitFor();
+    return this;
+  }
+
+  holdWrites(holding = true) {
+    this.#holding = holding;
+  }
+
+  async nextWrite() {
+    await eventually(() => this.#held.length).toBeGreaterThan(0);
+    return this.#held.shift();
+  }
+
+  holdPushes() {
+    return this.page.evaluate(() => void (window.gate.closed = true));
+  }
+
+  /** Delivers the oldest held push, and returns once the page has drawn its effect. */
+  async releasePush() {
+    await eventually(() => this.page.evaluate(() => window.gate.held.length)).toBeGreaterThan(0);
+    await this.page.evaluate(() => window.gate.held.shift()());
+  }
+
+  /** From now on, the page's timers fire only at `page.clock.runFor`. */
+  async stopClock() {
+    await this.page.clock.install({ time: 0 });
+    await this.page.clock.pauseAt(3_600_000);
+  }
+
+  /** Expects the console to hold just this, which the browser logs for a failed request. */
+  async expectNetworkErrors(...texts) {
+    await eventually(() => this.complaints).toEqual(
+      texts.map((text) => expect.stringMatching(`^Failed to load resource: .*${text}`)),
+    );
+    this.complaints.length = 0;
+  }
+
+  #items(name) {
+    return this.page.getByRole('list', { name, exact: true }).getByRole('listitem');
+  }
+
+  row(at) {
+    return this.#items('To-dos').nth(at);
+  }
+
+  title(at) {
+    return this.row(at).getByRole('textbox');
+  }
+
+  tick(at) {
+    return this.row(at).getByRole('checkbox').click();
+  }
+
+  press(name) {
+    return this.page.getByRole('button', { name, exact: true }).click();
+  }
+
+  choose(name) {
+    return this.page.getByRole('radio', { name }).check();
+  }
+
+  async add(title) {
+    await this.page.getByLabel('New to-do').fill(title);
+    await this.page.keyboard.press('Enter');
+  }
+
+  /** The app's rows, as in `[x] Milk (saving)`. */
+  rows = () =>
+    this.#items('To-dos').evaluateAll((rows) =>
+      rows.map((row) => {
+        const [done, title] = row.querySelectorAll('input');
+        const mark = row.ariaBusy === 'true' ? ' (saving)' : '';
+        return `[${done.checked ? 'x' : ' '}] ${title.value}${mark}`;
+      }),
+    );
+
+  /** The rows of a state panel, as in `#1 Milk`. */
+  panel = (name) =>
+    this.#items(name).evaluateAll((rows) =>
+      rows.map((row) =>
+        [...row.querySelectorAll('code, span')].map((part) => part.textContent).join(' '),
+      ),
+    );
+
+  /** How each bar of the timeline stands. */
+  outcomes = () => this.#items('Transactions').locator('.chip').allTextContents();
+
+  focused = () =>
+    this.page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.innerText);
+}

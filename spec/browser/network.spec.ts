@@ -1,0 +1,116 @@
+import { expect } from 'vitest';
+import { rowsOf, test } from './playground';
+import { eventually } from './Tab';
+
+test('offline, changes show and wait; online, they go in order', async ({ tab, database }) => {
+  await tab.press('Offline');
+  await tab.add('Eggs');
+  await tab.tick(2);
+  await tab.title(2).fill('Six eggs');
+  database.edit('other', 2, { title: 'Rye' });
+  await eventually(() => tab.panel('Server')).toEqual(['#1 Milk', '#2 Rye']);
+  expect(await tab.rows()).toEqual(['[ ] Milk', '[ ] Bread', '[x] Six eggs (saving)']);
+  expect(await tab.outcomes()).toEqual(['waiting', 'waiting', 'waiting']);
+  expect(tab.sent).toEqual([]);
+
+  await tab.press('Offline');
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Rye', '[x] Six eggs']);
+  expect(tab.sent).toEqual([
+    'POST /api/todos {"title":"Eggs"}',
+    'PATCH /api/todos/3 {"done":true}',
+    'PATCH /api/todos/3 {"title":"Six eggs"}',
+  ]);
+});
+
+test('a create whose answer is lost is sent again, and applied once', async ({ tab, database }) => {
+  tab.holdWrites();
+  await tab.holdPushes();
+  await tab.add('Eggs');
+  const first = await tab.nextWrite();
+  await first.apply();
+  await first.loseAnswer();
+  await (await tab.nextWrite()).answer();
+
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs']);
+  expect(rowsOf(database)).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs']);
+  await tab.expectNetworkErrors('ERR_FAILED');
+});
+
+test('the failure rate gives outages, which a retry outlasts', async ({ tab }) => {
+  tab.holdWrites();
+  await tab.page.getByLabel('Failure rate').fill('100');
+  await tab.tick(0);
+  const first = await tab.nextWrite();
+  await tab.page.getByLabel('Failure rate').fill('0');
+  await first.answer();
+  const second = await tab.nextWrite();
+  expect(await tab.outcomes()).toEqual(['attempt 2']);
+
+  await second.answer();
+  await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Bread']);
+  await tab.expectNetworkErrors('503');
+});
+
+test('a push during an edit lands under it', async ({ tab, database }) => {
+  tab.holdWrites();
+  await tab.title(0).press('Home');
+  await tab.page.keyboard.type('Oat');
+  const first = await tab.nextWrite();
+  database.edit('other', 1, { title: 'Soy milk', done: true });
+  await eventually(tab.rows).toEqual(['[x] OatMilk (saving)', '[ ] Bread']);
+  expect(await tab.panel('Confirmed')).toEqual(['#1 Soy milk', '#2 Bread']);
+
+  await tab.page.keyboard.type(' ');
+  tab.holdWrites(false);
+  await first.answer();
+  await eventually(tab.rows).toEqual(['[x] Oat Milk', '[ ] Bread']);
+});
+
+test('a push that holds a write commits it before its answer', async ({ tab }) => {
+  tab.holdWrites();
+  await tab.tick(0);
+  await (await tab.nextWrite()).apply();
+
+  await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Bread']);
+  expect(await tab.outcomes()).toEqual(['commit by push']);
+});
+
+test('a push that an answer has overtaken is dropped', async ({ tab, database }) => {
+  await tab.holdPushes();
+  database.edit('other', 2, { title: 'Rye' });
+  await tab.tick(0);
+  await eventually(tab.outcomes).toEqual(['commit']);
+
+  await tab.releasePush();
+  await eventually(() => tab.panel('Server')).toEqual(['#1 Milk', '#2 Rye']);
+  expect(await tab.rows()).toEqual(['[x] Milk', '[ ] Bread']);
+  await tab.releasePush();
+  await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Rye']);
+});
+
+test('the control for another user’s change adds a row, then ticks one', async ({ tab }) => {
+  await tab.press('Another user’s change');
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Feed the cat']);
+  await tab.press('Another user’s change');
+  await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Bread', '[ ] Feed the cat']);
+  expect(await tab.outcomes()).toEqual([]);
+});
+
+test('two tabs with clashing edits converge on the server', async ({ openTab, database }) => {
+  const [left, right] = [await openTab(), await openTab()];
+  await left.press('Offline');
+  await left.title(0).fill('Left milk');
+  await left.tick(1);
+  await left.add('Left eggs');
+  await right.title(0).fill('Right milk');
+  await right.add('Right jam');
+  await eventually(right.rows).toEqual(['[ ] Right milk', '[ ] Bread', '[ ] Right jam']);
+
+  await left.press('Offline');
+  const merged = ['[ ] Left milk', '[x] Bread', '[ ] Right jam', '[ ] Left eggs'];
+  for (const tab of [left, right]) {
+    await eventually(tab.rows).toEqual(merged);
+    await tab.page.getByText('All agree').waitFor();
+  }
+  expect(rowsOf(database)).toEqual(merged);
+});

@@ -1,0 +1,62 @@
+import { expect } from 'vitest';
+import { MAX_TITLE } from '../../examples/playground/protocol';
+import { test } from './playground';
+import { eventually } from './Tab';
+
+test('markup in a title stays text, everywhere that it shows', async ({ tab }) => {
+  const markup = '<img src=x onerror=alert(1)><u>"bold"</u>';
+  await tab.stopClock();
+  await tab.add(markup);
+  await eventually(tab.rows).toContain(`[ ] ${markup}`);
+  for (const name of ['Screen', 'Confirmed', 'Server']) {
+    await eventually(() => tab.panel(name)).toContain(`#3 ${markup}`);
+  }
+  await tab.press(`Delete ${markup}`);
+
+  expect(await tab.page.getByRole('status').innerText()).toContain(markup);
+  expect(await tab.page.getByRole('list', { name: 'Transactions' }).innerText()).toContain(markup);
+  expect(await tab.page.locator('img, u').count()).toBe(0);
+});
+
+test('the app works by keyboard alone, and never drops the focus', async ({ tab }) => {
+  const press = async (...keys) => {
+    for (const key of keys) await tab.page.keyboard.press(key);
+  };
+  await tab.stopClock();
+  await tab.page.getByLabel('New to-do').focus();
+  await press('J', 'a', 'm', 'Enter', 'Tab', 'Tab', 'Space', 'Tab', 'End', '!', 'Tab');
+  await eventually(tab.rows).toEqual(['[x] Milk!', '[ ] Bread', '[ ] Jam']);
+
+  await press('Enter');
+  expect(await tab.rows()).toEqual(['[ ] Bread', '[ ] Jam']);
+  expect(await tab.focused()).toBe('Undo');
+  await press('Enter');
+  await eventually(tab.focused).toBe('To-dos');
+
+  await press('Shift+Tab', 'Shift+Tab', 'Shift+Tab', 'Enter');
+  await eventually(tab.rows).toEqual(['[x] Milk!', '[x] Bread', '[x] Jam']);
+  expect(await tab.focused()).toBe('Complete all');
+});
+
+test('nothing overflows a phone, even with the longest title', async ({ openTab }) => {
+  const tab = await openTab({ viewport: { width: 320, height: 640 } });
+  const title = 'W'.repeat(MAX_TITLE);
+  await tab.stopClock();
+  await tab.add(title);
+  await eventually(() => tab.panel('Server')).toContain(`#3 ${title}`);
+  await tab.press(`Delete ${title}`);
+
+  expect(await tab.page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+});
+
+// Every test ends by checking that there are no complaints, which means something only if this holds.
+test('the console is clean after loading, and is being watched', async ({ tab }) => {
+  await tab.page.evaluate(() => {
+    console.warn('a warning');
+    console.error('an error');
+    reportError(new Error('a throw'));
+  });
+
+  await eventually(() => tab.complaints).toEqual(['a warning', 'an error', 'Error: a throw']);
+  tab.complaints.length = 0;
+});

@@ -1,0 +1,36 @@
+import { test as base, expect } from 'vitest';
+import { bundle } from '../../examples/playground/server/bundle';
+import { Database } from '../../examples/playground/server/Database';
+import { startServer } from '../../examples/playground/server/startServer';
+import { launch } from './launch';
+import { Tab } from './Tab';
+
+/** Each test gets a server of its own, and fails if any of its tabs leaves the console unclean. */
+export const test = base
+  .extend('assets', { scope: 'file' }, () => bundle())
+  .extend('browser', { scope: 'file' }, async ({ assets: _built }, { onCleanup }) => {
+    const browser = await launch();
+    onCleanup(() => browser.close());
+    return browser;
+  })
+  .extend('database', () => new Database(['Milk', 'Bread']))
+  .extend('openTab', async ({ assets, browser, database }, { onCleanup }) => {
+    const server = await startServer(database, assets);
+    const tabs: Tab[] = [];
+    onCleanup(async () => {
+      const complaints = tabs.flatMap((tab) => tab.complaints);
+      for (const { page } of tabs) await page.close();
+      await server.close();
+      expect(complaints).toEqual([]);
+    });
+    return async (options = {}) => {
+      const tab = new Tab(await browser.newPage(options));
+      tabs.push(tab);
+      return tab.open(server.url);
+    };
+  })
+  .extend('tab', ({ openTab }) => openTab());
+
+/** The server's rows, in the form of `Tab.rows`. */
+export const rowsOf = (database) =>
+  database.snapshot().todos.map(({ title, done }) => `[${done ? 'x' : ' '}] ${title}`);

@@ -1,0 +1,89 @@
+import { request } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { afterEach, beforeEach, expect, test } from 'vitest';
+import { MAX_TITLE } from '../../examples/playground/protocol';
+import { Database, MAX_RECEIPTS, MAX_TODOS } from '../../examples/playground/server/Database';
+import { MAX_BODY } from '../../examples/playground/server/input';
+import { startServer } from '../../examples/playground/server/startServer';
+
+let database;
+let server;
+
+beforeEach(async () => {
+  database = new Database(['Milk']);
+  server = await startServer(database, new Map([['/index.html', 'the page']]));
+});
+afterEach(() => server.close());
+
+/** Not `fetch`, which tidies paths and won't send another `Host`. */
+function send(line, body, headers = {}) {
+  const [method, path] = line.split(' ');
+  const defaults = { 'content-type': 'application/json', 'idempotency-key': 'k' };
+  return new Promise((resolve, reject) => {
+    request(server.url, { method, path, headers: { ...defaults, ...headers } }, (response) =>
+      resolve(text(response).then((body) => ({ status: response.statusCode, body }))),
+    )
+      .on('error', reject)
+      .end(typeof body === 'object' ? JSON.stringify(body) : body);
+  });
+}
+
+const ADD = 'POST /api/todos';
+const EDIT = 'PATCH /api/todos/1';
+const COMPLETE = 'POST /api/todos/complete';
+const eggs = { title: 'Eggs' };
+const padded = (size) => JSON.stringify(eggs).padEnd(size);
+
+test('it serves the page, on loopback', async () => {
+  expect(new URL(server.url).hostname).toBe('127.0.0.1');
+  expect(await send('GET /')).toEqual({ status: 200, body: 'the page' });
+});
+
+test.for([
+  ['a file outside the page', 404, 'GET /../../package.json'],
+  ['another host’s name', 403, ADD, eggs, { host: 'elsewhere.invalid' }],
+  ['another origin', 403, ADD, eggs, { origin: 'http://elsewhere.invalid' }],
+  ['a form', 415, ADD, eggs, { 'content-type': 'text/plain' }],
+  ['a body one byte too large', 413, ADD, padded(MAX_BODY + 1)],
+  ['the same in chunks', 413, ADD, padded(MAX_BODY + 1), { 'transfer-encoding': 'chunked' }],
+  ['broken JSON', 400, ADD, '{"title":'],
+  ['a body that is no object', 400, ADD, 'null'],
+  ['an empty idempotency key', 400, ADD, eggs, { 'idempotency-key': '' }],
+  ['endless latency', 400, ADD, eggs, { 'x-lab-latency': '1e9' }],
+  ['a title that is no string', 422, ADD, { title: 7 }],
+  ['a long title', 422, EDIT, { title: 'x'.repeat(MAX_TITLE + 1) }],
+  ['done that is no boolean', 422, EDIT, { done: 'yes' }],
+  ['an edit to the id', 422, EDIT, { id: 9, done: true }],
+  ['an empty edit', 422, EDIT, {}],
+  ['a missing row', 404, 'PATCH /api/todos/9', { done: true }],
+  ['a temporary id', 422, COMPLETE, { ids: [1, 'tmp'] }],
+  ['a batch with a missing row', 404, COMPLETE, { ids: [1, 9] }],
+])('it refuses %s with %i, and changes nothing', async ([, status, ...call]) => {
+  const before = database.snapshot();
+  expect((await send(...call)).status).toBe(status);
+  expect(database.snapshot()).toEqual(before);
+});
+
+test('it takes a body of the largest size', async () => {
+  expect((await send(ADD, padded(MAX_BODY))).status).toBe(200);
+});
+
+test('a repeated key gets the first answer, and writes nothing', async () => {
+  const first = await send(ADD, eggs);
+  expect(await send(ADD, eggs)).toEqual(first);
+  expect(database.snapshot()).toMatchObject({
+    todos: [{ title: 'Milk' }, eggs],
+    applied: ['k'],
+    created: { k: 2 },
+  });
+});
+
+test('the list and the receipts are bounded', async () => {
+  for (let at = 1; at < MAX_TODOS; at++) database.add(`add${at}`, 'Eggs');
+  expect((await send(ADD, eggs)).status).toBe(409);
+
+  const keys = Array.from({ length: MAX_RECEIPTS }, (_, at) => `edit${at}`);
+  for (const key of keys) database.edit(key, 1, { done: true });
+  expect(database.snapshot().applied).toEqual(keys);
+  expect(database.snapshot().created).toEqual({});
+});

@@ -1,0 +1,142 @@
+import { expect } from 'vitest';
+import { UNDO_WINDOW } from '../../examples/playground/app/epics';
+import { rowsOf, test } from './playground';
+import { eventually } from './Tab';
+
+test('a change shows before the answer, marked, and is confirmed by it', async ({ tab }) => {
+  tab.holdWrites();
+  await tab.holdPushes();
+  await tab.title(0).fill('Oat milk');
+  const write = await tab.nextWrite();
+
+  expect(await tab.rows()).toEqual(['[ ] Oat milk (saving)', '[ ] Bread']);
+  expect(await tab.row(0).innerText()).toContain('Saving');
+  expect(await tab.panel('Screen')).toEqual(['#1 Oat milk', '#2 Bread']);
+  expect(await tab.panel('Confirmed')).toEqual(['#1 Milk', '#2 Bread']);
+  expect(await tab.outcomes()).toEqual(['sent']);
+
+  await write.answer();
+  await eventually(tab.rows).toEqual(['[ ] Oat milk', '[ ] Bread']);
+  expect(await tab.panel('Confirmed')).toEqual(['#1 Oat milk', '#2 Bread']);
+  expect(await tab.outcomes()).toEqual(['commit']);
+});
+
+test('a refused change rolls back, and a later one stays', async ({ tab }) => {
+  tab.holdWrites();
+  await tab.press('Fail next request');
+  await tab.tick(0);
+  const refused = await tab.nextWrite();
+  await tab.tick(1);
+  const accepted = await tab.nextWrite();
+  expect(await tab.rows()).toEqual(['[x] Milk (saving)', '[x] Bread (saving)']);
+
+  await refused.answer();
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[x] Bread (saving)']);
+  expect(await tab.outcomes()).toEqual(['revert: error, sent', 'sent']);
+  expect(await tab.page.getByRole('alert').innerText()).toContain('409');
+
+  await accepted.answer();
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[x] Bread']);
+  await tab.expectNetworkErrors('409');
+});
+
+test('the answer to a tick does not cover the untick behind it', async ({ tab }) => {
+  tab.holdWrites();
+  await tab.holdPushes();
+  await tab.tick(0);
+  await tab.tick(0);
+  await (await tab.nextWrite()).answer();
+
+  await eventually(tab.outcomes).toEqual(['commit', 'sent']);
+  expect(await tab.rows()).toEqual(['[ ] Milk (saving)', '[ ] Bread']);
+});
+
+test('autosave supersedes the keystrokes that wait, and keeps the caret', async ({
+  tab,
+  database,
+}) => {
+  tab.holdWrites();
+  await tab.title(0).press('Home');
+  await tab.page.keyboard.type('Oat ');
+  const first = await tab.nextWrite();
+  expect(await tab.rows()).toEqual(['[ ] Oat Milk (saving)', '[ ] Bread']);
+  expect(await tab.outcomes()).toEqual([
+    'sent',
+    'revert: superseded',
+    'revert: superseded',
+    'waiting',
+  ]);
+
+  tab.holdWrites(false);
+  await first.answer();
+  await eventually(tab.rows).toEqual(['[ ] Oat Milk', '[ ] Bread']);
+  expect(rowsOf(database)).toEqual(['[ ] Oat Milk', '[ ] Bread']);
+  expect(tab.sent).toEqual([
+    'PATCH /api/todos/1 {"title":"OMilk"}',
+    'PATCH /api/todos/1 {"title":"Oat Milk"}',
+  ]);
+});
+
+test.for([
+  ['switch', 'Milk12', ['revert: superseded, sent', 'sent']],
+  ['concat', 'Milk12', ['sent', 'waiting']],
+  ['merge', 'Milk12', ['sent', 'sent']],
+  ['exhaust', 'Milk1', ['sent']],
+])('the policy control gives autosave %s', async ([policy, title, outcomes], { tab }) => {
+  tab.holdWrites();
+  await tab.choose(policy);
+  await tab.title(0).press('End');
+  await tab.page.keyboard.type('12');
+
+  await eventually(tab.outcomes).toEqual(outcomes);
+  expect(await tab.title(0).inputValue()).toBe(title);
+});
+
+test('changing the policy cancels the open rename, and nothing else', async ({ tab }) => {
+  tab.holdWrites();
+  await tab.title(0).fill('Oat milk');
+  await tab.tick(1);
+  await tab.choose('concat');
+
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[x] Bread (saving)']);
+  expect(await tab.outcomes()).toEqual(['revert: cancelled, sent', 'sent']);
+});
+
+test('a delete is sent when its undo window closes, and never if undone', async ({
+  tab,
+  database,
+}) => {
+  await tab.stopClock();
+  await tab.press('Delete Milk');
+  await tab.page.clock.runFor(UNDO_WINDOW - 1);
+  expect(await tab.rows()).toEqual(['[ ] Bread']);
+  await tab.press('Undo');
+  expect(await tab.rows()).toEqual(['[ ] Milk', '[ ] Bread']);
+
+  // The first window's timer must not close the second.
+  await tab.press('Delete Milk');
+  await tab.page.clock.runFor(UNDO_WINDOW - 1);
+  expect(await tab.outcomes()).toEqual(['revert: cancelled', 'waiting']);
+  await tab.page.clock.runFor(1);
+  await eventually(() => tab.panel('Confirmed')).toEqual(['#2 Bread']);
+  expect(rowsOf(database)).toEqual(['[ ] Bread']);
+  expect(tab.sent).toEqual(['DELETE /api/todos/1']);
+  expect(await tab.page.getByRole('button', { name: 'Undo' }).count()).toBe(0);
+});
+
+test('complete all is one request, which fails or succeeds as a whole', async ({ tab }) => {
+  tab.holdWrites();
+  await tab.holdPushes();
+  await tab.press('Fail next request');
+  await tab.press('Complete all');
+  expect(await tab.rows()).toEqual(['[x] Milk (saving)', '[x] Bread (saving)']);
+  await (await tab.nextWrite()).answer();
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread']);
+
+  await tab.press('Complete all');
+  await (await tab.nextWrite()).answer();
+  await eventually(tab.rows).toEqual(['[x] Milk', '[x] Bread']);
+  expect(await tab.outcomes()).toEqual(['revert: error, sent', 'commit']);
+  expect(tab.sent).toEqual(Array(2).fill('POST /api/todos/complete {"ids":[1,2]}'));
+  await tab.expectNetworkErrors('409');
+});
