@@ -16,7 +16,12 @@ export interface Api {
 }
 
 export function createApi(fetch: Fetch): Api {
-  const send = (method: string, path: string, { id, signal }: Context, body?: object) =>
+  const send = (
+    method: string,
+    path: string,
+    { id, signal }: Context,
+    body?: object,
+  ): Promise<Response> =>
     fetch(`/api/todos${path}`, {
       method,
       signal,

@@ -1,5 +1,5 @@
 import { selectPending } from 'optimistic-epics';
-import { useEffect, useReducer, type ReactNode } from 'react';
+import { useEffect, useReducer, type CSSProperties, type ReactNode } from 'react';
 import { useSelector } from 'react-redux';
 import type { Bar, Recorder } from './Recorder';
 import { useValue } from './useValue';
@@ -27,12 +27,14 @@ function outcomeOf({ end, attempts }: Bar): string {
   return `revert: ${end.reason}${end.sent ? ', sent' : ''}`;
 }
 
-function Row({ bar, now, scale }: { bar: Bar; now: number; scale: (at: number) => number }) {
+type RowProps = { bar: Bar; now: number; scale: (at: number) => number };
+
+function Row({ bar, now, scale }: RowProps): ReactNode {
   const { verb, subject, begun, attempts, end } = bar;
   const until = end?.at ?? now;
-  const between = (from: number, to: number) => ({
+  const between = (from: number, to: number): CSSProperties => ({
     left: `${scale(from)}%`,
-    width: `${scale(to) - scale(from)}%`,
+    width: `${Math.max(0, scale(to) - scale(from))}%`,
   });
   const isCalledOff = end?.reason === 'superseded' || end?.reason === 'cancelled';
 
@@ -42,7 +44,7 @@ function Row({ bar, now, scale }: { bar: Bar; now: number; scale: (at: number) =
         <b>{verb}</b> {subject}
       </span>
       <span className="track" aria-hidden="true">
-        <i className="waiting" style={between(begun, until)} />
+        <i className="waiting" style={between(begun, attempts[0] ?? until)} />
         {attempts.map((sent, at) => (
           <i key={at} className="flight" style={between(sent, attempts[at + 1] ?? until)} />
         ))}
