@@ -1,0 +1,36 @@
+import type { Reducer, UnknownAction } from 'redux';
+
+export type Row = { id: number; title: string };
+export type State = { rows: Row[] } & Record<string, unknown>;
+
+const COUNTERS = Array.from({ length: 19 }, (_, index) => `counter${index}`);
+const BUMPS = COUNTERS.map((name) => `${name}/bump`);
+
+/** A guess. Each has its own title, so that a wrong end state shows. */
+export const edit = (n: number): UnknownAction => ({
+  type: 'rows/edit',
+  payload: { id: n % 100, title: `edit ${n}` },
+});
+export const addRow = (id: number): UnknownAction => ({ type: 'rows/add', payload: id });
+export const bump = (n: number): UnknownAction => ({ type: BUMPS[n % BUMPS.length]! });
+
+/** Twenty slices: the rows that guesses edit, and 19 counters that unrelated actions bump. */
+export function createSlices(rowCount = 100): Record<string, Reducer> {
+  const initial = Array.from({ length: rowCount }, (_, id) => ({ id, title: `row ${id}` }));
+  const rows: Reducer<Row[]> = (state = initial, { type, payload }) => {
+    if (type === 'rows/add') return [...state, { id: payload as number, title: 'new' }];
+    if (type !== 'rows/edit') return state;
+    const { id, title } = payload as Row;
+    return state.map((row) => (row.id === id ? { ...row, title } : row));
+  };
+  const counter =
+    (type: string): Reducer<number> =>
+    (state = 0, action) =>
+      action.type === type ? state + 1 : state;
+  return { rows, ...Object.fromEntries(COUNTERS.map((name, at) => [name, counter(BUMPS[at]!)])) };
+}
+
+/** The app's part of a state, as text to compare. */
+export function summarise(state: State): string {
+  return JSON.stringify([state.rows, COUNTERS.map((name) => state[name])]);
+}

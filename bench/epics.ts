@@ -1,0 +1,196 @@
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  atom,
+  begin,
+  bufferAtom,
+  commit,
+  enhanceReducer,
+  optimistic,
+  revert,
+} from 'optimistic-epics';
+import {
+  selectIsPending,
+  selectPending,
+  transactionMiddleware,
+  type Concurrency,
+} from 'optimistic-epics';
+import { applyMiddleware, combineReducers, legacy_createStore as createStore } from 'redux';
+import type { Reducer, Store, UnknownAction } from 'redux';
+import { batchActions, enableBatching } from 'redux-batched-actions';
+import { createEpicMiddleware } from 'redux-observable';
+import { catchError, filter, from, map, mergeMap, of, pipe, startWith } from 'rxjs';
+import type { Observable, OperatorFunction } from 'rxjs';
+import { bump, createSlices, edit } from './app';
+import { ms, printTable, race, times, verdict, type Contestant } from './measure';
+import { range } from './workloads';
+
+export type Save = { type: 'save'; payload: number };
+export const save = (payload: number): Save => ({ type: 'save', payload });
+export const guessOf = ({ payload }: Save): UnknownAction => edit(payload);
+
+/** A real store with the middleware, and one epic that pipes `save` triggers through `operator`. */
+export function storeWith(
+  operator: (action$: Observable<UnknownAction>) => OperatorFunction<Save, UnknownAction>,
+): Store {
+  const epics = createEpicMiddleware<UnknownAction>();
+  const store = createStore(
+    enhanceReducer(createSlices()),
+    applyMiddleware(epics, transactionMiddleware),
+  );
+  const isSave = (action: UnknownAction): action is Save => action.type === 'save';
+  epics.run((action$) => action$.pipe(filter(isSave), operator(action$)));
+  return store;
+}
+
+export function idle(store: Store): Promise<void> {
+  return new Promise((resolve) => {
+    const unsubscribe = store.subscribe(check);
+    function check(): void {
+      if (selectIsPending(store.getState())) return;
+      unsubscribe();
+      resolve();
+    }
+    check();
+  });
+}
+
+/** Dispatches triggers in bursts, and lets each burst's requests end before the next. */
+function saving(
+  operator: OperatorFunction<Save, UnknownAction>,
+  total: number,
+  burst: number,
+): Contestant {
+  return () => {
+    const store = storeWith(() => operator);
+    return async () => {
+      for (let sent = 0; sent < total;) {
+        for (const last = sent + burst; sent < last; sent++) store.dispatch(save(sent));
+        assert(selectIsPending(store.getState()));
+        await idle(store);
+      }
+    };
+  };
+}
+
+const answer = (): Promise<string> => Promise.resolve('ok');
+
+function byHand(request: () => Promise<string>): OperatorFunction<Save, UnknownAction> {
+  let count = 0;
+  return mergeMap((trigger) => {
+    const id = `request-${++count}`;
+    return from(request()).pipe(
+      map((payload) => commit(id, { type: 'save/commit', payload, meta: { trigger } })),
+      catchError(() => of(revert(id, { type: 'save/revert', meta: { trigger } }))),
+      startWith(begin(id, guessOf(trigger))),
+    );
+  });
+}
+
+function batching(
+  reducer: Reducer,
+  batch: (actions: UnknownAction[]) => UnknownAction,
+): Contestant {
+  return () => {
+    const store = createStore(reducer);
+    const actions = range(100).map(bump);
+    return () => {
+      for (let n = 0; n < 500; n++) store.dispatch(batch(actions));
+      assert.equal(store.getState().counter0, 500 * 6);
+    };
+  };
+}
+
+/** 2,000 requests whose guesses are on screen fail together. */
+function outage(buffered: boolean): Contestant {
+  return async () => {
+    const failures: ((error: Error) => void)[] = [];
+    const failing = optimistic(() => new Promise((_, reject) => failures.push(reject)), {
+      begin: guessOf,
+    });
+    const store = storeWith(() => (buffered ? pipe(failing, bufferAtom({ time: 1 })) : failing));
+    for (const n of range(2000)) store.dispatch(save(n));
+    while (selectPending(store.getState()).length < 2000) await sleep(1);
+    return () => {
+      const error = new Error('down');
+      for (const fail of failures) fail(error);
+      return idle(store);
+    };
+  };
+}
+
+export async function operators(): Promise<void> {
+  const rows = [['measure', 'time', 'against', 'its time', 'ratio', 'target']];
+  async function compare(
+    name: string,
+    ours: Contestant,
+    rival: string,
+    theirs: Contestant,
+    most?: number,
+  ) {
+    const best = await race({ ours, theirs });
+    const ratio = best.ours! / best.theirs!;
+    const cells = [name, ms(best.ours!), rival, ms(best.theirs!)];
+    rows.push([
+      ...cells,
+      verdict(times(ratio), ratio <= (most ?? Infinity)),
+      most ? times(most) : 'none',
+    ]);
+  }
+
+  const plain = optimistic(answer, { begin: guessOf });
+  await compare(
+    '10,000 requests, 8 at a time',
+    saving(plain, 10_000, 8),
+    'mergeMap by hand',
+    saving(byHand(answer), 10_000, 8),
+    1.5,
+  );
+
+  const root = combineReducers(createSlices());
+  const batched = batching(enableBatching(root), (actions) => ({ ...batchActions(actions) }));
+  await compare(
+    '500 atoms of 100, function form',
+    batching(enhanceReducer(root), atom),
+    'redux-batched-actions',
+    batched,
+    1.05,
+  );
+  await compare(
+    '500 atoms of 100, object form',
+    batching(enhanceReducer(createSlices()), atom),
+    'redux-batched-actions',
+    batched,
+    1.05,
+  );
+
+  const policy = (
+    concurrency: Concurrency,
+    key: (trigger: Save) => number,
+  ): OperatorFunction<Save, UnknownAction> =>
+    optimistic(answer, { begin: guessOf, concurrency, key });
+  const keyed = policy('switch', ({ payload }) => payload);
+  const queued = policy('concat', () => 0);
+  await compare(
+    '10,000 keys',
+    saving(keyed, 10_000, 10_000),
+    '1,000 keys',
+    saving(keyed, 1000, 1000),
+    12,
+  );
+  await compare(
+    '10,000 queued',
+    saving(queued, 10_000, 10_000),
+    '1,000 queued',
+    saving(queued, 1000, 1000),
+    12,
+  );
+
+  await compare(
+    '2,000 failures, bufferAtom({ time: 1 })',
+    outage(true),
+    'no buffer',
+    outage(false),
+  );
+  printTable('Through real epics, and atoms', rows);
+}

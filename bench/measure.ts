@@ -1,0 +1,59 @@
+type Run = () => void | Promise<void>;
+
+/** Sets a run up, and returns the part to time. */
+export type Contestant = () => Run | Promise<Run>;
+
+const ROUNDS = Number(process.env.ROUNDS ?? 9);
+
+export function collectGarbage(): void {
+  if (!globalThis.gc)
+    throw new Error('Run the benchmark with `npm run bench`, which exposes gc().');
+  globalThis.gc();
+}
+
+export function heapUsed(): number {
+  collectGarbage();
+  collectGarbage();
+  return process.memoryUsage().heapUsed;
+}
+
+/**
+ * Each contestant's best time in milliseconds. They take turns, round by round, because a shared
+ * machine's speed drifts. One that has used up five seconds sits out the remaining rounds.
+ */
+export async function race(
+  contestants: Record<string, Contestant>,
+): Promise<Record<string, number>> {
+  const best: Record<string, number> = {};
+  const spent: Record<string, number> = {};
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [name, prepare] of Object.entries(contestants)) {
+      if ((spent[name] ?? 0) > 5000) continue;
+      const run = await prepare();
+      collectGarbage();
+      const start = performance.now();
+      await run();
+      const time = performance.now() - start;
+      best[name] = Math.min(best[name] ?? Infinity, time);
+      spent[name] = (spent[name] ?? 0) + time;
+    }
+  }
+  return best;
+}
+
+export const ms = (time: number): string =>
+  `${time.toFixed(time < 10 ? 2 : time < 100 ? 1 : 0)} ms`;
+export const times = (ratio: number): string =>
+  `${ratio.toFixed(ratio < 10 ? 2 : ratio < 100 ? 1 : 0)}x`;
+export const verdict = (figure: string, met: boolean): string =>
+  met ? figure : `${figure} MISSED`;
+
+export function printTable(title: string, rows: string[][]): void {
+  const widths = rows[0]!.map((_, column) => Math.max(...rows.map((row) => row[column]!.length)));
+  const line = (cells: string[]): string =>
+    `| ${cells.map((cell, column) => cell.padEnd(widths[column]!)).join(' | ')} |`;
+  const [head, ...body] = rows.map(line);
+  console.log(
+    [`\n${title}\n`, head, line(widths.map((width) => '-'.repeat(width))), ...body].join('\n'),
+  );
+}
