@@ -1,0 +1,15 @@
+import { revertAll, selectConfirmed, transactionMiddleware } from 'optimistic-epics';
+import { applyMiddleware, legacy_createStore as createStore, type Reducer } from 'redux';
+import { createEpicMiddleware, type Epic } from 'redux-observable';
+
+/** Call it for each page that the server renders. `enhanced` is the one `enhanceReducer(root)`. */
+export function openPage<State>(enhanced: Reducer<State>, createEpic: () => Epic) {
+  const epics = createEpicMiddleware();
+  const store = createStore(enhanced, applyMiddleware(epics, transactionMiddleware));
+  epics.run(createEpic());
+  return {
+    store,
+    serialize: () => JSON.stringify(selectConfirmed(store.getState())),
+    close: () => store.dispatch(revertAll()),
+  };
+}
