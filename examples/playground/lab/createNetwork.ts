@@ -19,15 +19,15 @@ export function createNetwork(
   }
 
   async function send(url: string, init: RequestInit): Promise<Response> {
+    const headers = new Headers(init.headers);
+    onSend(headers.get('idempotency-key') ?? '');
     checkOnline();
     const { latency, failNext, failureRate } = settings.value;
-    const headers = new Headers(init.headers);
     headers.set('x-lab-latency', String(latency));
     if (failNext) {
       headers.set('x-lab-fault', 'refuse');
       change(settings, { failNext: false });
     } else if (Math.random() * 100 < failureRate) headers.set('x-lab-fault', 'outage');
-    onSend(headers.get('idempotency-key') ?? '');
     const response = await fetch(url, { ...init, headers });
     // Going offline in mid-flight loses the answer to a write that the server has applied.
     checkOnline();
