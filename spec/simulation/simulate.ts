@@ -1,0 +1,55 @@
+import { vi } from 'vitest';
+import { createApp } from '../support/store';
+import { createChecks } from './checks';
+import { connect } from './network';
+import { createRandom } from './random';
+import { createSync, todos } from './recipe';
+import { createServer } from './server';
+import { play } from './user';
+
+/** Known by the script's name, because shells differ in how they set a variable. */
+export const isLongRun = process.env.npm_lifecycle_event === 'test:simulation';
+
+const TIMERS = ['Date', 'setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'];
+
+/**
+ * Runs two clients and a server until no timer is left. Returns all that happened as `events`, and
+ * what should not have as `faults`. `alter` may stand between the recipe and its `Api`.
+ */
+export async function simulate(seed, alter = (api) => api) {
+  vi.useFakeTimers({ now: 0, toFake: TIMERS });
+  const events = [];
+  const faults = [];
+  const note = (name, detail) => void events.push({ time: Date.now(), name, detail });
+  const fault = (name, detail) => {
+    faults.push({ name, detail });
+    note(`FAULT: ${name}`, detail);
+  };
+  const world = { random: createRandom(seed), note, fault };
+  const logged = vi.spyOn(console, 'error').mockImplementation((text) => fault('error', text));
+  try {
+    const server = createServer(world);
+    const clients = ['a', 'b'].map((name) => {
+      const line = connect(name, server, world);
+      const { epic, keyOf } = createSync(alter(line.api), world.random.next);
+      const checks = createChecks(name, server, keyOf, world);
+      const app = createApp({ todos }, epic, { ahead: [checks.middleware] });
+      app.subscribe(() => checks.afterUpdate(app.getState()));
+      play(name, app, line, world);
+      return () => checks.atQuiet(app.getState());
+    });
+    await vi.runAllTimersAsync();
+    for (const checkAtQuiet of clients) checkAtQuiet();
+  } catch (error) {
+    fault('error', error.stack);
+  } finally {
+    logged.mockRestore();
+    vi.useRealTimers();
+  }
+  return { events, faults };
+}
+
+export const format = (events) =>
+  events
+    .map(({ time, name, detail }) => `${String(time).padStart(6)} ms  ${name.padEnd(32)}${detail}`)
+    .join('\n');
