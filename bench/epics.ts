@@ -73,13 +73,15 @@ function saving(
   };
 }
 
-const answer = (): Promise<string> => Promise.resolve('ok');
+const answer = (_trigger: Save): Promise<string> => Promise.resolve('ok');
 
-function byHand(request: () => Promise<string>): OperatorFunction<Save, UnknownAction> {
+function byHand(
+  request: (trigger: Save) => Promise<string>,
+): OperatorFunction<Save, UnknownAction> {
   let count = 0;
   return mergeMap((trigger) => {
     const id = `request-${++count}`;
-    return from(request()).pipe(
+    return from(request(trigger)).pipe(
       map((payload) => commit(id, { type: 'save/commit', payload, meta: { trigger } })),
       catchError(() => of(revert(id, { type: 'save/revert', meta: { trigger } }))),
       startWith(begin(id, guessOf(trigger))),
@@ -105,9 +107,12 @@ function batching(
 function outage(buffered: boolean): Contestant {
   return async () => {
     const failures: ((error: Error) => void)[] = [];
-    const failing = optimistic(() => new Promise((_, reject) => failures.push(reject)), {
-      begin: guessOf,
-    });
+    const failing = optimistic(
+      (_trigger: Save) => new Promise((_, reject) => failures.push(reject)),
+      {
+        begin: guessOf,
+      },
+    );
     const store = storeWith(() => (buffered ? pipe(failing, bufferAtom({ time: 1 })) : failing));
     for (const n of range(2000)) store.dispatch(save(n));
     while (selectPending(store.getState()).length < 2000) await sleep(1);

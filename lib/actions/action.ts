@@ -11,11 +11,3 @@ export function isAction(value: unknown): value is Action {
 export function metaOf(action: Action): Fields['meta'] {
   return (action as Fields).meta;
 }
-
-/** Copies an action with more fields under `meta`. */
-export function withMeta<A extends Action, const Meta extends object>(
-  action: A,
-  fields: Meta,
-): A & { meta: Meta } {
-  return { ...action, meta: { ...metaOf(action), ...fields } };
-}

@@ -25,12 +25,14 @@ export function atom<Members extends readonly Action[]>(
   };
   if (!Array.isArray(actions)) throw invalid("an atom's actions", 'an array', actions ?? input);
   checkName(name);
-  const result: Atom<Members[number]> = {
-    type: name ? `@@atom/${name}` : '@@atom',
-    payload: [...(actions as Action[])],
-  };
+  const result = atomOf([...(actions as Action[])], name);
   unitsOf(result);
   return result;
+}
+
+/** `atom` for members that are known to be sound, in an array that it may keep. */
+export function atomOf(payload: Action[], name?: string): Atom {
+  return { type: name ? `@@atom/${name}` : '@@atom', payload };
 }
 
 export function checkName(name: unknown): asserts name is string | undefined {
@@ -47,12 +49,9 @@ export function checkName(name: unknown): asserts name is string | undefined {
  */
 export function isAtom(value: unknown): value is Atom {
   const action = value as Fields | undefined;
-  const type = action?.type;
   return (
-    typeof type === 'string' &&
-    type[0] === '@' &&
-    (type === '@@atom' || type.startsWith('@@atom/')) &&
     Array.isArray(action?.payload) &&
+    /^@@atom(\/|$)/.test(String(action.type)) &&
     // The commit for an atom is typed `@@atom/commit`, and its result may well be an array.
     !action.meta?.trigger
   );
@@ -75,17 +74,13 @@ export function unitsOf(action: Action): Action[] {
 
 function collect(action: Action, units: Action[] | undefined, depth: number): void {
   const tagged = isTagged(action);
-  if (tagged && !units) {
-    throw new TypeError('optimistic-epics: tag an atom as a whole or tag its members, not both.');
-  }
+  if (tagged && !units)
+    throw invalid('an atom', 'tagged as a whole or in its members, not both', action);
   const nested = isAtom(action);
   if (tagged || !nested) units?.push(action);
   if (!nested) return;
-  if (depth === MAX_DEPTH) {
-    throw new TypeError(
-      `optimistic-epics: an atom contains itself or nests more than ${MAX_DEPTH} deep. Flatten it.`,
-    );
-  }
+  if (depth === MAX_DEPTH)
+    throw invalid('an atom', 'at most 100 deep, and not contain itself', action);
   for (const member of action.payload) {
     checkAction("an atom's member", member);
     collect(member, tagged ? undefined : units, depth + 1);
@@ -93,6 +88,6 @@ function collect(action: Action, units: Action[] | undefined, depth: number): vo
 }
 
 /** Makes one store update of one or more actions. */
-export function asOne(actions: readonly Action[]): Action {
-  return actions.length === 1 ? actions[0]! : atom(actions);
+export function asOne(actions: Action[]): Action {
+  return actions.length === 1 ? actions[0]! : atomOf(actions);
 }

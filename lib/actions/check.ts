@@ -8,17 +8,25 @@ function describe(value: unknown): string {
   return Array.isArray(value) ? 'an array' : `an object (${value.constructor?.name})`;
 }
 
-/** The error for bad input: what was expected, what came and, where it helps, the fix. */
-export function invalid(what: string, expected: string, got: unknown, fix?: string): TypeError {
-  return new TypeError(
-    `optimistic-epics: ${what} must be ${expected}, but got ${describe(got)}.${fix ? ` ${fix}` : ''}`,
-  );
+/** The error for bad input: what was expected and, in development, what came and the likely fix. */
+export function invalid(what: string, expected: string, got?: unknown, fix?: string): TypeError {
+  let message = `optimistic-epics: ${what} must be ${expected}`;
+  if (process.env.NODE_ENV !== 'production')
+    message += `, but got ${describe(got)}.${fix ? ` ${fix}` : ''}`;
+  return new TypeError(message);
 }
 
 export function checkAction(what: string, value: unknown): asserts value is Action {
   if (isAction(value)) return;
-  const fix = typeof value === 'function' ? 'Call a creator first; dispatch a thunk alone.' : '';
-  throw invalid(what, 'an action with a type', value, fix);
+  if (process.env.NODE_ENV !== 'production' && typeof value === 'function') {
+    throw invalid(
+      what,
+      'an action with a type',
+      value,
+      'Call a creator first; dispatch a thunk alone.',
+    );
+  }
+  throw invalid(what, 'an action with a type', value);
 }
 
 export function checkFunction(what: string, value: unknown): void {

@@ -66,7 +66,7 @@ export function createOptimisticAction<
       commitOf(trigger, result),
     ),
     revert: creator(`${type}/revert`, (error: unknown, trigger: Action) =>
-      revertOf(trigger, error === undefined ? undefined : { error }),
+      revertOf(trigger, error === undefined ? {} : { error }),
     ),
   }) as OptimisticActionCreator<Payload, Result, Type>;
 }

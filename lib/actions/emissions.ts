@@ -66,10 +66,10 @@ export function commitOf(trigger: Action, payload: unknown): Fields {
   return { type: `${trigger.type}/commit`, payload, meta: { trigger } };
 }
 
-export function revertOf(trigger: Action, failure?: { error: unknown }): Fields {
+export function revertOf(trigger: Action, verdict: { error?: unknown }): Fields {
   return {
     type: `${trigger.type}/revert`,
-    ...(failure && { error: true, payload: serializeError(failure.error) }),
+    ...('error' in verdict && { error: true, payload: serializeError(verdict.error) }),
     meta: { trigger },
   };
 }

@@ -10,9 +10,10 @@ type Thrown = Partial<Record<keyof SerializedError, unknown>> & { response?: { s
 
 export function serializeError(error: unknown): SerializedError {
   const thrown: Thrown = typeof error === 'object' && error ? error : { message: String(error) };
-  const { name, message, code, status = thrown.response?.status } = thrown;
-  const kept = Object.entries({ name, message, code, status }).filter(
-    ([, value]) => typeof value === 'string' || typeof value === 'number',
-  );
-  return { name: 'Error', message: 'The request failed', ...Object.fromEntries(kept) };
+  const serialized: Record<string, unknown> = { name: 'Error', message: 'Request failed' };
+  for (const key of ['name', 'message', 'code', 'status'] as const) {
+    const value = thrown[key] ?? (key === 'status' && thrown.response?.status);
+    if (typeof value === 'string' || typeof value === 'number') serialized[key] = value;
+  }
+  return serialized as SerializedError;
 }

@@ -12,29 +12,41 @@ export const LINK = Symbol.for('optimistic-epics.link');
 export interface Link {
   /** Stands for the operator, which must know its own emissions when they come back to it. */
   readonly owner: object;
-  /** Called once the emission is reduced. Returns what the operator could not emit meanwhile. */
-  join(dispatch: (action: Action) => void): Action | undefined;
+  /** Set by the middleware, once the emission is reduced. */
+  dispatch?: ((action: Action) => void) | undefined;
+  /** What the operator could no longer emit before then. The middleware takes it from here. */
+  owed?: Action | undefined;
 }
 
-/** How a transaction ended, as its operator sees it. A failure has an `error`. */
-export type Verdict =
-  | { phase: 'commit'; result?: unknown }
-  | { phase: 'revert'; reason: RevertReason; failure?: { error: unknown } };
+/** How a transaction ended, as its operator sees it. */
+export interface Verdict {
+  /** Why it reverts. A commit has none. */
+  reason?: RevertReason;
+  result?: unknown;
+  /** Present, even if undefined, for a failure. */
+  error?: unknown;
+}
 
 /** The link on the begins, and on the commit or revert, of a running transaction. */
 export interface Handle extends Link {
   readonly id: TransactionId;
-  readonly verdict: Verdict | undefined;
+  verdict?: Verdict | undefined;
   /** How it ended in the store, which may come before or after the verdict, and differ from it. */
-  readonly settled: Verdict['phase'] | undefined;
+  settled?: 'commit' | 'revert' | undefined;
   /** Set while a commit or revert is still to come that must not be reduced. */
-  muted: boolean;
-  settle(phase: Verdict['phase'] | undefined): void;
-  /** Overrules the operator. Returns the reverts this calls for, its own first. */
-  interrupt(failure?: { error: unknown }): Action[];
+  muted?: boolean | undefined;
+  /** Gives it a verdict, unless it has one, and returns the actions that say so. */
+  end(verdict: Verdict): Action[];
   /** Aborts the request and lets the next in its queue go. */
   release(): void;
-  report(error: unknown): void;
+  /** Passes an error on to `onCallbackError`. */
+  report?: ((error: unknown) => void) | undefined;
+}
+
+export const CANCELLED: Verdict = { reason: 'cancelled' };
+
+export function failed(error: unknown): Verdict {
+  return { reason: 'error', error };
 }
 
 export function handleOf(action: Action): Handle | undefined {
@@ -42,6 +54,8 @@ export function handleOf(action: Action): Handle | undefined {
 }
 
 /** `bufferAtom` hides its link on the payload, so that its atoms equal those made by `atom`. */
-export function atomLinkOf(action: Action): Link | undefined {
-  return isAtom(action) ? (action.payload as { [LINK]?: Link })[LINK] : undefined;
+export function linkOf(action: Action): Link | undefined {
+  return (
+    handleOf(action) ?? (isAtom(action) ? (action.payload as { [LINK]?: Link })[LINK] : undefined)
+  );
 }

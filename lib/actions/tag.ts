@@ -24,9 +24,9 @@ export type RebaseTag = { includes: readonly TransactionId[] };
 
 export const REVERT_ALL = '@@transaction/revertAll';
 
-/** Keys a pure function under `meta`, which the ledger maps over the actions it has logged. */
+/** Keys a pure function under `meta`, which the ledger maps over the entries it has logged. */
 export const REWRITE = Symbol.for('optimistic-epics.rewrite');
-export type Rewrite = (action: Action) => Action;
+export type Rewrite = <Entry extends { action: Action }>(entry: Entry) => Entry;
 
 export function tagOf(action: Action): TransactionTag | undefined {
   const tag = metaOf(action)?.transaction as TransactionTag | undefined;

@@ -1,4 +1,4 @@
-import { metaOf, withMeta, type Action } from './action';
+import { metaOf, type Action } from './action';
 import { isAtom, unitsOf } from './atom';
 import { checkAction, checkId, invalid } from './check';
 import {
@@ -19,10 +19,11 @@ export function mark<A extends Action, const Meta extends object>(
 ): A & { meta: Meta } {
   checkAction('the action to tag', action);
   const meta = metaOf(action);
-  if (meta !== undefined && typeof meta !== 'object') {
+  if (meta && typeof meta !== 'object' && process.env.NODE_ENV !== 'production') {
     throw invalid(`the meta of "${action.type}"`, 'an object', meta);
   }
-  const marked = withMeta(action, fields);
+  // Node 20 takes a microsecond to add a field to the result of a spread.
+  const marked = Object.assign({}, action, { meta: Object.assign({}, meta, fields) });
   if (isAtom(marked)) unitsOf(marked);
   return marked;
 }

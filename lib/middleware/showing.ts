@@ -1,25 +1,21 @@
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
-import type { Plain } from '../actions/plain';
 import { SHOWN, shownOf, type Shown } from '../actions/shown';
 
 /** Sends actions that are already reduced through the middleware ahead of ours, and no further. */
-export interface Showing {
-  /** Shows an atom's members, then the action itself, as a dispatched atom is seen. */
-  show(action: Action): void;
-  showMembers(action: Action, hidden: readonly Action[]): void;
+export type Showing = [
+  /** Shows an atom's members and then, if `whole`, the action itself, as a dispatch is seen. */
+  show: (action: Action, whole: boolean, hidden?: readonly Action[]) => void,
   /** True, once, for an action on show when it comes back down the chain. */
-  claim(action: Action): boolean;
-}
+  claim: (action: Action) => boolean,
+];
 
-/** Recognises a copy that lost its mark because it was rebuilt or went through JSON. */
-function isCopy(original: Plain, copy: Plain): boolean {
-  const same = (key: string): boolean =>
-    original[key] === copy[key] || JSON.stringify(original[key]) === JSON.stringify(copy[key]);
+/** What a copy has in common with its original, even if it was rebuilt or went through JSON. */
+function contentOf(action: Action): unknown {
   try {
-    return Object.keys(original).every((key) => key === 'meta' || same(key));
+    return JSON.stringify({ ...action, meta: undefined });
   } catch {
-    return false;
+    return action;
   }
 }
 
@@ -27,38 +23,32 @@ export function createShowing(dispatch: (action: Action) => void): Showing {
   const unclaimed = new WeakSet<Shown>();
   let current: Action | undefined;
 
-  function showMembers(
-    action: Action,
-    hidden: readonly Action[],
-    within: readonly Action[] = [],
-  ): void {
-    if (!isAtom(action)) return;
-    const inside = [...within, action];
-    for (const member of action.payload) if (!hidden.includes(member)) show(member, hidden, inside);
-  }
-
   function show(
     action: Action,
+    whole: boolean,
     hidden: readonly Action[] = [],
-    within: readonly Action[] = [],
+    within: Action[] = [],
   ): void {
-    showMembers(action, hidden, within);
+    if (isAtom(action)) {
+      for (const member of action.payload) show(member, true, hidden, [...within, action]);
+    }
+    if (!whole || hidden.includes(action)) return;
     const shown = { type: action.type, within: within.concat(shownOf(action)?.within ?? []) };
     const outer = current;
     unclaimed.add(shown);
     try {
-      dispatch((current = { ...action, [SHOWN]: shown } as Action));
+      dispatch((current = Object.assign({}, action, { [SHOWN]: shown })));
     } finally {
       current = outer;
     }
   }
 
   function claim(action: Action): boolean {
-    let shown = shownOf(action);
-    if (!shown && current?.type === action.type && isCopy(current, action))
-      shown = shownOf(current);
-    return !!shown && unclaimed.delete(shown);
+    const lostMark = current?.type === action.type && !shownOf(action);
+    return unclaimed.delete(
+      shownOf(lostMark && contentOf(current!) === contentOf(action) ? current! : action)!,
+    );
   }
 
-  return { show, showMembers, claim };
+  return [show, claim];
 }

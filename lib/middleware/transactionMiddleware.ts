@@ -1,8 +1,9 @@
 import type { Middleware } from 'redux';
 import { isAction, type Action } from '../actions/action';
 import { asOne, isAtom, isOrdinary, unitsOf } from '../actions/atom';
-import { atomLinkOf, handleOf, type Link } from '../actions/link';
-import { Admission, type Running } from './admission';
+import { handleOf, linkOf } from '../actions/link';
+import { isEnding } from '../actions/tag';
+import { admitAll, type Running } from './admission';
 import { createShowing } from './showing';
 
 const INSTALLED = Symbol.for('optimistic-epics.installed');
@@ -20,33 +21,26 @@ interface Store {
  * @example
  * middleware: (defaults) => defaults().concat(epicMiddleware, transactionMiddleware)
  */
-export const transactionMiddleware: Middleware = (api) => (next) => {
-  const store: Store = api;
+export const transactionMiddleware: Middleware = (store: Store) => (next) => {
   // It may be listed twice, once as `atomMiddleware`. The last is set up first, and does the work.
   if (store[INSTALLED]) return next;
   store[INSTALLED] = true;
-  return createHandler(store, next);
-};
-
-function linksOf(action: Action): Link[] {
-  const link = atomLinkOf(action);
-  return isAtom(action) ? action.payload.flatMap(linksOf).concat(link ?? []) : [];
-}
-
-function createHandler(
-  store: Store,
-  next: (action: Action) => unknown,
-): (action: unknown) => unknown {
   const running: Running = new Map();
-  const { show, showMembers, claim } = createShowing(store.dispatch);
+  const [show, claim] = createShowing(store.dispatch);
   const unshown: Action[] = [];
 
   function showUnshown(): void {
-    for (const action of unshown.splice(0)) show(action);
+    for (const action of unshown.splice(0)) show(action, true);
   }
 
-  function join(link: Link): void {
-    const owed = link.join(store.dispatch);
+  /** Gives the operators behind an action their way to the store, and collects what they owe. */
+  function join(action: Action): void {
+    if (isAtom(action)) action.payload.forEach(join);
+    const link = linkOf(action);
+    if (!link) return;
+    const { owed } = link;
+    link.dispatch = store.dispatch;
+    link.owed = undefined;
     if (!owed) return;
     // Epics hear of an action only after we return, so showing this revert now would put it ahead of
     // its begin. It is reduced now, and shown before the next action or at the end of the tick.
@@ -57,38 +51,40 @@ function createHandler(
 
   function reduce(action: Action, silent?: boolean): unknown {
     const dispatched = unitsOf(action);
-    const admission = new Admission(running);
-    for (const unit of dispatched) admission.admit(unit);
-    const { units, added, dropped, begun, stopped } = admission;
+    const [units, dropped, touched, salvage] = admitAll(running, dispatched);
     const before = store.getState();
-    let broken = false;
+    const given = new Set(dispatched);
     try {
-      if (!dropped.length && units.length === dispatched.length) return next(action);
-      if (units.length) next(asOne(units));
+      if (!dropped.length && units.every((unit) => given.has(unit))) return next(action);
+      if (units.length) next(asOne([...units]));
       return action;
     } catch (error) {
       // If the state has moved on, it was a subscriber that threw, and the action stands.
-      broken = store.getState() === before;
-      if (broken) admission.salvage(error);
-      if (broken && admission.units.length) next(asOne(admission.units));
+      if (store.getState() === before) {
+        salvage(error);
+        silent = true;
+        given.clear();
+        if (units.length) next(asOne(units));
+      }
       throw error;
     } finally {
-      for (const handle of stopped) handle.release();
+      // Only now, so that no queued request starts while others are still ending.
+      for (const handle of touched) if (handle.verdict && handle.settled) handle.release();
       try {
         // Epics still see how a request ended whose transaction a push has confirmed.
-        const overruled = dropped.filter((unit) => handleOf(unit)?.settled === 'revert');
-        if (!broken && !silent) showMembers(action, overruled);
-        for (const unit of broken ? admission.units : added) show(unit);
+        const overruled = dropped.filter((unit) => handleOf(unit)!.settled === 'revert');
+        if (!silent) show(action, false, overruled);
+        for (const unit of units) if (!given.has(unit) && isEnding(unit)) show(unit, true);
       } finally {
-        for (const link of [...begun, ...linksOf(action)]) join(link);
+        join(action);
       }
     }
   }
 
   return (action) => {
-    if (!isAction(action)) return next(action as Action);
+    if (!isAction(action)) return next(action);
     if (claim(action)) return action;
     if (unshown.length) showUnshown();
     return isOrdinary(action) ? next(action) : reduce(action);
   };
-}
+};

@@ -5,7 +5,7 @@ import type { ResultOf } from '../actions/emissions';
 import type { RevertReason } from '../actions/tag';
 import { mark } from '../actions/transaction';
 import { after } from './after';
-import type { Transaction } from './transaction';
+import type { Transaction } from './outlet';
 import { WATCHER, type Watcher } from './watcher';
 
 export type Outcome<Result = unknown> =
@@ -18,9 +18,10 @@ export type Outcome<Result = unknown> =
   | { status: 'ignored' };
 
 function outcomeOf({ verdict, settled, sent }: Transaction): Outcome {
-  if (verdict!.phase === 'commit') return { status: 'committed', result: verdict!.result };
+  const { reason, result } = verdict!;
+  if (!reason) return { status: 'committed', result };
   if (settled === 'commit') return { status: 'included' };
-  return { status: 'reverted', reason: verdict!.reason, sent, ...verdict!.failure };
+  return { status: 'reverted', ...verdict, reason, sent };
 }
 
 /**

@@ -1,75 +1,72 @@
+import type { Subscriber } from 'rxjs';
 import type { Action } from '../actions/action';
-import { atom, unitsOf } from '../actions/atom';
-import { LINK, handleOf } from '../actions/link';
+import { atomOf, unitsOf } from '../actions/atom';
+import { LINK, handleOf, type Link } from '../actions/link';
 import { isEnding, isTagged, rewriteOf, tagOf } from '../actions/tag';
-import type { Outlet } from './outlet';
-import { Route } from './route';
-import { Transaction } from './transaction';
+import { deliver, type Held } from './link';
+import { tag, tagEnding, type Outlet, type Transaction } from './outlet';
+import { uniqueId } from './uniqueId';
 
 /** What `bufferAtom` does with its members, as opposed to when it closes. */
-export interface Batch {
-  add(action: Action): void;
-  close(): void;
+export type Batch = [
+  add: (action: Action) => void,
+  close: () => void,
   /** The stream failed or was cancelled. */
-  drop(): void;
+  drop?: () => void,
+];
+
+function markHeld(action: Action, held: boolean): void {
+  for (const unit of unitsOf(action))
+    Object.assign(handleOf(unit) ?? {}, { held } satisfies Partial<Held>);
 }
 
 /** Holds members back, and emits them as an atom. */
-export function heldBatch(outlet: Outlet, name: string | undefined): Batch {
-  const { owner, subscriber } = outlet;
-  let members: Action[] = [];
-  let lastRoute: Route | undefined;
+export function heldBatch(owner: object, subscriber: Subscriber<Action>, name?: string): Batch {
+  const members: Action[] = [];
+  let link: Link | undefined;
 
   function emit(actions: Action[]): void {
-    const result = atom({ name, actions });
-    Object.defineProperty(result.payload, LINK, { value: (lastRoute = new Route(owner)) });
-    subscriber.next(result);
+    if (!actions.length) return;
+    const atom = atomOf(actions, name);
+    if (process.env.NODE_ENV !== 'production') markHeld(atom, false);
+    if (subscriber.closed) {
+      // After the last atom, which may hold their begins. With none, by any way that is known.
+      deliver(link ?? actions.map(handleOf).find((handle) => handle?.dispatch) ?? { owner }, atom);
+    } else {
+      Object.defineProperty(actions, LINK, { value: (link = { owner }) });
+      subscriber.next(atom);
+    }
   }
 
-  return {
-    add: (action) => members.push(action),
-    close() {
-      if (members.length) emit(members.splice(0));
+  return [
+    (action) => {
+      if (process.env.NODE_ENV !== 'production') markHeld(action, true);
+      members.push(action);
     },
-    drop() {
-      const units = members.flatMap(unitsOf);
-      members = [];
-      const ended = new Set(units.filter(isEnding).map((unit) => tagOf(unit)?.id));
-      const kept = units.filter((unit) => {
-        const tag = tagOf(unit);
-        const keep = isEnding(unit) || rewriteOf(unit) || (tag && ended.has(tag.id));
-        // A begin that never leaves the buffer needs no revert.
-        const handle = keep || !tag ? undefined : (handleOf(unit) as Transaction | undefined);
-        if (handle && !handle.dispatch) handle.settle('revert');
-        return keep;
-      });
-      if (!kept.length) return;
-      if (!subscriber.closed) return emit(kept);
-      // After the last atom, which may hold their begins. With none, by any way that is known.
-      const known = units.map(handleOf).find((handle) => (handle as Route | undefined)?.dispatch);
-      (lastRoute ?? (known as Route | undefined) ?? new Route(owner)).deliver(
-        atom({ name, actions: kept }),
-      );
+    () => emit(members.splice(0)),
+    () => {
+      const units = members.splice(0).flatMap(unitsOf);
+      const ended = new Set(units.filter(isEnding).map((unit) => tagOf(unit)?.id ?? unit));
+      emit(units.filter((unit) => ended.has(tagOf(unit)?.id ?? unit) || rewriteOf(unit)));
     },
-  };
+  ];
 }
 
-/** Emits members at once, as the guesses of one transaction, and commits it at the close. */
-export function optimisticBatch(outlet: Outlet): Batch {
-  let transaction: Transaction | undefined;
-  return {
-    add(action) {
+/** Emits members at once, as the guesses of one transaction. The outlet reverts it if need be. */
+export function optimisticBatch([create, begin]: Outlet, subscriber: Subscriber<Action>): Batch {
+  let current: Transaction | undefined;
+  return [
+    (action) => {
       // What belongs to another transaction, or is the server's word, can't be this one's guess.
-      if (unitsOf(action).some((unit) => isTagged(unit) || isEnding(unit))) {
-        return outlet.subscriber.next(action);
+      if (unitsOf(action).some((unit) => isTagged(unit) || isEnding(unit)))
+        return subscriber.next(action);
+      if (!current || current.verdict) {
+        const transaction: Transaction = (current = create(uniqueId(), ({ reason }) => [
+          tagEnding(transaction, { type: `@@transaction/${reason ? 'revert' : 'commit'}` }),
+        ]));
       }
-      if (!transaction || transaction.verdict) {
-        outlet.open.add((transaction = new Transaction(outlet, outlet.nextId())));
-      }
-      outlet.subscriber.next(transaction.tag(action, { phase: 'begin' }));
+      begin(current, [tag(current, action, { phase: 'begin' })]);
     },
-    close: () => transaction?.finish({ phase: 'commit' }),
-    // The outlet reverts what is open.
-    drop: () => {},
-  };
+    () => current?.finish({}),
+  ];
 }

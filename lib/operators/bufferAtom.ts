@@ -1,14 +1,14 @@
 import { Observable, asapScheduler, from, tap } from 'rxjs';
 import type { ObservableInput, OperatorFunction, Subscription } from 'rxjs';
 import type { Action } from '../actions/action';
-import { checkName, unitsOf, type Atom } from '../actions/atom';
-import { checkAction, checkCount, checkTime, invalid } from '../actions/check';
+import { atomOf, checkName, unitsOf, type Atom } from '../actions/atom';
+import { checkCount, checkObject, checkTime, invalid } from '../actions/check';
 import type { FullRevertTag } from '../actions/emissions';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import { after } from './after';
 import { heldBatch, optimisticBatch } from './batch';
-import { Outlet } from './outlet';
-import { isEcho } from './route';
+import { isEcho } from './link';
+import { createOutlet } from './outlet';
 
 export interface BufferAtomOptions {
   /** Closes the buffer this many milliseconds after its first action. */
@@ -43,19 +43,17 @@ export function bufferAtom<A extends Action, Optimistic extends boolean = false>
   options?: BufferAtomOptions & { optimistic?: Optimistic | undefined },
 ): OperatorFunction<A, NoInfer<Optimistic extends true ? Guessed<A> : Atom<A>>>;
 export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Action, Action> {
-  if (typeof options !== 'object' || !options) throw invalid('options', 'an object', options);
+  if (process.env.NODE_ENV !== 'production') checkOptions(options);
   const { time, count, until, name, optimistic } = options;
-  checkTime('time', time);
-  checkCount('count', count, 1);
-  checkName(name);
-  const notifier = toNotifier(until);
   const byTick = (time ?? count ?? until) === undefined;
   const owner = {};
 
   return (source) =>
     new Observable((subscriber) => {
-      const outlet = new Outlet(owner, subscriber);
-      const batch = optimistic ? optimisticBatch(outlet) : heldBatch(outlet, name);
+      const outlet = createOutlet(owner, subscriber);
+      const [add, flush, drop] = optimistic
+        ? optimisticBatch(outlet, subscriber)
+        : heldBatch(owner, subscriber, name);
       let size = 0;
       let timer: Subscription | undefined;
       let warned = false;
@@ -63,49 +61,56 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
       function close(): void {
         size = 0;
         timer?.unsubscribe();
-        batch.close();
+        flush();
       }
 
-      function fail(error: unknown): void {
-        batch.drop();
-        outlet.fail(error);
-      }
-
-      function add(action: Action): void {
-        checkAction("an atom's member", action);
-        unitsOf(action);
+      function next(action: Action): void {
+        unitsOf(atomOf([action]));
         if (isEcho(action, owner)) {
-          if (!warned && process.env.NODE_ENV !== 'production') warnOfEcho(action);
-          warned = true;
+          if (process.env.NODE_ENV !== 'production' && !warned) warned = warnOfEcho(action);
           return;
         }
         if (!size++)
           timer = byTick ? asapScheduler.schedule(close) : after(time ?? Infinity).subscribe(close);
-        batch.add(action);
-        if (count && size >= count) close();
+        add(action);
+        if (size >= count!) close();
       }
 
       subscriber.add(() => {
         timer?.unsubscribe();
-        batch.drop();
+        drop?.();
+      });
+      // The notifier comes second, so that an action which is both member and signal is in the atom.
+      const inputs = new Observable<Action>((input) => {
+        source.subscribe(input);
+        if (until && until !== 'complete') {
+          input.add(
+            from(until).subscribe({ next: close, error: (error: unknown) => input.error(error) }),
+          );
+        }
       });
       // Through `tap`, so that a bad member fails the stream like any other error.
-      outlet.listen(source.pipe(tap(add), tap({ error: batch.drop })), () => {}, close);
-      // After the source, so that an action which is both a member and the signal is in the atom.
-      if (!subscriber.closed) subscriber.add(notifier?.subscribe({ next: close, error: fail }));
+      outlet[2](inputs.pipe(tap(next), tap({ error: drop, complete: close })));
     });
 }
 
-function toNotifier(until: BufferAtomOptions['until']): Observable<unknown> | undefined {
-  if (until === undefined || until === 'complete') return undefined;
-  if (typeof until === 'object' && until && !Array.isArray(until)) return from(until);
-  throw invalid('until', 'an observable, a promise or "complete"', until);
+function checkOptions(options: BufferAtomOptions): void {
+  checkObject('options', options);
+  const { time, count, until, name } = options;
+  checkTime('time', time);
+  checkCount('count', count, 1);
+  checkName(name);
+  if (until === undefined || until === 'complete') return;
+  if (typeof until !== 'object' || !until || Array.isArray(until)) {
+    throw invalid('until', 'an observable, a promise or "complete"', until);
+  }
 }
 
-function warnOfEcho({ type }: Action): void {
+function warnOfEcho({ type }: Action): true {
   console.warn(
     `optimistic-epics: bufferAtom got its own "${type}" back. Reducers have already seen whatever ` +
       'comes from action$, so emitting it in an atom applies it twice. Map it to other actions ' +
       'first, or pipe the atoms into optimistic().',
   );
+  return true;
 }

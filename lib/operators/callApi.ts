@@ -1,7 +1,7 @@
-import { Observable, defaultIfEmpty, from, retry, take, throwError, timeout } from 'rxjs';
-import { TimeoutError, type ObservableInput, type RetryConfig } from 'rxjs';
+import { Observable, TimeoutError, defaultIfEmpty, from, retry, take, tap, timeout } from 'rxjs';
+import type { RetryConfig, Subscription } from 'rxjs';
 import { invalid } from '../actions/check';
-import type { Verdict } from '../actions/link';
+import { failed, type Verdict } from '../actions/link';
 import type { TransactionId } from '../actions/tag';
 import { LONGEST_TIMER } from './after';
 
@@ -26,91 +26,73 @@ function isResponse(value: unknown): value is ResponseLike {
   return typeof response?.json === 'function' && typeof response.ok === 'boolean';
 }
 
-function hasMethod(value: unknown, name: string): boolean {
-  return typeof (value as Record<string, unknown> | undefined)?.[name] === 'function';
-}
-
-export function failed(error: unknown, reason: 'error' | 'timeout' = 'error'): Verdict {
-  return { phase: 'revert', reason, failure: { error } };
-}
-
-/** Creates its signal on demand, because that costs more than all the rest of a request. */
-function createAttempt(id: TransactionId, attempt: number): [RequestContext, abort: () => void] {
-  let controller: AbortController | undefined;
-  const control = (): AbortController => (controller ??= new AbortController());
-  const context = {
-    id,
-    attempt,
-    get signal() {
-      return control().signal;
-    },
-  };
-  return [context, () => control().abort()];
-}
-
-/** Runs a request's attempts, and emits its verdict. Unsubscribing abandons the current attempt. */
+/** Runs a request's attempts, and gives its verdict. Unsubscribing abandons the current attempt. */
 export function callApi(
   call: (context: RequestContext) => unknown,
   id: TransactionId,
-  options: { timeout?: number | undefined; retry?: number | RetryConfig | undefined },
+  {
+    timeout: limit = Infinity,
+    retry: retries,
+  }: { timeout?: number | undefined; retry?: number | RetryConfig | undefined },
   decide: (verdict: Verdict) => void,
-): { unsubscribe(): void } {
-  let attempts = 0;
+): Subscription {
+  let attempt = 0;
   let lastError: unknown;
-  let timedOut: unknown;
 
   let verdicts = new Observable<Verdict>((subscriber) => {
-    const [context, abort] = createAttempt(id, ++attempts);
+    // Made on demand, because it costs more than all the rest of a request.
+    let controller: AbortController | undefined;
+    const control = (): AbortController => (controller ??= new AbortController());
     let over = false;
-    const conclude = (verdict: Verdict): void => {
+    const succeed = (result?: unknown): void => {
       over = true;
-      subscriber.next(verdict);
+      subscriber.next({ result });
     };
-    const succeed = (result?: unknown): void => conclude({ phase: 'commit', result });
     const error = (thrown: unknown): void => {
       over = true;
-      if (!subscriber.closed) subscriber.error((lastError = thrown));
+      subscriber.error(thrown);
     };
-    const next = (value: unknown): void => {
-      if (!isResponse(value)) return succeed(value);
-      if (value.ok) return void value.json().then(succeed, () => succeed());
-      const { status } = value;
-      const failure = new Error(`The server answered with status ${status}`);
-      error(Object.assign(failure, { name: 'HttpError', status, response: value }));
+    const next = (response: unknown): void => {
+      if (!isResponse(response)) return succeed(response);
+      if (response.ok) return void response.json().then(succeed, () => succeed());
+      const { status } = response;
+      error(
+        Object.assign(new Error(`HTTP status ${status}`), { name: 'HttpError', status, response }),
+      );
     };
-    subscriber.add(() => over || abort());
+    subscriber.add(() => over || control().abort());
     try {
-      const answer = call(context);
-      if (hasMethod(answer, 'then')) {
-        (answer as PromiseLike<unknown>).then(next).then(undefined, error);
-      } else if (hasMethod(answer, 'subscribe')) {
-        const first = from(answer as ObservableInput<unknown>).pipe(
+      const answer = call({
+        id,
+        attempt: ++attempt,
+        get signal() {
+          return control().signal;
+        },
+      }) as Partial<PromiseLike<unknown> & Observable<unknown>> | undefined;
+      if (answer?.then || answer?.subscribe) {
+        const answers = from(answer as Observable<unknown>).pipe(
           take(1),
           defaultIfEmpty(undefined),
         );
-        subscriber.add(first.subscribe({ next, error }));
+        subscriber.add(answers.subscribe({ next, error }));
       } else {
         // Not an error for `retry` to see: the request may have gone out, and would go out again.
         const expected = 'a promise or an observable';
-        conclude(
-          failed(invalid('what apiCall returns', expected, answer, 'Is a `return` missing?')),
-        );
+        decide(failed(invalid('what apiCall returns', expected, answer, 'Is a `return` missing?')));
       }
     } catch (thrown) {
       error(thrown);
     }
   });
 
-  const { timeout: first = Infinity, retry: retries } = options;
-  if (first <= LONGEST_TIMER) {
-    const expire = (): unknown => (lastError = timedOut = new TimeoutError());
-    verdicts = verdicts.pipe(timeout({ first, with: () => throwError(expire) }));
+  if (limit <= LONGEST_TIMER) verdicts = verdicts.pipe(timeout(limit));
+  if (retries) {
+    const remember = tap<Verdict>({ error: (error: unknown) => (lastError = error) });
+    verdicts = verdicts.pipe(remember, retry(retries as RetryConfig));
   }
-  if (retries)
-    verdicts = verdicts.pipe(retry(typeof retries === 'number' ? { count: retries } : retries));
 
-  const giveUp = (error: unknown): void =>
-    decide(failed(error, timedOut && error === timedOut ? 'timeout' : 'error'));
+  const error = (error: unknown): void =>
+    decide({ reason: error instanceof TimeoutError ? 'timeout' : 'error', error });
   // Only `retry` completes: its `delay` gives up that way, and that is no success.
-  return verdicts.subscribe({ next: decide, error: giveUp, complete: () => giveUp(lastError) });
+  return verdicts.subscribe({ next: decide, error, complete: () => error(lastError) });
 }

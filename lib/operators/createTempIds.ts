@@ -3,7 +3,13 @@ import { metaOf, type Action, type Fields } from '../actions/action';
 import { asOne, type Atom } from '../actions/atom';
 import { checkCount, checkId, invalid } from '../actions/check';
 import type { Verdict } from '../actions/link';
-import { REWRITE, type Key, type RebaseTag, type TransactionId } from '../actions/tag';
+import {
+  REWRITE,
+  type Key,
+  type RebaseTag,
+  type Rewrite,
+  type TransactionId,
+} from '../actions/tag';
 import { rebase } from '../actions/transaction';
 import { IdTable } from './idTable';
 import { mapStrings } from './mapStrings';
@@ -38,12 +44,14 @@ interface Creation {
   dependents: Map<Request, () => void>;
 }
 
-const ORPHANED: Verdict = { phase: 'revert', reason: 'dependency' };
+const ORPHANED: Verdict = { reason: 'dependency' };
 
 /** Tells the ledger to put the real id into every action it has logged, and to replay. */
 function swap(temp: string, real: Key): Fields {
-  const rewrite = (action: Action): Action =>
-    mapStrings(action, (text) => (text === temp ? real : text));
+  const rewrite: Rewrite = (entry) => {
+    const action = mapStrings(entry.action, (text) => (text === temp ? real : text));
+    return action === entry.action ? entry : { ...entry, action };
+  };
   return {
     type: '@@transaction/assign',
     payload: { tempId: temp, id: real },
@@ -77,11 +85,11 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
     creations.delete(temp);
     table.set(temp, real);
     for (const waiting of dependents.keys()) {
-      const { onEnd } = waiting;
+      const { describe } = waiting;
       waiting.trigger = resolve(waiting.trigger);
       // A begin that is held up on its way, as by `bufferAtom`, misses the swap. Its ending repeats it.
       if (!waiting.dispatch)
-        waiting.onEnd = (...ending) => [swap(temp, real), ...onEnd!(...ending)];
+        waiting.describe = (verdict) => [swap(temp, real), ...describe(verdict)];
     }
     for (const keyed of [request, ...dependents.keys()]) {
       if (keyed.key === temp && !keyed.verdict) keyed.place(real);
@@ -108,23 +116,23 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
   function endCreation(
     temp: string,
     options: OptimisticOptions,
-    ending: Action,
+    ending: Action[],
     verdict: Verdict,
   ): Action[] {
     const { request } = creations.get(temp)!;
-    if (verdict.phase === 'commit') {
+    if (!verdict.reason) {
       try {
         const real = checkId(
           'what realId() returns',
           options.realId!(verdict.result, request.trigger),
         );
         request.work.add(assign(temp, real));
-        return [swap(temp, real), ending];
+        return [swap(temp, real), ...ending];
       } catch (error) {
         request.report(error);
       }
     }
-    return [ending, ...orphan(temp)];
+    return [...ending, ...orphan(temp)];
   }
 
   function prepare(request: Request, options: OptimisticOptions): () => Verdict | undefined {
@@ -152,9 +160,11 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
         dependents?.set(request, request.hold());
         request.work.add(() => dependents?.delete(request));
       }
-      request.onEnd = (ending, verdict) => {
+      const { describe } = request;
+      request.describe = (verdict) => {
+        const ending = describe(verdict);
         const isCreating = own && creations.get(own)?.request === request;
-        return isCreating ? endCreation(own, options, ending, verdict) : [ending];
+        return isCreating ? endCreation(own, options, ending, verdict) : ending;
       };
       return [...named].every((temp) => creations.has(temp)) ? undefined : ORPHANED;
     };
@@ -178,8 +188,9 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
             },
           ]) => ({ temp, id, real: checkId('a real id', created[id]) }),
         );
+      const listed = rebase(action, { includes }).meta.rebase.includes;
       const word = rebase(action, {
-        includes: [...(includes ?? []), ...known.map(({ id }) => id)],
+        includes: [...listed, ...known.map(({ id }) => id)],
       });
       // The dependents wait for the end of the tick, so that no answer to them can beat this push.
       for (const { temp, real } of known) asapScheduler.schedule(assign(temp, real));

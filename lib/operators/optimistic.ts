@@ -5,11 +5,9 @@ import { checkFunction } from '../actions/check';
 import type { BeginOf, CommitOf, FullRevertTag, ResultOf, RevertOf } from '../actions/emissions';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import type { RequestContext, ResponseLike } from './callApi';
-import { createQueue } from './createQueue';
 import type { TempIds } from './createTempIds';
 import { checkOptions, type Concurrency, type Mapped, type OptimisticOptions } from './options';
-import { Outlet } from './outlet';
-import { createPolicy } from './policy';
+import { applyPolicy } from './policy';
 
 /** A `Response` commits with its body, whose type only the trigger can declare. */
 type Body<T, Answer> = Answer extends ResponseLike
@@ -52,7 +50,7 @@ export function optimistic<
   Ids extends TempIds | undefined = undefined,
 >(
   apiCall: (trigger: T, context: RequestContext) => PromiseLike<Answer> | Observable<Answer>,
-  options?: OptimisticOptions<T, Body<T, Answer>, Begin, Commit, Revert> & {
+  options?: OptimisticOptions<NoInfer<T>, Body<NoInfer<T>, Answer>, Begin, Commit, Revert> & {
     concurrency?: Policy | undefined;
     tempIds?: Ids;
   },
@@ -69,26 +67,11 @@ export function optimistic(
   apiCall: (trigger: Action, context: RequestContext) => unknown,
   options: OptimisticOptions = {},
 ): OperatorFunction<Action, Action> {
-  checkFunction('apiCall', apiCall);
-  checkOptions(options);
-  const { concurrency = 'merge', onCallbackError } = options;
-  const takesTurns = concurrency === 'concat' || concurrency === 'latest';
-  const hasRivals = concurrency !== 'merge' && concurrency !== 'concat';
-  const owner = {};
-
-  function report(error: unknown): void {
-    try {
-      (onCallbackError ?? console.error)(error);
-    } catch (thrown) {
-      console.error(thrown);
-    }
+  if (process.env.NODE_ENV !== 'production') {
+    checkFunction('apiCall', apiCall);
+    checkOptions(options);
   }
-
+  const owner = {};
   return (source) =>
-    new Observable((subscriber) => {
-      const outlet = new Outlet(owner, subscriber);
-      const queue = options.queue ?? (takesTurns ? createQueue() : undefined);
-      const newest = hasRivals ? new Map() : undefined;
-      outlet.listen(source, createPolicy({ outlet, apiCall, options, queue, newest, report }));
-    });
+    new Observable((subscriber) => applyPolicy(source, subscriber, owner, apiCall, options));
 }

@@ -1,65 +1,85 @@
+import type { Observable, Subscriber } from 'rxjs';
 import type { Action } from '../actions/action';
 import { checkAction, checkId, invalid } from '../actions/check';
 import { beginOf } from '../actions/emissions';
-import type { TransactionId } from '../actions/tag';
-import { Request, asAction, type Scope } from './request';
-import { isEcho } from './route';
+import type { Key } from '../actions/tag';
+import { createQueue } from './createQueue';
+import { isEcho } from './link';
+import type { OptimisticOptions } from './options';
+import { createOutlet, tag } from './outlet';
+import { asAction, describe, prepare, type ApiCall, type Request } from './request';
+import { uniqueId } from './uniqueId';
 import { notify } from './watcher';
 
-/** Returns the function that starts a request for each trigger, as the `concurrency` policy says. */
-export function createPolicy(scope: Scope): (trigger: Action) => void {
-  const { outlet, options, newest, report } = scope;
-  const { concurrency, tempIds, begin = beginOf } = options;
-  const ownIds = new Map<TransactionId, Request>();
+/** Starts a request for each trigger of one subscription, as the `concurrency` policy says. */
+export function applyPolicy(
+  source: Observable<Action>,
+  subscriber: Subscriber<Action>,
+  owner: object,
+  apiCall: ApiCall,
+  given: OptimisticOptions,
+): void {
+  const {
+    concurrency = 'merge',
+    tempIds,
+    begin = beginOf,
+    onCallbackError = console.error,
+  } = given;
+  const takesTurns = concurrency === 'concat' || concurrency === 'latest';
+  const options = { ...given, queue: given.queue ?? (takesTurns ? createQueue() : undefined) };
+  /** The newest request for each key: the only one that a policy has to look at. */
+  const newest =
+    concurrency === 'merge' || concurrency === 'concat'
+      ? undefined
+      : new Map<Key | undefined, Request>();
+  const [create, emitBegin, listen, open] = createOutlet(owner, subscriber);
 
-  /** Runs the app's callbacks, and changes nothing, so that a throw starts nothing. */
-  function prepare(received: Action): (() => void) | undefined {
-    const trigger = tempIds ? tempIds.resolve(received) : received;
-    const key = options.key && checkId('what key() returns', options.key(trigger));
-    const newer = newest?.get(key);
-    const rival = newer?.verdict ? undefined : newer;
-    if (rival && concurrency === 'exhaust') return undefined;
-
-    const id = options.id ? checkId('what id() returns', options.id(trigger)) : outlet.nextId();
-    if (ownIds.has(id) && !ownIds.get(id)!.verdict) {
-      throw invalid('what id() returns', 'an id that is not open', id);
+  function report(error: unknown): void {
+    try {
+      onCallbackError(error);
+    } catch (thrown) {
+      console.error(thrown);
     }
-    const request = new Request(scope, id, trigger);
-    const guess = request.tag(asAction(begin(trigger)), {
-      phase: 'begin',
-      ...(key !== undefined && { key }),
-      type: trigger.type,
-    });
-    const follow = tempIds?.prepare(request, options);
-
-    return () => {
-      const loser = concurrency === 'switch' || !rival?.sent ? rival : undefined;
-      const reverts = loser?.end({ phase: 'revert', reason: 'superseded' }) ?? [];
-      outlet.open.add(request);
-      request.place(key);
-      if (options.id) {
-        ownIds.set(id, request);
-        request.work.add(() => ownIds.get(id) === request && ownIds.delete(id));
-      }
-      const doomed = follow?.();
-      notify(trigger, request);
-      outlet.send(request, [...reverts, guess]);
-      loser?.release();
-      if (doomed) request.finish(doomed);
-      request.start();
-    };
   }
 
-  return (trigger) => {
-    let start: (() => void) | undefined;
+  listen(source, (trigger) => {
     try {
       checkAction('a trigger', trigger);
-      if (isEcho(trigger, outlet.owner)) return;
-      start = prepare(trigger);
+      if (isEcho(trigger, owner)) return;
+      trigger = tempIds?.resolve(trigger) ?? trigger;
+      const key = options.key && checkId('what key() returns', options.key(trigger));
+      const rival = newest?.get(key)?.verdict ? undefined : newest?.get(key);
+      if (rival && concurrency === 'exhaust') return notify(trigger);
+      const id = options.id ? checkId('what id() returns', options.id(trigger)) : uniqueId();
+      if (open.has(id) && !open.get(id)!.verdict) {
+        throw invalid('what id() returns', 'an id that is not open', id);
+      }
+      const request = create(id, (verdict) => [describe(request, verdict, options)]) as Request;
+      request.trigger = trigger;
+      request.report = report;
+      const start = prepare(request, apiCall, options, newest, subscriber);
+      const fields = {
+        phase: 'begin',
+        ...(key !== undefined && { key }),
+        type: trigger.type,
+      } as const;
+      const guess = tag(request, asAction(begin(trigger)), fields);
+      const follow = tempIds?.prepare(request, options);
+      if (subscriber.closed) return;
+
+      // Nothing has changed up to here, so that a callback that throws starts nothing.
+      const loser = concurrency === 'switch' || !rival?.sent ? rival : undefined;
+      const reverts = loser?.end({ reason: 'superseded' }) ?? [];
+      request.place(key);
+      const doomed = follow?.();
+      notify(trigger, request);
+      emitBegin(request, [...reverts, guess]);
+      loser?.release();
+      if (doomed) request.finish(doomed);
+      start();
     } catch (error) {
       report(error);
+      if (trigger) notify(trigger);
     }
-    if (start && !outlet.subscriber.closed) start();
-    else if (trigger) notify(trigger);
-  };
+  });
 }

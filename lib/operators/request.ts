@@ -1,164 +1,131 @@
-import { defer, queueScheduler, take, type ObservableInput } from 'rxjs';
+import { Subscription, asapScheduler, from, queueScheduler, take, type Subscriber } from 'rxjs';
 import type { Action } from '../actions/action';
-import { atom } from '../actions/atom';
+import { atomOf } from '../actions/atom';
 import { commitOf, revertOf } from '../actions/emissions';
-import type { Verdict } from '../actions/link';
-import type { Key, TransactionId } from '../actions/tag';
+import { CANCELLED, failed, type Verdict } from '../actions/link';
+import type { Key } from '../actions/tag';
 import { after } from './after';
-import { callApi, failed, type RequestContext } from './callApi';
-import type { Queue } from './createQueue';
+import { callApi, type RequestContext } from './callApi';
 import type { Mapped, OptimisticOptions } from './options';
-import { CANCELLED, type Outlet } from './outlet';
-import { Transaction } from './transaction';
+import { tagEnding, type Transaction } from './outlet';
 
-/** What the requests of one subscription to `optimistic` have in common. */
-export interface Scope {
-  outlet: Outlet;
-  apiCall: (trigger: Action, context: RequestContext) => unknown;
-  options: OptimisticOptions;
-  queue: Queue | undefined;
-  /** The newest request for each key: the only one that a policy has to look at. */
-  newest: Map<Key | undefined, Request> | undefined;
+/** One trigger's transaction: it waits for whatever holds it back, is sent, and ends. */
+export interface Request extends Transaction {
+  trigger: Action;
+  key?: Key | undefined;
   report: (error: unknown) => void;
+  /** Keeps it from being sent until the returned function is called. */
+  hold(): () => void;
+  /** Takes the last place under a key, giving up any place it had. */
+  place(key: Key | undefined): void;
 }
+
+export type ApiCall = (trigger: Action, context: RequestContext) => unknown;
 
 /** A `delay` that tests a condition, which only counts at the moment the request would go. */
 export type LastMinute = { lastMinute?: true };
 
 export function asAction(mapped: Mapped): Action {
-  return Array.isArray(mapped) ? atom(mapped as Action[]) : (mapped as Action);
+  return Array.isArray(mapped) ? atomOf([...(mapped as Action[])]) : (mapped as Action);
 }
 
-/** One trigger's life: it waits for whatever holds it back, is sent, and ends. */
-export class Request extends Transaction {
-  key: Key | undefined;
-  /** It starts out held, until its begin has been emitted. */
-  #holds = 1;
-  #leave: (() => void) | undefined;
-  readonly #scope: Scope;
+/** The commit or revert for a verdict: the app's own, unless it has no mapper or that throws. */
+export function describe(request: Request, verdict: Verdict, options: OptimisticOptions): Action {
+  const { trigger } = request;
+  const { commit, revert, replace } = options;
+  const { reason, result, error } = verdict;
+  const mapper = reason ? 'error' in verdict && revert : commit;
+  let whole = !!commit || result !== undefined;
+  let action: Action = reason ? revertOf(trigger, verdict) : commitOf(trigger, result);
+  try {
+    if (mapper) action = tagEnding(request, asAction(mapper(reason ? error : result, trigger)));
+  } catch (thrown) {
+    request.report(thrown);
+    whole = false;
+  }
+  return tagEnding(request, action, whole && replace ? { replace } : {});
+}
 
-  constructor(
-    scope: Scope,
-    id: TransactionId,
-    public trigger: Action,
-  ) {
-    super(scope.outlet, id);
-    this.#scope = scope;
+/** Gives a request its `hold` and `place`. Returns the function that starts it, after its begin. */
+export function prepare(
+  request: Request,
+  apiCall: ApiCall,
+  options: OptimisticOptions,
+  newest: Map<Key | undefined, Request> | undefined,
+  subscriber: Subscriber<Action>,
+): () => void {
+  const { finish } = request;
+  /** Stopped before it leaves its queue, so that the next is never sent beside it. */
+  const work = new Subscription();
+  const { cancelOn, delay, queue } = options;
+  const lastMinute = (delay as LastMinute | undefined)?.lastMinute;
+  let holds = 1;
+  let leave: (() => void) | undefined;
+
+  function hold(): () => void {
+    let held = ++holds;
+    return () => {
+      // The scheduler turns a long line of synchronous answers into a loop.
+      if (held && !--holds) queueScheduler.schedule(go);
+      held = 0;
+    };
   }
 
-  /** Takes the last place under a key, giving up any place it had. */
-  place(key: Key | undefined): void {
-    const { queue, newest } = this.#scope;
-    const turn = queue && this.hold();
-    this.#vacate();
-    this.key = key;
-    newest?.set(key, this);
-    const leave = turn && queue.join(key, turn);
-    this.#leave = () => {
-      leave?.();
+  /** Calls `next` at a stream's first value. If it ends without one, that is `otherwise`. */
+  function watch(create: NonNullable<typeof delay>, next: () => void, otherwise?: Verdict): void {
+    if (request.verdict) return;
+    const error = (error: unknown): void => finish(failed(error));
+    try {
+      const stream = typeof create === 'number' ? after(create) : from(create(request.trigger));
+      const subscription = stream.pipe(take(1)).subscribe({
+        next() {
+          otherwise = undefined;
+          next();
+        },
+        error,
+        complete: () => otherwise && finish(otherwise),
+      });
+      work.add(subscription);
+    } catch (thrown) {
+      request.report(thrown);
+      error(thrown);
+    }
+  }
+
+  function go(): void {
+    if (lastMinute) watch(delay!, send, CANCELLED);
+    else send();
+  }
+
+  function send(): void {
+    if (request.verdict || request.sent) return;
+    request.sent = true;
+    work.add(callApi((context) => apiCall(request.trigger, context), request.id, options, finish));
+  }
+
+  request.hold = hold;
+  request.place = (key) => {
+    const turn = queue && hold();
+    leave?.();
+    request.key = key;
+    newest?.set(key, request);
+    const leaveQueue = turn && queue.join(key, turn);
+    leave = () => {
+      if (newest?.get(key) === request) newest.delete(key);
+      leaveQueue?.();
       turn?.();
     };
-  }
+  };
 
-  /** Keeps the request from being sent until the returned function is called. */
-  hold(): () => void {
-    let held = true;
-    this.#holds++;
-    return () => {
-      if (!held) return;
-      held = false;
-      // The scheduler turns a long line of synchronous answers into a loop.
-      if (!--this.#holds) queueScheduler.schedule(() => this.#go());
-    };
-  }
-
-  start(): void {
-    const { cancelOn, delay } = this.#scope.options;
-    if (cancelOn) this.#watch(cancelOn, () => this.finish(CANCELLED));
-    if (delay && !(delay as LastMinute).lastMinute) {
-      this.#watch(typeof delay === 'number' ? () => after(delay) : delay, this.hold(), true);
-    }
-    if (!--this.#holds) this.#go();
-  }
-
-  override release(): void {
-    this.work.unsubscribe();
-    this.#vacate();
-    super.release();
-  }
-
-  override report(error: unknown): void {
-    this.#scope.report(error);
-  }
-
-  protected override describe(verdict: Verdict): Action {
-    const { trigger } = this;
-    const { commit, revert, replace } = this.#scope.options;
-    const committed = verdict.phase === 'commit';
-    try {
-      if (committed && (commit || verdict.result !== undefined)) {
-        const mapped = (commit ?? ((result) => commitOf(trigger, result)))(verdict.result, trigger);
-        return this.tag(asAction(mapped), { phase: 'commit', ...(replace && { replace }) });
-      }
-      if (!committed && verdict.failure && revert) {
-        // `null`, so that a mapper which returns nothing is an error and not the default action.
-        return super.describe(verdict, asAction(revert(verdict.failure.error, trigger)) ?? null);
-      }
-    } catch (error) {
-      this.report(error);
-    }
-    const action = committed
-      ? commitOf(trigger, verdict.result)
-      : revertOf(trigger, verdict.failure);
-    return super.describe(verdict, action);
-  }
-
-  #vacate(): void {
-    const { newest } = this.#scope;
-    const leave = this.#leave;
-    if (newest?.get(this.key) === this) newest.delete(this.key);
-    this.#leave = undefined;
-    leave?.();
-  }
-
-  /** Calls `next` at a stream's first value. If one is `needed`, ending without it cancels. */
-  #watch(
-    create: (trigger: Action) => ObservableInput<unknown>,
-    next: () => void,
-    needed?: boolean,
-  ): void {
-    if (this.verdict) return;
-    const stream = defer(() => {
-      try {
-        return create(this.trigger);
-      } catch (error) {
-        this.report(error);
-        throw error;
-      }
+  return () => {
+    // After a cancellation the queue waits a tick, as the epics that share it may be cancelled too.
+    request.work.add(() => {
+      work.unsubscribe();
+      if (subscriber.closed) asapScheduler.schedule(leave!);
+      else leave!();
     });
-    const subscription = stream.pipe(take(1)).subscribe({
-      next: () => {
-        needed = false;
-        next();
-      },
-      error: (error: unknown) => this.finish(failed(error)),
-      complete: () => needed && this.finish(CANCELLED),
-    });
-    this.work.add(subscription);
-  }
-
-  #go(): void {
-    const { delay } = this.#scope.options;
-    if (typeof delay === 'function' && (delay as LastMinute).lastMinute) {
-      this.#watch(delay, () => this.#send(), true);
-    } else this.#send();
-  }
-
-  #send(): void {
-    if (this.verdict || this.sent) return;
-    this.sent = true;
-    const { apiCall, options } = this.#scope;
-    const call = (context: RequestContext): unknown => apiCall(this.trigger, context);
-    this.work.add(callApi(call, this.id, options, (verdict) => this.finish(verdict)));
-  }
+    if (cancelOn) watch(cancelOn, () => finish(CANCELLED));
+    if (delay && !lastMinute) watch(delay, hold(), CANCELLED);
+    if (!--holds) go();
+  };
 }

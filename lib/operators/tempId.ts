@@ -1,7 +1,7 @@
 import { invalid } from '../actions/check';
 import { uniqueId } from './uniqueId';
 
-const FORMAT = /^tmp_([\w-]*)_[0-9a-z]{21}$/;
+const FORMAT = /^tmp_([\w-]*)_[\da-f.-]{5,}$/;
 
 /**
  * Makes an id for a row that the server has not named yet. It is random, so no text that a user types

@@ -1,6 +1,8 @@
-/** 96 random bits as text. React Native has no `crypto` of its own, hence the fallback. */
+/** A UUID where there is one to be had. React Native and pages served over plain HTTP have none. */
 export function uniqueId(): string {
-  const words = new Uint32Array(3).map(() => Math.random() * 2 ** 32);
-  (globalThis as Partial<typeof globalThis>).crypto?.getRandomValues(words);
-  return Array.from(words, (word) => word.toString(36).padStart(7, '0')).join('');
+  const { crypto } = globalThis as { crypto?: Partial<Crypto> };
+  return (
+    crypto?.randomUUID?.() ??
+    [Date.now(), Math.random() * 2 ** 53, Math.random() * 2 ** 53].join('-')
+  );
 }

@@ -1,6 +1,6 @@
 import { metaOf, type Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
-import type { Transaction } from './transaction';
+import type { Transaction } from './outlet';
 
 /** Keys a `Watcher` under a trigger's `meta`. */
 export const WATCHER = Symbol.for('optimistic-epics.watcher');

@@ -1,9 +1,10 @@
 import type { Action } from '../actions/action';
 import { isOrdinary } from '../actions/atom';
 import { checkFunction } from '../actions/check';
-import { apply, applyOrdinary } from './apply';
-import { adopt, attach, emptyLedger, ledgerOf, type Ledger } from './ledger';
-import { reduceRoot, slicesOf, type OnError } from './slices';
+import { apply } from './apply';
+import { attach, draftOf, ledgerOf, type Ledger } from './ledger';
+import { append } from './log';
+import { checkReducer, reduceRoot, slicesOf, type OnError, type Reducer } from './slices';
 
 export interface EnhanceOptions<State> {
   /**
@@ -23,7 +24,7 @@ type StateOf<Reducers extends Record<keyof Reducers, AnyReducer>> = {
 const LONG_LOG = 50_000;
 
 const logSkipped: OnError = (error, action) =>
-  console.error(`optimistic-epics: skipped "${action.type}", whose reducer threw.`, error);
+  console.error(`optimistic-epics: skipped "${action.type}":`, error);
 
 /**
  * Makes a root reducer understand transactions and atoms. Its state is the reducer folded over every
@@ -46,32 +47,37 @@ export function enhanceReducer(
   options: object = {},
 ): (state: never, action: Action) => unknown {
   const { onReducerError = logSkipped, copyRoot }: EnhanceOptions<unknown> = options;
-  const slices = slicesOf(reducer);
-  checkFunction('onReducerError', onReducerError);
-  if (copyRoot !== undefined) checkFunction('copyRoot', copyRoot);
-  const warned = new WeakSet<object>();
+  if (process.env.NODE_ENV !== 'production') {
+    checkReducer(reducer);
+    checkFunction('onReducerError', onReducerError);
+    if (copyRoot !== undefined) checkFunction('copyRoot', copyRoot);
+  }
+  const slices = slicesOf(reducer as Reducer | Record<string, Reducer>);
 
   return (state, action) => {
-    const found = ledgerOf(state);
     const ordinary = isOrdinary(action);
-    if (ordinary && !found) return reduceRoot(slices, state, action);
+    if (ordinary && !ledgerOf(state)) return reduceRoot(slices, state, action);
 
-    const ledger = found ? adopt(found, state) : emptyLedger(state, slices);
-    const next =
-      ordinary && ledger.slices === slices
-        ? applyOrdinary(ledger, action)
-        : apply(ledger, action, slices, onReducerError);
-    if (next.log.size > LONG_LOG && process.env.NODE_ENV !== 'production') warnOnce(next, warned);
-    return next.pending.size ? attach(next, copyRoot) : next.present;
+    const draft = draftOf(state, slices);
+    if (ordinary && draft.slices === slices) {
+      draft.present = reduceRoot(slices, draft.present, action);
+      append(draft, { position: draft.position++, action, transaction: undefined, lenient: false });
+    } else {
+      apply(draft, action, slices, onReducerError);
+    }
+    if (!draft.front) return draft.present;
+    if (draft.position > LONG_LOG && process.env.NODE_ENV !== 'production')
+      warnIfLong(draft, state);
+    return attach(draft, copyRoot);
   };
 }
 
-function warnOnce({ log, pending }: Ledger, warned: WeakSet<object>): void {
-  const oldest = log.front?.entry.transaction;
-  if (!pending.size || !oldest || warned.has(oldest)) return;
-  warned.add(oldest);
+/** Warns on the one dispatch that takes the oldest transaction's log past the mark. */
+function warnIfLong({ front, position }: Ledger, before: unknown): void {
+  const mark = front!.entry.position + LONG_LOG;
+  if (position <= mark || (ledgerOf(before)?.position ?? 0) > mark) return;
   console.warn(
-    `optimistic-epics: transaction "${oldest.id}" has been open for over 50,000 actions, all of ` +
-      'which stay in memory until it ends. Give its request a timeout, or commit or revert it.',
+    `optimistic-epics: transaction "${front!.entry.transaction!.id}" has been open for over 50,000 ` +
+      'actions, which stay in memory until it ends. Give its request a timeout, or commit or revert it.',
   );
 }

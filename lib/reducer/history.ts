@@ -1,6 +1,6 @@
 import type { Plain } from '../actions/plain';
 import type { Entry } from './log';
-import { has, type Pending } from './pending';
+import { isGuess, type Pending } from './pending';
 import { reduceSlice, type OnError, type Slice } from './slices';
 
 /** A slice's state just before the entry at `position`. */
@@ -17,57 +17,32 @@ const MAX_CHECKPOINTS = 16;
 
 export function addCheckpoint(history: Checkpoint[], position: number, state: unknown): History {
   // The start must stay, and the newest guesses are the likeliest to be superseded.
-  if (history.length === MAX_CHECKPOINTS) history.splice(1, 1);
-  history.push({ position, state });
+  if (history.push({ position, state }) > MAX_CHECKPOINTS) history.splice(1, 1);
   return history;
 }
 
-export function step(slice: Slice, state: unknown, entry: Entry, onError: OnError): unknown {
-  const { outside } = entry;
-  if (!outside) return reduceSlice(slice, state, entry.action, onError);
-  if (slice.key === undefined) return { ...(state as Plain), ...outside };
-  return slice.key in outside ? outside[slice.key] : state;
-}
-
-/** Folds entries that were applied before, so what throws here has been reported already. */
-export function refold(slice: Slice, from: Checkpoint, entries: readonly Entry[]): unknown {
-  return entries.reduce(
-    (state, entry) =>
-      entry.position < from.position ? state : step(slice, state, entry, () => {}),
-    from.state,
-  );
-}
-
-/** Replays a slice from its last checkpoint that an edit at position `from` has left valid. */
+/**
+ * Folds the entries from the last of the checkpoints on, adding one for each guess that it passes.
+ * Without `onError` it is silent, for entries whose errors have been reported before.
+ */
 export function replay(
   slice: Slice,
-  history: History,
+  checkpoints: Checkpoint[],
   entries: readonly Entry[],
-  from: number,
-  pending: Pending,
-  onError: OnError,
-): [state: unknown, history: History] {
-  const kept = history.filter(({ position }, index) => !index || position <= from);
-  const start = kept[kept.length - 1]!;
+  pending: Pending = [],
+  onError: OnError = () => {},
+): unknown {
+  const { key } = slice;
+  const start = checkpoints.at(-1)!;
   let { state } = start;
   for (const entry of entries) {
-    if (entry.position < start.position) continue;
-    if (entry.position > start.position && has(pending, entry.transaction)) {
-      addCheckpoint(kept, entry.position, state);
-    }
-    state = step(slice, state, entry, onError);
+    const { position, action, outside } = entry;
+    if (position < start.position) continue;
+    if (position > start.position && isGuess(pending, entry))
+      addCheckpoint(checkpoints, position, state);
+    if (!outside) state = reduceSlice(slice, state, action, onError);
+    else if (key === undefined) state = { ...(state as Plain), ...outside };
+    else if (key in outside) state = outside[key];
   }
-  return [state, kept];
-}
-
-/** Moves the start of a slice's history up to `position`, past the entries dropped from the log. */
-export function advance(
-  slice: Slice,
-  history: History,
-  dropped: readonly Entry[],
-  position: number,
-): History {
-  const later = history.filter((checkpoint) => checkpoint.position > position);
-  const last = history[history.length - later.length - 1];
-  return last ? [{ position, state: refold(slice, last, dropped) }, ...later] : history;
+  return state;
 }

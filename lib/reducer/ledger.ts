@@ -1,81 +1,84 @@
 import { invalid } from '../actions/check';
 import { isPlain, type Plain } from '../actions/plain';
 import type { History } from './history';
-import { append, logOf, type Log } from './log';
-import { NONE_PENDING, type Pending } from './pending';
+import { append, type Log } from './log';
+import type { Pending } from './pending';
 import type { Slice } from './slices';
 
 const LEDGER = Symbol.for('optimistic-epics.ledger');
 
-/** All that it takes to take a guess back. It never changes once it is on a state. */
-export interface Ledger {
+/**
+ * All that it takes to take a guess back. Its log holds everything since the oldest pending begin.
+ * A dispatch edits a shallow copy, the draft; once that is on a state, it never changes.
+ */
+export interface Ledger extends Log {
   /** The state on screen, without the ledger. */
-  readonly present: unknown;
-  /** Everything since the oldest pending begin. */
-  readonly log: Log;
-  /** The position for the next entry. */
-  readonly position: number;
-  readonly pending: Pending;
-  /** By slice key. A slice that no guess has changed has none. */
-  readonly histories: ReadonlyMap<Slice['key'], History>;
-  /** The reducers that made this state, for `selectConfirmed`. */
-  readonly slices: readonly Slice[];
-  /** What the selectors memoise on. It is renewed when the pending list changes. */
-  readonly roster: object;
-  /** The same, but it lasts until nothing is pending. */
-  readonly spell: object;
+  present: unknown;
   /** The state that carries this ledger. Any other that holds it was copied outside the enhancer. */
   root: unknown;
-}
-
-export function emptyLedger(present: unknown, slices: readonly Slice[]): Ledger {
-  const spell = {};
-  return {
-    present,
-    log: logOf([]),
-    position: 0,
-    pending: NONE_PENDING,
-    histories: new Map(),
-    slices,
-    roster: spell,
-    spell,
-    root: present,
-  };
+  /** The position for the next entry. */
+  position: number;
+  pending: Pending;
+  /** By slice key. A slice that no guess has changed has none. */
+  histories: ReadonlyMap<Slice['key'], History> | undefined;
+  /** The reducers that made this state. */
+  slices: readonly Slice[];
+  /** The same until nothing is pending, for the selectors to memoise on. */
+  readonly spell: object;
 }
 
 export function ledgerOf(state: unknown): Ledger | undefined {
   return (state as { [LEDGER]?: Ledger } | undefined)?.[LEDGER];
 }
 
-/** Puts a newly made ledger on a copy of its state. */
-export function attach(ledger: Ledger, copyRoot?: (state: unknown) => unknown): unknown {
-  const { present } = ledger;
-  if (!copyRoot && !isPlain(present)) {
-    const fix = 'For another kind of root, give enhanceReducer the copyRoot option.';
-    throw invalid('the root state', 'a plain object to hold transactions', present, fix);
+/** A draft of the ledger on `state`, or an empty one. */
+export function draftOf(state: unknown, slices: readonly Slice[]): Ledger {
+  const ledger = ledgerOf(state);
+  if (!ledger) {
+    return {
+      present: state,
+      root: state,
+      front: undefined,
+      back: undefined,
+      position: 0,
+      pending: [],
+      histories: undefined,
+      slices,
+      spell: {},
+    };
   }
-  const root = copyRoot ? copyRoot(present) : { ...(present as Plain) };
-  if (root === present || !Object.isExtensible(root)) {
-    throw invalid('what copyRoot returns', 'a new, unfrozen object', root);
-  }
-  (root as Plain)[LEDGER] = ledger;
-  return (ledger.root = root);
+  const draft = { ...ledger };
+  if (state !== ledger.root && isPlain(state)) adopt(draft, state);
+  return draft;
 }
 
 /**
  * Catches up with a reducer around ours, such as redux-persist's. The keys it changed are logged, as
  * if an action had set them, so that a replay doesn't lose them.
  */
-export function adopt(ledger: Ledger, state: unknown): Ledger {
-  if (state === ledger.root || !isPlain(state)) return ledger;
-  const { [LEDGER]: _ledger, ...present } = state;
-  const before = ledger.present as Plain;
-  const changed = Object.keys({ ...before, ...present }).filter(
-    (key) => !Object.is(before[key], present[key]),
-  );
-  if (!changed.length) return ledger;
-  const { position } = ledger;
-  const outside = Object.fromEntries(changed.map((key) => [key, present[key]]));
-  const entry = { position, action: { type: '' }, transaction: undefined, outside };
-  return { ...ledger, present, log: append(ledger.log, entry), position: position + 1 };
+function adopt(draft: Ledger, { [LEDGER]: _ledger, ...present }: Plain): void {
+  const before = draft.present as Plain;
+  let outside: Plain | undefined;
+  for (const key in { ...before, ...present }) {
+    if (!Object.is(before[key], present[key])) (outside ??= {})[key] = present[key];
+  }
+  if (outside) append(draft, { position: draft.position++, action: { type: '' }, outside });
+  draft.present = present;
+}
+
+/** Puts a finished draft on a copy of its state. */
+export function attach(draft: Ledger, copyRoot?: (state: unknown) => unknown): unknown {
+  const { present } = draft;
+  if (!copyRoot && !isPlain(present)) {
+    throw invalid('the root state', 'a plain object, or copied by the copyRoot option', present);
+  }
+  // Node 20 takes a microsecond to add a field to the result of a spread.
+  const root = copyRoot ? copyRoot(present) : Object.assign({ [LEDGER]: draft }, present);
+  if (copyRoot && process.env.NODE_ENV !== 'production') {
+    if (root === present || !Object.isExtensible(root)) {
+      throw invalid('what copyRoot returns', 'a new, unfrozen object', root);
+    }
+  }
+  (root as Plain)[LEDGER] = draft;
+  return (draft.root = root);
 }

@@ -8,45 +8,44 @@ export interface Entry {
   readonly position: number;
   readonly action: Action;
   /** Set on a begin. It is a guess for as long as this transaction is pending. */
-  readonly transaction: Transaction | undefined;
+  readonly transaction?: Transaction | undefined;
+  /** If it throws on arrival it is skipped, where any other action's throw reaches the caller. */
+  readonly lenient?: boolean;
   /** In place of the action: the root's keys that a reducer around ours has changed. */
   readonly outside?: Plain;
 }
 
-export type List = { readonly entry: Entry; readonly rest: List } | undefined;
+type List = { readonly entry: Entry; readonly rest: List } | undefined;
 
-/** An immutable queue of two lists, so that neither adding nor dropping an entry copies the rest. */
+/** A queue of two immutable lists, so that neither adding nor dropping an entry copies the rest. */
 export interface Log {
-  /** Oldest first. */
-  readonly front: List;
+  /** Oldest first. Between dispatches it starts with the oldest guess, if there is one. */
+  front: List;
   /** Newest first. */
-  readonly back: List;
-  readonly size: number;
+  back: List;
 }
 
-export function append({ front, back, size }: Log, entry: Entry): Log {
-  return { front, back: { entry, rest: back }, size: size + 1 };
+export function append(log: Log, entry: Entry): void {
+  log.back = { entry, rest: log.back };
 }
 
-export function logOf(entries: readonly Entry[]): Log {
-  const front = entries.reduceRight<List>((rest, entry) => ({ entry, rest }), undefined);
-  return { front, back: undefined, size: entries.length };
+export function entriesOf({ front, back }: Log): Entry[] {
+  const older: Entry[] = [];
+  const newer: Entry[] = [];
+  for (; front; front = front.rest) older.push(front.entry);
+  for (; back; back = back.rest) newer.push(back.entry);
+  return older.concat(newer.reverse());
 }
 
-export function entriesOf({ front, back, size }: Log): Entry[] {
-  const entries = new Array<Entry>(size);
-  for (let index = 0; front; front = front.rest) entries[index++] = front.entry;
-  for (let index = size; back; back = back.rest) entries[--index] = back.entry;
-  return entries;
-}
-
-/** Splits off the entries before the first that passes the test. There must be one. */
-export function dropUntil(log: Log, test: (entry: Entry) => boolean): [Entry[], Log] {
-  let { front, back } = log;
+/** Takes off, and returns, the entries before the first that passes the test. */
+export function dropUntil(log: Log, test: (entry: Entry) => boolean): Entry[] {
   const dropped: Entry[] = [];
-  for (; ; front = front!.rest) {
-    if (!front) for (; back; back = back.rest) front = { entry: back.entry, rest: front };
-    if (test(front!.entry)) return [dropped, { front, back, size: log.size - dropped.length }];
-    dropped.push(front!.entry);
+  for (; ; log.front = log.front.rest) {
+    if (!log.front) {
+      for (; log.back; log.back = log.back.rest)
+        log.front = { entry: log.back.entry, rest: log.front };
+    }
+    if (!log.front || test(log.front.entry)) return dropped;
+    dropped.push(log.front.entry);
   }
 }

@@ -4,124 +4,104 @@ import { checkId } from '../actions/check';
 import { REVERT_ALL, isEnding, rebaseOf, rewriteOf, tagOf } from '../actions/tag';
 import type { Ledger } from './ledger';
 import { entriesOf, type Entry } from './log';
-import { find, has, toggle, transactionFor, type Pending, type Transaction } from './pending';
-
-export interface Arrival extends Entry {
-  /** If it throws it is skipped, where any other new action's throw reaches the caller. */
-  readonly lenient: boolean;
-}
+import { find, isGuess, toggle, transactionFor, type Transaction } from './pending';
 
 /** What one dispatch does to history, worked out before any reducer runs. */
-export interface Plan {
-  /** The log's entries, if any was edited, and the position of the first edit. */
-  past: Entry[] | undefined;
-  from: number;
-  /** The entries of `past` that have taken the place of a guess. */
-  replacements: Entry[];
+export type Plan = [
   /** What goes on the end of the log. */
-  arrivals: Arrival[];
-  position: number;
-  pending: Pending;
-  rosterChanged: boolean;
-}
+  arrivals: Entry[],
+  /** The log's entries, if any was edited. */
+  past: Entry[] | undefined,
+  /** The position of the first edit. */
+  from: number,
+  /** The entries that have taken the place of a guess. */
+  replacements: Entry[],
+];
 
 /**
  * Revert, replace, rebase and an id swap are all edits to the log. Making every edit of an atom
  * first is what lets it replay once. `moveFirst` starts with a rebase onto nothing.
  */
-export function plan(ledger: Ledger, action: Action, moveFirst: boolean): Plan {
-  let { pending, position } = ledger;
+export function plan(draft: Ledger, action: Action, moveFirst: boolean): Plan {
+  const end = draft.position;
+  let arrivals: Entry[] = [];
   let past: Entry[] | undefined;
-  let arrivals: Arrival[] = [];
-  let from = Infinity;
-  let rewritten = false;
+  let from = end;
   const replacements: Entry[] = [];
-  /** Opened or closed, but not both. */
-  const toggled = new Set<Transaction>();
   /** Transactions whose guesses go, each with the action that takes their place, if any. */
   const undone = new Map<Transaction | undefined, Action | undefined>();
 
   function arrive(action: Action, lenient: boolean, transaction?: Transaction): void {
-    arrivals.push({ position: position++, action, transaction, lenient });
+    arrivals.push({ position: draft.position++, action, transaction, lenient });
   }
 
   function flip(transaction: Transaction): Transaction {
-    pending = toggle(pending, transaction);
-    if (!toggled.delete(transaction)) toggled.add(transaction);
+    draft.pending = toggle(draft.pending, transaction);
     return transaction;
   }
 
-  function edit(change: <E extends Entry>(entry: E) => E | undefined): void {
-    const changeAll = <E extends Entry>(entries: E[]): E[] => {
-      const kept: E[] = [];
+  function edit(change: (entry: Entry) => Entry | undefined): void {
+    const changeAll = (entries: Entry[]): Entry[] => {
+      const kept: Entry[] = [];
       for (const entry of entries) {
         const changed = change(entry);
         if (changed) kept.push(changed);
-        if (changed !== entry) from = Math.min(from, entry.position);
+        if (changed !== entry && entry.position < from) from = entry.position;
       }
       return kept;
     };
-    past = changeAll(past ?? entriesOf(ledger.log));
+    past = changeAll(past ?? entriesOf(draft));
     arrivals = changeAll(arrivals);
   }
 
-  function takeGuesses(): Entry[] {
-    const guesses: Entry[] = [];
-    edit((entry) => (has(pending, entry.transaction) ? void guesses.push(entry) : entry));
-    return guesses;
-  }
-
   function moveGuesses(): void {
-    for (const guess of takeGuesses()) arrive(guess.action, true, guess.transaction);
-  }
-
-  function take(unit: Action): void {
-    const tag = tagOf(unit);
-    const known = tag && find(pending, checkId('a transaction id', tag.id));
-    if (tag?.phase === 'begin') return arrive(unit, false, known ?? flip(transactionFor(tag.id)));
-    if (known) {
-      flip(known);
-      if (tag.phase === 'revert') undone.set(known, undefined);
-      else if (tag.replace) return void undone.set(known, unit);
-    } else if (unit.type === REVERT_ALL) {
-      for (const { transaction } of takeGuesses())
-        if (has(pending, transaction)) flip(transaction!);
-    }
-    arrive(unit, isEnding(unit));
+    const guesses: Entry[] = [];
+    edit((entry) => (isGuess(draft.pending, entry) ? void guesses.push(entry) : entry));
+    for (const guess of guesses) arrive(guess.action, true, guess.transaction);
   }
 
   if (moveFirst) moveGuesses();
   for (const unit of unitsOf(action)) {
-    const rewrite = rewriteOf(unit);
-    if (rewrite) {
-      rewritten = true;
-      edit((entry) => {
-        const action = rewrite(entry.action);
-        return action === entry.action ? entry : { ...entry, action };
-      });
-    }
-    take(unit);
+    const tag = tagOf(unit);
     const rebase = rebaseOf(unit);
-    if (!rebase) continue;
-    for (const id of rebase.includes) {
-      const included = find(pending, id);
-      if (included) undone.set(flip(included), undefined);
+    const rewrite = rewriteOf(unit);
+    const known = tag && find(draft.pending, checkId('a transaction id', tag.id));
+    if (rewrite) {
+      edit(rewrite);
+      // It may change keys, and `selectPending` memoises on the table.
+      draft.pending = draft.pending.slice();
     }
-    moveGuesses();
+    if (tag?.phase === 'begin') {
+      arrive(unit, false, known ?? flip(transactionFor(tag.id)));
+    } else if (known && tag.phase === 'commit' && tag.replace) {
+      undone.set(flip(known), unit);
+    } else {
+      if (known) flip(known);
+      if (known && tag.phase === 'revert') undone.set(known, undefined);
+      if (unit.type === REVERT_ALL) {
+        for (const open of draft.pending.flat()) undone.set(flip(open!), undefined);
+      }
+      arrive(unit, isEnding(unit));
+    }
+    if (rebase) {
+      for (const id of rebase.includes) {
+        const included = find(draft.pending, id);
+        if (included) undone.set(flip(included), undefined);
+      }
+      moveGuesses();
+    }
   }
   if (undone.size) {
     edit((entry) => {
-      if (!entry.transaction || !undone.has(entry.transaction)) return entry;
-      const action = undone.get(entry.transaction);
+      const { position, transaction } = entry;
+      if (!undone.has(transaction)) return entry;
+      const action = undone.get(transaction);
       if (!action) return undefined;
-      undone.set(entry.transaction, undefined);
-      const replacement = { ...entry, action, transaction: undefined, lenient: true };
-      if (entry.position < ledger.position) replacements.push(replacement);
+      undone.set(transaction, undefined);
+      const replacement = { position, action, transaction: undefined, lenient: true };
+      if (position < end) replacements.push(replacement);
       return replacement;
     });
   }
-
-  if (from >= ledger.position) past = undefined;
-  const rosterChanged = rewritten || toggled.size > 0;
-  return { past, from, replacements, arrivals, position, pending, rosterChanged };
+  return [arrivals, from < end ? past : undefined, from, replacements];
 }

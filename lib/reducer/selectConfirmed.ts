@@ -1,7 +1,7 @@
-import { refold } from './history';
-import { adopt, ledgerOf, type Ledger } from './ledger';
+import { replay } from './history';
+import { draftOf, ledgerOf, type Ledger } from './ledger';
 import { entriesOf, type Entry, type Log } from './log';
-import { has } from './pending';
+import { isGuess } from './pending';
 import { share } from './share';
 import { read, write } from './slices';
 
@@ -18,16 +18,16 @@ function gained(earlier: Log, log: Log): Entry[] | undefined {
 }
 
 function confirm(ledger: Ledger): unknown {
-  const { log, pending, histories, slices, present } = ledger;
+  const { pending, histories, slices, present } = ledger;
   const last = latest.get(ledger.spell);
   // A subscriber asks after every action, so carry on from the last answer where that is possible.
-  const added = last?.ledger.pending === pending ? gained(last.ledger.log, log) : undefined;
-  const entries = (added ?? entriesOf(log)).filter((entry) => !has(pending, entry.transaction));
+  const added = last?.ledger.pending === pending ? gained(last.ledger, ledger) : undefined;
+  const entries = (added ?? entriesOf(ledger)).filter((entry) => !isGuess(pending, entry));
   const root = slices.reduce((root, slice) => {
-    const start = histories.get(slice.key)?.[0];
+    const start = histories?.get(slice.key)?.[0];
     if (!start) return root;
     const from = added ? { position: start.position, state: read(last!.confirmed, slice) } : start;
-    return write(root, slice, refold(slice, from, entries));
+    return write(root, slice, replay(slice, [from], entries));
   }, present);
   const confirmed = share(last ? last.confirmed : present, root);
   latest.set(ledger.spell, { ledger, confirmed });
@@ -45,6 +45,6 @@ export function selectConfirmed<State>(state: State): State {
   const ledger = ledgerOf(state);
   if (!ledger) return state;
   const root = state as object;
-  if (!byState.has(root)) byState.set(root, confirm(adopt(ledger, state)));
+  if (!byState.has(root)) byState.set(root, confirm(draftOf(state, ledger.slices)));
   return byState.get(root) as State;
 }

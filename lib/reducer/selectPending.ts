@@ -1,7 +1,8 @@
 import { tagOf, type BeginTag, type Key, type TransactionId } from '../actions/tag';
 import { ledgerOf, type Ledger } from './ledger';
 import { entriesOf } from './log';
-import { has, type Transaction } from './pending';
+import { isGuess, type Pending, type Transaction } from './pending';
+import { share } from './share';
 
 export interface PendingTransaction {
   readonly id: TransactionId;
@@ -12,13 +13,15 @@ export interface PendingTransaction {
 
 const NOTHING: readonly PendingTransaction[] = /* @__PURE__ */ Object.freeze([]);
 
-/** Only a memo: it is keyed by the ledger, so stores share nothing through it. */
-const lists = new WeakMap<object, readonly PendingTransaction[]>();
+// Only memos: they are keyed by parts of a ledger, so stores share nothing through them.
+const byPending = new WeakMap<Pending, readonly PendingTransaction[]>();
+const latest = new WeakMap<object, readonly PendingTransaction[]>();
 
-function list({ log, pending }: Ledger): PendingTransaction[] {
+function list(ledger: Ledger): PendingTransaction[] {
   const found = new Map<Transaction, PendingTransaction>();
-  for (const { transaction, action } of entriesOf(log)) {
-    if (!transaction || found.has(transaction) || !has(pending, transaction)) continue;
+  for (const entry of entriesOf(ledger)) {
+    const { transaction, action } = entry;
+    if (!transaction || found.has(transaction) || !isGuess(ledger.pending, entry)) continue;
     const { key, type = action.type } = tagOf(action) as BeginTag;
     found.set(transaction, { id: transaction.id, ...(key !== undefined && { key }), type });
   }
@@ -34,8 +37,12 @@ function list({ log, pending }: Ledger): PendingTransaction[] {
 export function selectPending(state: unknown): readonly PendingTransaction[] {
   const ledger = ledgerOf(state);
   if (!ledger) return NOTHING;
-  if (!lists.has(ledger.roster)) lists.set(ledger.roster, list(ledger));
-  return lists.get(ledger.roster)!;
+  const { pending, spell } = ledger;
+  if (!byPending.has(pending)) {
+    latest.set(spell, share(latest.get(spell), list(ledger)));
+    byPending.set(pending, latest.get(spell)!);
+  }
+  return byPending.get(pending)!;
 }
 
 /**

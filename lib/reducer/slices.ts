@@ -4,23 +4,26 @@ import { checkFunction, invalid } from '../actions/check';
 import { isPlain, type Plain } from '../actions/plain';
 
 export type OnError = (error: unknown, action: Action) => void;
-type Reducer = (state: unknown, action: Action) => unknown;
+export type Reducer = (state: unknown, action: Action) => unknown;
 
 /** A part of the state that is replayed on its own. A function is one slice with no key: the root. */
 export interface Slice {
-  readonly key: string | undefined;
+  readonly key?: string;
   readonly reducer: Reducer;
 }
 
-export function slicesOf(reducer: unknown): Slice[] {
-  if (typeof reducer === 'function') return [{ key: undefined, reducer: reducer as Reducer }];
+export function checkReducer(reducer: unknown): void {
+  if (typeof reducer === 'function') return;
   if (!isPlain(reducer)) {
     throw invalid('the reducer', 'a function or an object of slice reducers', reducer);
   }
-  return Object.entries(reducer).map(([key, value]) => {
-    checkFunction(`the reducer for "${key}"`, value);
-    return { key, reducer: value as Reducer };
-  });
+  for (const key in reducer) checkFunction(`the reducer for "${key}"`, reducer[key]);
+}
+
+export function slicesOf(reducer: Reducer | Record<string, Reducer>): Slice[] {
+  return typeof reducer === 'function'
+    ? [{ reducer }]
+    : Object.entries(reducer).map(([key, reducer]) => ({ key, reducer }));
 }
 
 export function isWhole(slices: readonly Slice[]): boolean {
@@ -40,8 +43,10 @@ function reduceOne(slice: Slice, state: unknown, action: Action, onError?: OnErr
   const { key, reducer } = slice;
   try {
     const next = reducer(state, action);
-    if (next !== undefined || key === undefined) return next;
-    throw invalid(`what "${key}" returns for "${action.type}"`, 'its state', next);
+    if (next === undefined && key !== undefined && process.env.NODE_ENV !== 'production') {
+      throw invalid(`what "${key}" returns for "${action.type}"`, 'its state', next);
+    }
+    return next;
   } catch (error) {
     if (!onError) throw error;
     onError(error, action);

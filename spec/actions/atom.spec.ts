@@ -35,13 +35,13 @@ describe('atom', () => {
 
   it('nests 100 deep and no deeper', () => {
     expect(isAtom(nest(100))).toBe(true);
-    expect(() => nest(101)).toThrow(/nests more than 100 deep/);
+    expect(() => nest(101)).toThrow(/at most 100 deep/);
   });
 
   it('refuses an atom that contains itself', () => {
     const loop = atom([]);
     loop.payload.push(loop, loop);
-    expect(() => atom([loop])).toThrow(/contains itself/);
+    expect(() => atom([loop])).toThrow(/not contain itself/);
   });
 
   it('is tagged as a whole or holds tagged members, never both', () => {

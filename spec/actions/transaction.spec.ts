@@ -80,7 +80,7 @@ describe('createOptimisticAction', () => {
     ],
     [
       { response: { status: 503 }, code: {} },
-      { name: 'Error', message: 'The request failed', status: 503 },
+      { name: 'Error', message: 'Request failed', status: 503 },
     ],
     ['text', { name: 'Error', message: 'text' }],
     [null, { name: 'Error', message: 'null' }],

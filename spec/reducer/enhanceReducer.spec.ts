@@ -423,7 +423,7 @@ describe('enhanceReducer', () => {
     const store = createStore(enhanceReducer({ count }));
     const loop = { type: '@@atom', payload: [] };
     loop.payload.push(loop);
-    expect(() => store.dispatch(loop)).toThrow(/contains itself/);
+    expect(() => store.dispatch(loop)).toThrow(/not contain itself/);
     expect(() => store.dispatch({ type: '@@atom', payload: [plus(), plus] })).toThrow(TypeError);
     expect(store.getState().count).toBe(0);
   });
