@@ -29,6 +29,7 @@ function stack(name: string, alias: typeof source): TestProjectInlineConfigurati
       typecheck: {
         enabled: true,
         include: ['spec/**/*.spec-d.ts'],
+        exclude: name === 'redux5' ? [] : ['**/*.redux5.spec-d.ts'],
         tsconfig: `spec/tsconfig.${name}.json`,
       },
     },

@@ -32,11 +32,13 @@ export type Trigger<Payload = unknown, Result = unknown, Type extends string = s
 };
 
 /** The result type that a trigger declares, or `Otherwise` if it declares none. */
-export type ResultOf<T, Otherwise = unknown> = T extends { [result]?: [infer Result] }
-  ? unknown extends Result
-    ? Otherwise
-    : Result
-  : Otherwise;
+export type ResultOf<T, Otherwise = unknown> = [T] extends [never]
+  ? Otherwise
+  : T extends { [result]?: [infer Result] }
+    ? unknown extends Result
+      ? Otherwise
+      : Result
+    : Otherwise;
 
 /**
  * Everything `optimistic` emits by default for triggers of type `T`, for an app's action union.

@@ -1,5 +1,5 @@
 import { Observable, type OperatorFunction } from 'rxjs';
-import type { Action } from '../actions/action';
+import type { Action, Given } from '../actions/action';
 import type { Atom } from '../actions/atom';
 import { checkFunction } from '../actions/check';
 import type { BeginOf, CommitOf, FullRevertTag, ResultOf, RevertOf } from '../actions/emissions';
@@ -13,6 +13,9 @@ import { applyPolicy } from './policy';
 type Body<T, Answer> = Answer extends ResponseLike
   ? ResultOf<T, Awaited<ReturnType<Answer['json']>>>
   : Answer;
+
+/** `ofType` narrows Redux's `UnknownAction` to `never`, which would leave callbacks nothing to read. */
+type Unknown<T> = [T] extends [never] ? { type: string; [field: string]: unknown } : never;
 
 type AsAction<M> = M extends readonly (infer Member extends Action)[] ? Atom<Member> : M;
 type Or<M, Default> = [M] extends [never] ? Default : AsAction<M>;
@@ -49,14 +52,23 @@ export function optimistic<
   Policy extends Concurrency = 'merge',
   Ids extends TempIds | undefined = undefined,
 >(
-  apiCall: (trigger: T, context: RequestContext) => PromiseLike<Answer> | Observable<Answer>,
-  options?: OptimisticOptions<NoInfer<T>, Body<NoInfer<T>, Answer>, Begin, Commit, Revert> & {
+  apiCall: (
+    trigger: T | Unknown<T>,
+    context: RequestContext,
+  ) => PromiseLike<Answer> | Observable<Answer>,
+  options?: OptimisticOptions<
+    NoInfer<T> | Unknown<T>,
+    Body<NoInfer<T>, Answer>,
+    Begin,
+    Commit,
+    Revert
+  > & {
     concurrency?: Policy | undefined;
     tempIds?: Ids;
   },
 ): OperatorFunction<
   T,
-  NoInfer<
+  Given<
     | Tagged<Or<Begin, BeginOf<T>>, BeginTag>
     | Tagged<Or<Commit, CommitOf<T, Body<T, Answer>>>, CommitTag>
     | Tagged<AsAction<Revert> | RevertOf<T>, FullRevertTag>
