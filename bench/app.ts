@@ -21,7 +21,9 @@ export function createSlices(rowCount = 100): Record<string, Reducer> {
     if (type === 'rows/add') return [...state, { id: payload as number, title: 'new' }];
     if (type !== 'rows/edit') return state;
     const { id, title } = payload as Row;
-    return state.map((row) => (row.id === id ? { ...row, title } : row));
+    const next = state.slice();
+    next[id] = { id, title };
+    return next;
   };
   const counter =
     (type: string): Reducer<number> =>

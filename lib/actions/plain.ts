@@ -6,3 +6,14 @@ export function isPlain(value: unknown): value is Plain {
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype);
 }
+
+/**
+ * A shallow copy. Unlike a spread, it stays fast when fields are added to the result, or when the
+ * result is copied in its turn: on Node 20 either costs a spread about a microsecond.
+ */
+export function copy<T extends object, Extra extends object = object>(
+  value: T | undefined,
+  extra?: Extra,
+): T & Extra {
+  return Object.assign({}, value, extra);
+}

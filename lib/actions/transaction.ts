@@ -1,6 +1,7 @@
 import { metaOf, type Action } from './action';
 import { isAtom, unitsOf } from './atom';
 import { checkAction, checkId, invalid } from './check';
+import { copy } from './plain';
 import {
   REVERT_ALL,
   type BeginTag,
@@ -22,8 +23,7 @@ export function mark<A extends Action, const Meta extends object>(
   if (meta && typeof meta !== 'object' && process.env.NODE_ENV !== 'production') {
     throw invalid(`the meta of "${action.type}"`, 'an object', meta);
   }
-  // Node 20 takes a microsecond to add a field to the result of a spread.
-  const marked = Object.assign({}, action, { meta: Object.assign({}, meta, fields) });
+  const marked = copy(action, { meta: copy(meta, fields) });
   if (isAtom(marked)) unitsOf(marked);
   return marked;
 }

@@ -1,5 +1,6 @@
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
+import { copy } from '../actions/plain';
 import { SHOWN, shownOf, type Shown } from '../actions/shown';
 
 /** Sends actions that are already reduced through the middleware ahead of ours, and no further. */
@@ -37,7 +38,7 @@ export function createShowing(dispatch: (action: Action) => void): Showing {
     const outer = current;
     unclaimed.add(shown);
     try {
-      dispatch((current = Object.assign({}, action, { [SHOWN]: shown })));
+      dispatch((current = copy(action, { [SHOWN]: shown })));
     } finally {
       current = outer;
     }

@@ -16,15 +16,19 @@ export function apply(
 ): void {
   // `replaceReducer` may swap one form for the other, whose histories are of no use to it. Then the
   // old reducers take the guesses off, and the new ones put them back on.
-  const reformed = isWhole(slices) !== isWhole(draft.slices);
-  const [arrivals, past, from, replacements] = plan(draft, action, reformed);
+  const old = draft.slices;
+  const [arrivals, past, from, replacements] = plan(
+    draft,
+    action,
+    isWhole(slices) !== isWhole(old),
+  );
   const { pending } = draft;
-  const histories = new Map(draft.histories);
   let { present } = draft;
+  let histories = draft.histories.slice();
 
   if (past) {
-    for (const slice of reformed ? draft.slices : slices) {
-      const [start, ...later] = histories.get(slice.key) ?? [];
+    old.forEach((slice, index) => {
+      const [start, ...later] = histories[index] ?? [];
       const position = start?.position ?? Infinity;
       let state = start ? start.state : read(present, slice);
       // A replacement can go no further back in a slice than that slice's history does.
@@ -33,14 +37,15 @@ export function apply(
       }
       if (start) {
         const valid = [{ position, state }, ...later.filter(({ position }) => position <= from)];
-        state = replay(slice, valid, past, pending, onError);
-        histories.set(slice.key, valid);
+        state = replay(slice, (histories[index] = valid), past, pending, onError);
       }
       present = write(present, slice, state);
-    }
+    });
     draft.front = draft.back = undefined;
     for (const entry of past) append(draft, entry);
-    if (reformed) histories.clear();
+  }
+  if (slices !== old) {
+    histories = slices.map(({ key }) => histories[old.findIndex((slice) => slice.key === key)]);
   }
 
   for (const entry of arrivals) {
@@ -48,30 +53,24 @@ export function apply(
     present = reduceRoot(slices, before, entry.action, entry.lenient ? onError : undefined);
     append(draft, entry);
     if (!isGuess(pending, entry)) continue;
-    for (const slice of slices) {
-      const history = histories.get(slice.key);
+    slices.forEach((slice, index) => {
       const state = read(before, slice);
-      if (history || slice.key === undefined || state !== read(present, slice)) {
-        histories.set(slice.key, addCheckpoint([...(history ?? [])], entry.position, state));
+      if (histories[index] || slice.key === undefined || state !== read(present, slice)) {
+        histories[index] = addCheckpoint(histories[index]?.slice() ?? [], entry.position, state);
       }
-    }
+    });
   }
 
   const dropped = dropUntil(draft, (entry) => isGuess(pending, entry));
-  const oldest = draft.front?.entry.position;
-  // Only slices that still have a reducer keep their history, from the oldest guess on.
-  const trimmed = new Map();
-  for (const slice of oldest === undefined ? [] : slices) {
-    const history = histories.get(slice.key);
-    if (!history) continue;
-    const passed = history.filter(({ position }) => position <= oldest!);
-    const start = passed.length
-      ? [{ position: oldest, state: replay(slice, passed, dropped) }]
-      : [];
-    trimmed.set(slice.key, [...start, ...history.slice(passed.length)]);
-  }
-
+  const position = draft.front?.entry.position ?? -1;
+  draft.histories = histories.map((history, index) => {
+    const passed = history?.filter((checkpoint) => checkpoint.position <= position);
+    if (!passed?.length) return history;
+    return [
+      { position, state: replay(slices[index]!, passed, dropped) },
+      ...history!.slice(passed.length),
+    ];
+  });
   draft.present = past ? share(draft.present, present) : present;
-  draft.histories = trimmed;
   draft.slices = slices;
 }

@@ -1,5 +1,5 @@
 import { invalid } from '../actions/check';
-import { isPlain, type Plain } from '../actions/plain';
+import { copy, isPlain, type Plain } from '../actions/plain';
 import type { History } from './history';
 import { append, type Log } from './log';
 import type { Pending } from './pending';
@@ -19,8 +19,8 @@ export interface Ledger extends Log {
   /** The position for the next entry. */
   position: number;
   pending: Pending;
-  /** By slice key. A slice that no guess has changed has none. */
-  histories: ReadonlyMap<Slice['key'], History> | undefined;
+  /** In the order of `slices`. A slice that no guess has changed has none. */
+  histories: readonly (History | undefined)[];
   /** The reducers that made this state. */
   slices: readonly Slice[];
   /** The same until nothing is pending, for the selectors to memoise on. */
@@ -33,22 +33,30 @@ export function ledgerOf(state: unknown): Ledger | undefined {
 
 /** A draft of the ledger on `state`, or an empty one. */
 export function draftOf(state: unknown, slices: readonly Slice[]): Ledger {
-  const ledger = ledgerOf(state);
-  if (!ledger) {
-    return {
-      present: state,
-      root: state,
-      front: undefined,
-      back: undefined,
-      position: 0,
-      pending: [],
-      histories: undefined,
-      slices,
-      spell: {},
-    };
-  }
-  const draft = { ...ledger };
-  if (state !== ledger.root && isPlain(state)) adopt(draft, state);
+  const ledger: Partial<Ledger> = ledgerOf(state) ?? { present: state, root: state, slices };
+  const {
+    present,
+    root,
+    front,
+    back,
+    position = 0,
+    pending = [],
+    histories = [],
+    spell = {},
+  } = ledger;
+  // Spelt out, because every action makes one and this is ten times as fast as a copy.
+  const draft = {
+    present,
+    root,
+    front,
+    back,
+    position,
+    pending,
+    histories,
+    slices: ledger.slices!,
+    spell,
+  };
+  if (state !== root && isPlain(state)) adopt(draft, state);
   return draft;
 }
 
@@ -72,8 +80,7 @@ export function attach(draft: Ledger, copyRoot?: (state: unknown) => unknown): u
   if (!copyRoot && !isPlain(present)) {
     throw invalid('the root state', 'a plain object, or copied by the copyRoot option', present);
   }
-  // Node 20 takes a microsecond to add a field to the result of a spread.
-  const root = copyRoot ? copyRoot(present) : Object.assign({ [LEDGER]: draft }, present);
+  const root = copyRoot ? copyRoot(present) : copy(present as Plain);
   if (copyRoot && process.env.NODE_ENV !== 'production') {
     if (root === present || !Object.isExtensible(root)) {
       throw invalid('what copyRoot returns', 'a new, unfrozen object', root);

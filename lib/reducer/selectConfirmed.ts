@@ -23,8 +23,8 @@ function confirm(ledger: Ledger): unknown {
   // A subscriber asks after every action, so carry on from the last answer where that is possible.
   const added = last?.ledger.pending === pending ? gained(last.ledger, ledger) : undefined;
   const entries = (added ?? entriesOf(ledger)).filter((entry) => !isGuess(pending, entry));
-  const root = slices.reduce((root, slice) => {
-    const start = histories?.get(slice.key)?.[0];
+  const root = slices.reduce((root, slice, index) => {
+    const start = histories[index]?.[0];
     if (!start) return root;
     const from = added ? { position: start.position, state: read(last!.confirmed, slice) } : start;
     return write(root, slice, replay(slice, [from], entries));

@@ -9,8 +9,8 @@ function kindOf(value: unknown): 'array' | boolean {
   return Array.isArray(value) ? 'array' : isPlain(value);
 }
 
-function keysOf(value: Container): PropertyKey[] {
-  return Array.isArray(value) ? [...value.keys()] : Reflect.ownKeys(value);
+function keysOf(value: object): PropertyKey[] {
+  return (Object.keys(value) as PropertyKey[]).concat(Object.getOwnPropertySymbols(value));
 }
 
 /** What to look a row up by when it may have moved: its id or, failing that, its content. */
@@ -42,24 +42,27 @@ export function share<T>(previous: unknown, next: T, path: unknown[] = []): T {
   const kind = previous !== next && kindOf(next);
   if (!kind || kind !== kindOf(previous) || path[MAX_DEPTH] || path.includes(next)) return next;
   const [old, fresh] = [previous, next] as [Container, Container];
-  const [oldKeys, keys] = [keysOf(old), keysOf(fresh)];
   const rows = kind === 'array' ? displaced(old, fresh) : undefined;
+  const [oldKeys, keys] = rows ? [] : [keysOf(old), keysOf(fresh)];
+  const { length } = keys ?? fresh;
   let result = fresh;
-  let equal = oldKeys.length === keys.length;
-  keys.forEach((key, index) => {
+  let equal = (oldKeys ?? old).length === length;
+  for (let index = 0; index < length; index++) {
+    const key = keys?.[index] ?? index;
     let value = fresh[key];
     if (value !== old[key] && kindOf(value) && typeof key !== 'symbol') {
-      value = share(rows?.get(identify(value))?.pop() ?? old[key], value, [...path, next]);
+      const partner = rows?.get(identify(value))?.pop() ?? old[key];
+      const shared = share(partner, value, [...path, next]);
+      if (shared !== value) {
+        if (result === fresh)
+          result = Object.setPrototypeOf(
+            rows ? [...fresh] : { ...fresh },
+            Object.getPrototypeOf(fresh),
+          );
+        result[key] = value = shared;
+      }
     }
-    equal &&= key === oldKeys[index] && Object.is(value, old[key]);
-    if (Object.is(value, fresh[key])) return;
-    if (result === fresh) {
-      result = Object.setPrototypeOf(
-        rows ? [...fresh] : { ...fresh },
-        Object.getPrototypeOf(fresh),
-      );
-    }
-    result[key] = value;
-  });
+    equal &&= oldKeys?.[index] === keys?.[index] && Object.is(value, old[key]);
+  }
   return (equal ? old : result) as T;
 }
