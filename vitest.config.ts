@@ -3,13 +3,15 @@ import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
-/** Specs import the package by name, and get its source. Type specs get the built declarations. */
-const source = [
+/** Specs import the package by name. On Redux 5 they get its source, and on Redux 4 the build. */
+export const source = [
   { find: /^optimistic-epics$/, replacement: here('lib/index.ts') },
   { find: /^optimistic-epics\/(.+)$/, replacement: here('lib/compat/$1.ts') },
 ];
 
 const redux4 = [
+  { find: /^optimistic-epics$/, replacement: here('dist/index.js') },
+  { find: /^optimistic-epics\/(.+)$/, replacement: here('dist/$1.js') },
   { find: /^redux$/, replacement: 'redux4' },
   { find: /^redux-observable$/, replacement: 'redux-observable2' },
 ];
@@ -19,7 +21,7 @@ const slow = ['browser', 'installed'];
 
 function stack(name: string, alias: typeof source): TestProjectInlineConfiguration {
   return {
-    resolve: { alias: [...source, ...alias] },
+    resolve: { alias },
     test: {
       name,
       include: ['spec/**/*.spec.ts'],
@@ -39,7 +41,7 @@ function stack(name: string, alias: typeof source): TestProjectInlineConfigurati
 export default defineConfig({
   test: {
     projects: [
-      stack('redux5', []),
+      stack('redux5', source),
       stack('redux4', redux4),
       ...slow.map((name) => ({
         resolve: { alias: source },

@@ -8,25 +8,25 @@ function describe(value: unknown): string {
   return Array.isArray(value) ? 'an array' : `an object (${value.constructor?.name})`;
 }
 
+/** The usual cause, for the slips that have one. */
+function hint(what: string, expected: string, got: unknown): string | undefined {
+  if (got === undefined && what.includes(' returns')) return 'Is a `return` missing?';
+  if (typeof got === 'function' && expected.startsWith('an action'))
+    return 'Call a creator first; dispatch a thunk alone.';
+  return undefined;
+}
+
 /** The error for bad input: what was expected and, in development, what came and the likely fix. */
-export function invalid(what: string, expected: string, got?: unknown, fix?: string): TypeError {
+export function invalid(what: string, expected: string, got: unknown, fix?: string): TypeError {
   let message = `optimistic-epics: ${what} must be ${expected}`;
-  if (process.env.NODE_ENV !== 'production')
-    message += `, but got ${describe(got)}.${fix ? ` ${fix}` : ''}`;
+  if (process.env.NODE_ENV !== 'production') {
+    message += `, but got ${describe(got)}. ${fix ?? hint(what, expected, got) ?? ''}`.trimEnd();
+  }
   return new TypeError(message);
 }
 
 export function checkAction(what: string, value: unknown): asserts value is Action {
-  if (isAction(value)) return;
-  if (process.env.NODE_ENV !== 'production' && typeof value === 'function') {
-    throw invalid(
-      what,
-      'an action with a type',
-      value,
-      'Call a creator first; dispatch a thunk alone.',
-    );
-  }
-  throw invalid(what, 'an action with a type', value);
+  if (!isAction(value)) throw invalid(what, 'an action with a type', value);
 }
 
 export function checkFunction(what: string, value: unknown): void {

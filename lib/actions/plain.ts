@@ -7,13 +7,15 @@ export function isPlain(value: unknown): value is Plain {
   return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype);
 }
 
+const NOTHING = {};
+
 /**
- * A shallow copy. Unlike a spread, it stays fast when fields are added to the result, or when the
- * result is copied in its turn: on Node 20 either costs a spread about a microsecond.
+ * A shallow copy that is fast to add fields to. In V8 the result of a literal that starts by spreading
+ * its source is not, and `Object.assign` turns an object of 20 fields into a slow dictionary.
  */
 export function copy<T extends object, Extra extends object = object>(
   value: T | undefined,
   extra?: Extra,
 ): T & Extra {
-  return Object.assign({}, value, extra);
+  return { ...NOTHING, ...value, ...extra } as T & Extra;
 }

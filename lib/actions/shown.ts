@@ -6,7 +6,7 @@ export const SHOWN = Symbol.for('optimistic-epics.shown');
 export interface Shown {
   type: string;
   /** Every atom it has been a member of. */
-  within: readonly Action[];
+  atoms: readonly Action[];
 }
 
 export function shownOf(action: Action): Shown | undefined {

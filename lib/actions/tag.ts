@@ -5,7 +5,7 @@ export type Key = string | number;
 export type RevertReason = 'error' | 'timeout' | 'superseded' | 'cancelled' | 'dependency';
 
 /** `key` and `type`, the trigger's, are what `selectPending` lists. */
-export type BeginTag = { id: TransactionId; phase: 'begin'; key?: Key; type?: string };
+export type BeginTag = { id: TransactionId; phase: 'begin'; key?: Key | undefined; type?: string };
 export type CommitTag = { id: TransactionId; phase: 'commit'; replace?: boolean };
 /** The operators always set `reason` and `sent`; a revert written by hand has neither. */
 export type RevertTag = {
@@ -52,4 +52,9 @@ export function isTagged(action: Action): boolean {
 export function isEnding(action: Action): boolean {
   const tag = tagOf(action);
   return tag ? tag.phase !== 'begin' : action.type === REVERT_ALL;
+}
+
+/** True for an action that opens, ends or edits something in the ledger. */
+export function isForLedger(action: Action): boolean {
+  return isTagged(action) || action.type === REVERT_ALL || !!rewriteOf(action);
 }

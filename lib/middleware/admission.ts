@@ -76,7 +76,10 @@ export function admitAll(running: Running, dispatched: readonly Action[]): Admis
       if (other && tag!.phase === 'revert') stop(other, CANCELLED, unit.type);
       if (unit.type === REVERT_ALL) for (const open of running.values()) stop(open, CANCELLED);
       for (const id of rebaseOf(unit)?.includes ?? []) {
-        if (running.has(id)) confirm((included[included.length] = running.get(id)!));
+        const held = running.get(id);
+        if (!held) continue;
+        included.push(held);
+        confirm(held);
       }
     }
   }

@@ -14,7 +14,7 @@ export type Showing = [
 /** What a copy has in common with its original, even if it was rebuilt or went through JSON. */
 function contentOf(action: Action): unknown {
   try {
-    return JSON.stringify({ ...action, meta: undefined });
+    return JSON.stringify({ ...action, meta: 0 });
   } catch {
     return action;
   }
@@ -28,13 +28,13 @@ export function createShowing(dispatch: (action: Action) => void): Showing {
     action: Action,
     whole: boolean,
     hidden: readonly Action[] = [],
-    within: Action[] = [],
+    atoms: Action[] = [],
   ): void {
     if (isAtom(action)) {
-      for (const member of action.payload) show(member, true, hidden, [...within, action]);
+      for (const member of action.payload) show(member, true, hidden, [...atoms, action]);
     }
     if (!whole || hidden.includes(action)) return;
-    const shown = { type: action.type, within: within.concat(shownOf(action)?.within ?? []) };
+    const shown = { type: action.type, atoms: atoms.concat(shownOf(action)?.atoms ?? []) };
     const outer = current;
     unclaimed.add(shown);
     try {

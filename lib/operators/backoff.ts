@@ -1,10 +1,4 @@
-import {
-  asyncScheduler,
-  switchMap,
-  throwError,
-  type ObservableInput,
-  type RetryConfig,
-} from 'rxjs';
+import { asyncScheduler, switchMap, type ObservableInput, type RetryConfig } from 'rxjs';
 import { checkCount, checkFunction, checkObject, checkTime } from '../actions/check';
 import { serializeError } from '../actions/error';
 import { after } from './after';
@@ -64,7 +58,7 @@ export function backoff(options: BackoffOptions = {}): RetryConfig {
   return {
     count,
     delay(error: unknown, retry) {
-      if (isRefusal(error)) return throwError(() => error);
+      if (isRefusal(error)) throw error;
       const ceiling = base && Math.min(max, base * 2 ** (retry - 1));
       // Half is fixed, so that retries do slow down; half is random, so that clients spread out.
       const wait = after(Math.max(retryAfter(error), Math.round((ceiling * (1 + random())) / 2)));

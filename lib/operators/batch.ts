@@ -2,7 +2,7 @@ import type { Subscriber } from 'rxjs';
 import type { Action } from '../actions/action';
 import { atomOf, unitsOf } from '../actions/atom';
 import { LINK, handleOf, type Link } from '../actions/link';
-import { isEnding, isTagged, rewriteOf, tagOf } from '../actions/tag';
+import { isEnding, isForLedger, rewriteOf, tagOf } from '../actions/tag';
 import { deliver, type Held } from './link';
 import { tag, tagEnding, type Outlet, type Transaction } from './outlet';
 import { uniqueId } from './uniqueId';
@@ -58,8 +58,7 @@ export function optimisticBatch([create, begin]: Outlet, subscriber: Subscriber<
   return [
     (action) => {
       // What belongs to another transaction, or is the server's word, can't be this one's guess.
-      if (unitsOf(action).some((unit) => isTagged(unit) || isEnding(unit)))
-        return subscriber.next(action);
+      if (unitsOf(action).some(isForLedger)) return subscriber.next(action);
       if (!current || current.verdict) {
         const transaction: Transaction = (current = create(uniqueId(), ({ reason }) => [
           tagEnding(transaction, { type: `@@transaction/${reason ? 'revert' : 'commit'}` }),

@@ -56,7 +56,7 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
         : heldBatch(owner, subscriber, name);
       let size = 0;
       let timer: Subscription | undefined;
-      let warned = false;
+      let warned: true | undefined;
 
       function close(): void {
         size = 0;

@@ -1,4 +1,4 @@
-import { Observable, TimeoutError, defaultIfEmpty, from, retry, take, tap, timeout } from 'rxjs';
+import { Observable, defaultIfEmpty, from, retry, take, tap, timeout } from 'rxjs';
 import type { RetryConfig, Subscription } from 'rxjs';
 import { invalid } from '../actions/check';
 import { failed, type Verdict } from '../actions/link';
@@ -77,8 +77,7 @@ export function callApi(
         subscriber.add(answers.subscribe({ next, error }));
       } else {
         // Not an error for `retry` to see: the request may have gone out, and would go out again.
-        const expected = 'a promise or an observable';
-        decide(failed(invalid('what apiCall returns', expected, answer, 'Is a `return` missing?')));
+        decide(failed(invalid('what apiCall returns', 'a promise or an observable', answer)));
       }
     } catch (thrown) {
       error(thrown);
@@ -92,7 +91,10 @@ export function callApi(
   }
 
   const error = (error: unknown): void =>
-    decide({ reason: error instanceof TimeoutError ? 'timeout' : 'error', error });
+    decide({
+      reason: (error as Error | undefined)?.name === 'TimeoutError' ? 'timeout' : 'error',
+      error,
+    });
   // Only `retry` completes: its `delay` gives up that way, and that is no success.
   return verdicts.subscribe({ next: decide, error, complete: () => error(lastError) });
 }

@@ -26,9 +26,7 @@ export function deliver(link: Held, action: Action): void {
 /** True for an operator's own emission, an atom around one, or a member of one being shown. */
 export function isEcho(action: Action, owner: object): boolean {
   return (
-    [action, ...(shownOf(action)?.within ?? [])].some(
-      (origin) => linkOf(origin)?.owner === owner,
-    ) ||
+    [action, ...(shownOf(action)?.atoms ?? [])].some((origin) => linkOf(origin)?.owner === owner) ||
     (isAtom(action) && action.payload.some((member) => isEcho(member, owner)))
   );
 }

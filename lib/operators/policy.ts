@@ -1,5 +1,5 @@
 import type { Observable, Subscriber } from 'rxjs';
-import type { Action } from '../actions/action';
+import { isAction, type Action } from '../actions/action';
 import { checkAction, checkId, invalid } from '../actions/check';
 import { beginOf } from '../actions/emissions';
 import type { Key } from '../actions/tag';
@@ -17,16 +17,16 @@ export function applyPolicy(
   subscriber: Subscriber<Action>,
   owner: object,
   apiCall: ApiCall,
-  given: OptimisticOptions,
+  options: OptimisticOptions,
 ): void {
   const {
     concurrency = 'merge',
     tempIds,
     begin = beginOf,
     onCallbackError = console.error,
-  } = given;
+  } = options;
   const takesTurns = concurrency === 'concat' || concurrency === 'latest';
-  const options = { ...given, queue: given.queue ?? (takesTurns ? createQueue() : undefined) };
+  const queue = options.queue ?? (takesTurns ? createQueue() : undefined);
   /** The newest request for each key: the only one that a policy has to look at. */
   const newest =
     concurrency === 'merge' || concurrency === 'concat'
@@ -44,7 +44,8 @@ export function applyPolicy(
 
   listen(source, (trigger) => {
     try {
-      checkAction('a trigger', trigger);
+      if (!isAction(trigger) && process.env.NODE_ENV !== 'production')
+        checkAction('a trigger', trigger);
       if (isEcho(trigger, owner)) return;
       trigger = tempIds?.resolve(trigger) ?? trigger;
       const key = options.key && checkId('what key() returns', options.key(trigger));
@@ -57,13 +58,12 @@ export function applyPolicy(
       const request = create(id, (verdict) => [describe(request, verdict, options)]) as Request;
       request.trigger = trigger;
       request.report = report;
-      const start = prepare(request, apiCall, options, newest, subscriber);
-      const fields = {
+      const start = prepare(request, apiCall, options, queue, newest, subscriber);
+      const guess = tag(request, asAction(begin(trigger)), {
         phase: 'begin',
-        ...(key !== undefined && { key }),
+        key,
         type: trigger.type,
-      } as const;
-      const guess = tag(request, asAction(begin(trigger)), fields);
+      });
       const follow = tempIds?.prepare(request, options);
       if (subscriber.closed) return;
 

@@ -6,6 +6,7 @@ import { CANCELLED, failed, type Verdict } from '../actions/link';
 import type { Key } from '../actions/tag';
 import { after } from './after';
 import { callApi, type RequestContext } from './callApi';
+import type { Queue } from './createQueue';
 import type { Mapped, OptimisticOptions } from './options';
 import { tagEnding, type Transaction } from './outlet';
 
@@ -51,13 +52,14 @@ export function prepare(
   request: Request,
   apiCall: ApiCall,
   options: OptimisticOptions,
+  queue: Queue | undefined,
   newest: Map<Key | undefined, Request> | undefined,
   subscriber: Subscriber<Action>,
 ): () => void {
   const { finish } = request;
   /** Stopped before it leaves its queue, so that the next is never sent beside it. */
   const work = new Subscription();
-  const { cancelOn, delay, queue } = options;
+  const { cancelOn, delay } = options;
   const lastMinute = (delay as LastMinute | undefined)?.lastMinute;
   let holds = 1;
   let leave: (() => void) | undefined;

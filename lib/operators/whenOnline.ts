@@ -1,4 +1,4 @@
-import { ReplaySubject, defer, filter, from, fromEvent, of, take } from 'rxjs';
+import { ReplaySubject, defer, filter, from, fromEvent, take } from 'rxjs';
 import type { Observable, ObservableInput } from 'rxjs';
 import { isAction } from '../actions/action';
 import { invalid } from '../actions/check';
@@ -9,7 +9,7 @@ function fromBrowser(): Observable<unknown> {
   return defer(() =>
     (globalThis as Partial<typeof globalThis>).navigator?.onLine === false
       ? fromEvent(globalThis, 'online')
-      : of(true),
+      : [true],
   );
 }
 

@@ -1,6 +1,7 @@
 import type { Action } from '../actions/action';
-import { isOrdinary } from '../actions/atom';
+import { isOrdinary, unitsOf } from '../actions/atom';
 import { checkFunction } from '../actions/check';
+import { isForLedger } from '../actions/tag';
 import { apply } from './apply';
 import { attach, draftOf, ledgerOf, type Ledger } from './ledger';
 import { append } from './log';
@@ -55,13 +56,13 @@ export function enhanceReducer(
   const slices = slicesOf(reducer as Reducer | Record<string, Reducer>);
 
   return (state, action) => {
-    const ordinary = isOrdinary(action);
+    const ordinary = isOrdinary(action) || !unitsOf(action).some(isForLedger);
     if (ordinary && !ledgerOf(state)) return reduceRoot(slices, state, action);
 
     const draft = draftOf(state, slices);
     if (ordinary && draft.slices === slices) {
       draft.present = reduceRoot(slices, draft.present, action);
-      append(draft, { position: draft.position++, action, transaction: undefined, lenient: false });
+      append(draft, { position: draft.position++, action });
     } else {
       apply(draft, action, slices, onReducerError);
     }

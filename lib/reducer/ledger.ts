@@ -78,7 +78,7 @@ function adopt(draft: Ledger, { [LEDGER]: _ledger, ...present }: Plain): void {
 export function attach(draft: Ledger, copyRoot?: (state: unknown) => unknown): unknown {
   const { present } = draft;
   if (!copyRoot && !isPlain(present)) {
-    throw invalid('the root state', 'a plain object, or copied by the copyRoot option', present);
+    throw invalid('the root state', 'a plain object, or have the copyRoot option', present);
   }
   const root = copyRoot ? copyRoot(present) : copy(present as Plain);
   if (copyRoot && process.env.NODE_ENV !== 'production') {

@@ -65,12 +65,10 @@ export function plan(draft: Ledger, action: Action, moveFirst: boolean): Plan {
     const tag = tagOf(unit);
     const rebase = rebaseOf(unit);
     const rewrite = rewriteOf(unit);
-    const known = tag && find(draft.pending, checkId('a transaction id', tag.id));
-    if (rewrite) {
-      edit(rewrite);
-      // It may change keys, and `selectPending` memoises on the table.
-      draft.pending = draft.pending.slice();
-    }
+    if (tag && tag.id === undefined && process.env.NODE_ENV !== 'production')
+      checkId('a transaction id', tag.id);
+    const known = tag && find(draft.pending, tag.id);
+    if (rewrite) edit(rewrite);
     if (tag?.phase === 'begin') {
       arrive(unit, false, known ?? flip(transactionFor(tag.id)));
     } else if (known && tag.phase === 'commit' && tag.replace) {
@@ -98,7 +96,7 @@ export function plan(draft: Ledger, action: Action, moveFirst: boolean): Plan {
       const action = undone.get(transaction);
       if (!action) return undefined;
       undone.set(transaction, undefined);
-      const replacement = { position, action, transaction: undefined, lenient: true };
+      const replacement = { position, action, lenient: true };
       if (position < end) replacements.push(replacement);
       return replacement;
     });

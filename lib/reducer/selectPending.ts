@@ -1,7 +1,7 @@
 import { tagOf, type BeginTag, type Key, type TransactionId } from '../actions/tag';
 import { ledgerOf, type Ledger } from './ledger';
 import { entriesOf } from './log';
-import { isGuess, type Pending, type Transaction } from './pending';
+import { isGuess, type Transaction } from './pending';
 import { share } from './share';
 
 export interface PendingTransaction {
@@ -13,9 +13,11 @@ export interface PendingTransaction {
 
 const NOTHING: readonly PendingTransaction[] = /* @__PURE__ */ Object.freeze([]);
 
-// Only memos: they are keyed by parts of a ledger, so stores share nothing through them.
-const byPending = new WeakMap<Pending, readonly PendingTransaction[]>();
-const latest = new WeakMap<object, readonly PendingTransaction[]>();
+/** Only a memo: it is keyed by a part of the ledger, so stores share nothing through it. */
+const latest = new WeakMap<
+  object,
+  Pick<Ledger, 'pending' | 'front'> & { transactions: PendingTransaction[] }
+>();
 
 function list(ledger: Ledger): PendingTransaction[] {
   const found = new Map<Transaction, PendingTransaction>();
@@ -37,12 +39,13 @@ function list(ledger: Ledger): PendingTransaction[] {
 export function selectPending(state: unknown): readonly PendingTransaction[] {
   const ledger = ledgerOf(state);
   if (!ledger) return NOTHING;
-  const { pending, spell } = ledger;
-  if (!byPending.has(pending)) {
-    latest.set(spell, share(latest.get(spell), list(ledger)));
-    byPending.set(pending, latest.get(spell)!);
-  }
-  return byPending.get(pending)!;
+  // An id swap may change keys. Like any edit to the log, it renews `front`.
+  const { pending, front, spell } = ledger;
+  const last = latest.get(spell);
+  if (last?.pending === pending && last.front === front) return last.transactions;
+  const transactions = share(last?.transactions, list(ledger));
+  latest.set(spell, { pending, front, transactions });
+  return transactions;
 }
 
 /**

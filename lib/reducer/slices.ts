@@ -1,7 +1,7 @@
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import { checkFunction, invalid } from '../actions/check';
-import { copy, isPlain, type Plain } from '../actions/plain';
+import { isPlain, type Plain } from '../actions/plain';
 
 export type OnError = (error: unknown, action: Action) => void;
 export type Reducer = (state: unknown, action: Action) => unknown;
@@ -36,7 +36,7 @@ export function read(root: unknown, { key }: Slice): unknown {
 
 export function write(root: unknown, slice: Slice, state: unknown): unknown {
   if (slice.key === undefined) return state;
-  return read(root, slice) === state ? root : copy(root as Plain, { [slice.key]: state });
+  return read(root, slice) === state ? root : { ...(root as Plain), [slice.key]: state };
 }
 
 function reduceOne(slice: Slice, state: unknown, action: Action, onError?: OnError): unknown {
@@ -81,7 +81,7 @@ export function reduceRoot(
     const before = root[slice.key!];
     const after = reduce(slice, before, action, onError);
     if (after === before) continue;
-    if (next === root) next = copy(root);
+    if (next === root) next = { ...root };
     next[slice.key!] = after;
   }
   return Object.keys(next).length === slices.length

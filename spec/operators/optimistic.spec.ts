@@ -99,7 +99,9 @@ describe('apiCall', () => {
       const apiCall = vi.fn(() => value);
       const { send, emitted } = run(apiCall, { retry: 3 });
       send(add());
-      expect(emitted[1].payload.message).toMatch(/a promise or an observable.*`return` missing/);
+      const { message } = emitted[1].payload;
+      expect(message).toMatch(/what apiCall returns must be a promise or an observable/);
+      expect(message.endsWith('Is a `return` missing?')).toBe(value === undefined);
       expect(apiCall).toHaveBeenCalledTimes(1);
     },
   );

@@ -203,7 +203,7 @@ describe.each([
     ])('warns of a log past 50,000 actions in %s %i times', (mode, times) => {
       vi.stubEnv('NODE_ENV', mode);
       const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-      const store = run({ count }, [begin('slow', plus()), atom(range(49_999).map(() => plus()))]);
+      const store = run({ count }, [begin('slow', plus()), ...range(49_999).map(() => plus())]);
       expect(warn).not.toHaveBeenCalled();
       [plus(), plus(), begin(2, plus()), revert(2), commit('slow')].forEach(store.dispatch);
       expect(warn.mock.calls).toEqual(

@@ -131,6 +131,6 @@ it('ends every begin exactly once, whatever the policies, answers and cancellati
     }
     expect(error.mock.calls).toEqual([]);
   });
-  await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 300) });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
   expect(reasons).toEqual(new Set([undefined, 'error', 'timeout', 'superseded', 'cancelled']));
 });
