@@ -3,23 +3,20 @@ type Run = () => void | Promise<void>;
 /** Sets a run up, and returns the part to time. */
 export type Contestant = () => Run | Promise<Run>;
 
-const ROUNDS = Number(process.env.ROUNDS ?? 9);
+const ROUNDS = Number(process.env.ROUNDS ?? 15);
 
-export function collectGarbage(): void {
+export function heapUsed(): number {
   if (!globalThis.gc)
     throw new Error('Run the benchmark with `npm run bench`, which exposes gc().');
   globalThis.gc();
-}
-
-export function heapUsed(): number {
-  collectGarbage();
-  collectGarbage();
+  globalThis.gc();
   return process.memoryUsage().heapUsed;
 }
 
 /**
  * Each contestant's best time in milliseconds. They take turns, round by round, because a shared
- * machine's speed drifts. One that has used up five seconds sits out the remaining rounds.
+ * machine's speed drifts. One that has used up five seconds sits out the remaining rounds. There is
+ * no forced collection between runs: it would throw away optimised code, and time the compiler.
  */
 export async function race(
   contestants: Record<string, Contestant>,
@@ -30,7 +27,6 @@ export async function race(
     for (const [name, prepare] of Object.entries(contestants)) {
       if ((spent[name] ?? 0) > 5000) continue;
       const run = await prepare();
-      collectGarbage();
       const start = performance.now();
       await run();
       const time = performance.now() - start;

@@ -1,0 +1,11 @@
+import { defineConfig } from 'tsup';
+
+// Compiled ahead, so that no TypeScript loader rewrites the code that is being timed.
+export default defineConfig({
+  entry: ['bench/main.ts'],
+  outDir: 'bench/dist',
+  format: 'esm',
+  skipNodeModulesBundle: true,
+  clean: true,
+  silent: true,
+});
