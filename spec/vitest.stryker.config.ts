@@ -1,11 +1,13 @@
 import { defineConfig } from 'vitest/config';
-import { source } from '../vitest.config';
+import { source } from '../vitest.config.ts';
 
-/** The specs that run the source in process, on one stack: the others can't see a mutant. */
+/** The quick specs that run the source in process, on one stack. */
 export default defineConfig({
   resolve: { alias: source },
   test: {
     include: ['spec/{actions,reducer,middleware,operators,compat,scenarios}/**/*.spec.ts'],
+    exclude: ['spec/scenarios/scale.spec.ts', 'spec/compat/overlap.spec.ts'],
+    isolate: false,
     restoreMocks: true,
     testTimeout: 60_000,
   },

@@ -2,6 +2,7 @@ import { optimistic, transactionMiddleware } from 'optimistic-epics';
 import { applyMiddleware, legacy_createStore as createStore } from 'redux';
 import { createEpicMiddleware, ofType } from 'redux-observable';
 import { createApi } from '../support/store';
+import { runs as cases } from '../support/runs';
 
 export const put = (payload) => ({ type: 'put', payload });
 export const save = (payload) => ({ type: 'save', payload });
@@ -32,4 +33,4 @@ export function permutations(items) {
 }
 
 /** The same histories on every run, unless `SEED` asks for others. */
-export const runs = { seed: Number(process.env.SEED ?? 1), numRuns: 300 };
+export const runs = { seed: Number(process.env.SEED ?? 1), numRuns: cases(300) };

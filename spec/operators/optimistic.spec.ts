@@ -316,16 +316,6 @@ describe('optimistic', () => {
     expect(sent).toEqual([1, 2, 3]);
   });
 
-  it("doesn't grow the stack over a long queue of synchronous answers", () => {
-    const gate = new Subject();
-    const { send, emitted } = run(({ payload }) => (payload ? of(0) : gate), {
-      concurrency: 'concat',
-    });
-    for (let n = 0; n < 20_000; n++) send(add(n));
-    gate.next(0);
-    expect([emitted.length, brief(emitted.at(-1))]).toEqual([40_000, '=19999']);
-  });
-
   it('keeps its state per subscription', () => {
     const api = createApi();
     const output = from([add()]).pipe(optimistic(api, { concurrency: 'exhaust' }));

@@ -217,14 +217,6 @@ describe('a create that does not go through', () => {
     expect([app.getState(), app.errors]).toStrictEqual([{ rows: [] }, []]);
   });
 
-  it('handles a chain of 3,000 dependents', async () => {
-    const app = setUp({ reducers: { rows: (state = []) => state } });
-    let parent;
-    for (let n = 0; n < 3000; n++) app.dispatch(create({ parent, id: (parent = tempId()) }));
-    await app.api.calls[0].fail();
-    expect([app.reasons().length, selectPending(app.getState())]).toEqual([3000, []]);
-  });
-
   it('can stay on screen, marked, and be sent again', async () => {
     const chat = (state = [], action) => {
       const { type, payload, meta } = action;

@@ -1,7 +1,7 @@
 import { atom, begin, commit, enhanceReducer, rebase, revert, revertAll } from 'optimistic-epics';
 import { selectConfirmed, selectIsPending, selectPending } from 'optimistic-epics';
 import { combineReducers, legacy_createStore as createStore } from 'redux';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { count, plus, visible } from '../support/store';
 
 const set = (payload) => ({ type: 'set', payload });
@@ -26,8 +26,6 @@ function reachable(value) {
   }
   return [...found];
 }
-
-afterEach(() => vi.unstubAllEnvs());
 
 describe.each([
   ['function', combineReducers],
@@ -195,20 +193,6 @@ describe.each([
       reducer.mockClear();
       for (const id of [0, 2, 3]) store.dispatch(commit(id));
       expect(reducer).toHaveBeenCalledTimes(3);
-    });
-
-    it.each([
-      ['development', 1],
-      ['production', 0],
-    ])('warns of a log past 50,000 actions in %s %i times', (mode, times) => {
-      vi.stubEnv('NODE_ENV', mode);
-      const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-      const store = run({ count }, [begin('slow', plus()), ...range(49_999).map(() => plus())]);
-      expect(warn).not.toHaveBeenCalled();
-      [plus(), plus(), begin(2, plus()), revert(2), commit('slow')].forEach(store.dispatch);
-      expect(warn.mock.calls).toEqual(
-        range(times).map(() => [expect.stringMatching(/"slow".*50,000/)]),
-      );
     });
   });
 

@@ -4,6 +4,7 @@ import { selectConfirmed, selectPending } from 'optimistic-epics';
 import { combineReducers } from 'redux';
 import { describe, expect, it } from 'vitest';
 import { visible } from '../support/store';
+import { runs } from '../support/runs';
 
 const SLICES = ['a', 'b', 'c'];
 
@@ -144,7 +145,7 @@ describe.each([
       }
       expect(enhanced(state, revertAll())).toStrictEqual(visible(selectConfirmed(state)));
     });
-    fc.assert(property, { seed: 1, numRuns: 150 });
+    fc.assert(property, { seed: 1, numRuns: runs(150) });
     expect(mostPending).toBeGreaterThan(32);
   });
 });

@@ -3,6 +3,7 @@ import { begin, enhanceReducer, revert } from 'optimistic-epics';
 import { combineReducers, legacy_createStore as createStore } from 'redux';
 import { describe, expect, it } from 'vitest';
 import { share } from '../../lib/reducer/share';
+import { runs } from '../support/runs';
 
 describe('identity after a replay', () => {
   const rows = (state = [], { type, payload }) =>
@@ -36,7 +37,7 @@ describe('share', () => {
       expect(next).toStrictEqual(twin);
       expect(share(twin, next)).toBe(twin);
     });
-    fc.assert(property, { seed: 1, numRuns: 1000 });
+    fc.assert(property, { seed: 1, numRuns: runs(1000) });
   });
 
   it('keeps the equal parts of a row that has changed and moved', () => {

@@ -5,6 +5,7 @@ import { ofType } from 'redux-observable';
 import { from, mergeMap, of, repeat, switchMap, take, takeUntil, throwError } from 'rxjs';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { createApi, createApp } from '../support/store';
+import { runs } from '../support/runs';
 
 const guesses = (state = [], { type, payload }) =>
   type.endsWith('/begin') ? [...state, payload.n] : state;
@@ -131,6 +132,6 @@ it('ends every begin exactly once, whatever the policies, answers and cancellati
     }
     expect(error.mock.calls).toEqual([]);
   });
-  await fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: runs(300) });
   expect(reasons).toEqual(new Set([undefined, 'error', 'timeout', 'superseded', 'cancelled']));
 });

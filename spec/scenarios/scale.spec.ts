@@ -1,0 +1,46 @@
+import { begin, commit, createTempIds, enhanceReducer, optimistic } from 'optimistic-epics';
+import { revert, selectPending, tempId } from 'optimistic-epics';
+import { legacy_createStore as createStore } from 'redux';
+import { ofType } from 'redux-observable';
+import { Subject, of } from 'rxjs';
+import { afterEach, expect, it, vi } from 'vitest';
+import { add, count, createApi, createApp, plus } from '../support/store';
+
+afterEach(() => vi.unstubAllEnvs());
+
+it("doesn't grow the stack over a long queue of synchronous answers", () => {
+  const [source, gate] = [new Subject(), new Subject()];
+  const emitted = [];
+  const operator = optimistic(({ payload }) => (payload ? of(payload) : gate), {
+    concurrency: 'concat',
+  });
+  source.pipe(operator).subscribe((action) => emitted.push(action));
+  for (let n = 0; n < 20_000; n++) source.next(add(n));
+  gate.next(0);
+  expect(emitted).toHaveLength(40_000);
+  expect(emitted.at(-1)).toMatchObject({ type: 'add/commit', payload: 19_999 });
+});
+
+it('reverts a chain of 3,000 rows, each of which depends on the last', async () => {
+  const api = createApi();
+  const ids = { tempIds: createTempIds(), tempId: ({ id }) => id, realId: ({ id }) => id };
+  const app = createApp({ count }, (action$) => action$.pipe(ofType('add'), optimistic(api, ids)));
+  let parent;
+  for (let n = 0; n < 3000; n++) app.dispatch({ ...add(), parent, id: (parent = tempId()) });
+  await api.calls[0].fail();
+  expect([app.ofType('add/revert').length, selectPending(app.getState())]).toEqual([3000, []]);
+});
+
+it.each([
+  ['development', 1],
+  ['production', 0],
+])('warns of a log past 50,000 actions in %s %i times', (mode, times) => {
+  vi.stubEnv('NODE_ENV', mode);
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  const { dispatch } = createStore(enhanceReducer({ count }));
+  [begin('quick', plus()), begin('slow', plus()), commit('quick')].forEach(dispatch);
+  for (let n = 2; n < 50_000; n++) dispatch(plus());
+  expect(warn).not.toHaveBeenCalled();
+  [plus(), plus(), begin(2, plus()), revert(2), commit('slow')].forEach(dispatch);
+  expect(warn.mock.calls).toEqual(Array(times).fill([expect.stringMatching(/"slow".*50,000/)]));
+});
