@@ -136,7 +136,7 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
   }
 
   function prepare(request: Request, options: OptimisticOptions): () => Verdict | undefined {
-    const own = options.tempId?.(request.trigger);
+    const own = options.tempId?.(request.trigger) as string | undefined;
     if (options.tempId && (kindOf(own) === undefined || creations.has(own!))) {
       throw invalid('what the tempId option returns', 'an unused id made by tempId()', own);
     }

@@ -17,6 +17,15 @@ type Body<T, Answer> = Answer extends ResponseLike
 /** `ofType` narrows Redux's `UnknownAction` to `never`, which would leave callbacks nothing to read. */
 type Unknown<T> = [T] extends [never] ? { type: string; [field: string]: unknown } : never;
 
+/**
+ * The trigger. Inside a `pipe` that is what the stream holds, however little `apiCall` asks of it.
+ * Outside one, only `apiCall`'s annotation can tell.
+ */
+type Taken<T extends Action, Asked> = Extract<
+  Given<[T] extends [Asked] ? T : Asked extends Action ? Asked : T & Asked>,
+  Action
+>;
+
 type AsAction<M> = M extends readonly (infer Member extends Action)[] ? Atom<Member> : M;
 type Or<M, Default> = [M] extends [never] ? Default : AsAction<M>;
 
@@ -51,14 +60,12 @@ export function optimistic<
   const Revert extends Mapped = never,
   Policy extends Concurrency = 'merge',
   Ids extends TempIds | undefined = undefined,
+  Asked = T | Unknown<T>,
 >(
-  apiCall: (
-    trigger: T | Unknown<T>,
-    context: RequestContext,
-  ) => PromiseLike<Answer> | Observable<Answer>,
+  apiCall: (trigger: Asked, context: RequestContext) => PromiseLike<Answer> | Observable<Answer>,
   options?: OptimisticOptions<
-    NoInfer<T> | Unknown<T>,
-    Body<NoInfer<T>, Answer>,
+    Taken<T, Asked> | Unknown<T>,
+    Body<Taken<T, Asked>, Answer>,
     Begin,
     Commit,
     Revert
@@ -67,11 +74,11 @@ export function optimistic<
     tempIds?: Ids;
   },
 ): OperatorFunction<
-  T,
+  T & Given<[T] extends [Asked] ? unknown : Asked>,
   Given<
-    | Tagged<Or<Begin, BeginOf<T>>, BeginTag>
-    | Tagged<Or<Commit, CommitOf<T, Body<T, Answer>>>, CommitTag>
-    | Tagged<AsAction<Revert> | RevertOf<T>, FullRevertTag>
+    | Tagged<Or<Begin, BeginOf<Taken<T, Asked>>>, BeginTag>
+    | Tagged<Or<Commit, CommitOf<Taken<T, Asked>, Body<Taken<T, Asked>, Answer>>>, CommitTag>
+    | Tagged<AsAction<Revert> | RevertOf<Taken<T, Asked>>, FullRevertTag>
     | Bundled<Policy, Ids>
   >
 >;

@@ -53,7 +53,7 @@ export type OptimisticOptions<
   /** From `createTempIds()`: a request waits for the real ids of the rows that it names. */
   tempIds: TempIds;
   /** For a request that creates a row: the temporary id that the trigger gives it. */
-  tempId: (trigger: T) => string;
+  tempId: (trigger: T) => Key;
   /** With `tempId`: the id that the server gave it. */
   realId: (result: Result, trigger: T) => Key;
 }>;

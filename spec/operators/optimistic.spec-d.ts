@@ -73,6 +73,25 @@ describe('optimistic', () => {
     output.subscribe();
   });
 
+  it('takes an apiCall that asks less of the trigger, and refuses one that asks more', () => {
+    const byId = ({ payload }: { payload: { id: number } }) => of(payload.id);
+    const output = rename$.pipe(optimistic(byId, { key: ({ payload }) => payload.title }));
+    output.subscribe((action) => {
+      if (action.type === 'rename/begin') expectTypeOf(action.payload).toEqualTypeOf<Todo>();
+    });
+    // @ts-expect-error a Rename is no Remove
+    rename$.pipe(optimistic((trigger: Remove) => of(trigger)));
+  });
+
+  it("infers the trigger from apiCall's annotation outside a pipe", () => {
+    const operator = optimistic((trigger: Rename) => save(trigger.payload), {
+      key: ({ payload }) => payload.id,
+    });
+    rename$.pipe(operator).subscribe(({ type }) => {
+      expectTypeOf(type).toEqualTypeOf<'rename/begin' | 'rename/commit' | 'rename/revert'>();
+    });
+  });
+
   it('emits a union with literal types', () => {
     const output = rename$.pipe(optimistic(({ payload }) => of(payload.title)));
     expectTypeOf<TypesOf<typeof output>>().toEqualTypeOf<

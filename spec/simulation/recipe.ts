@@ -68,7 +68,7 @@ export function createSync(api: Api, random = Math.random) {
       optimistic(({ payload }, context) => api.add(payload, context), {
         ...options,
         key: ({ payload }) => payload.id,
-        tempId: ({ payload }) => String(payload.id),
+        tempId: ({ payload }) => payload.id,
         realId: ({ row }) => row.id,
       }),
     );
