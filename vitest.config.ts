@@ -19,19 +19,23 @@ const redux4 = [
 /** These build, install or start a browser, and each has an npm script of its own. */
 const slow = ['browser', 'installed'];
 
-function stack(name: string, alias: typeof source): TestProjectInlineConfiguration {
+function stack(
+  name: string,
+  alias: typeof source,
+  exclude: string[] = [],
+): TestProjectInlineConfiguration {
   return {
     resolve: { alias },
     test: {
       name,
       include: ['spec/**/*.spec.ts'],
-      exclude: slow.map((folder) => `spec/${folder}/**`),
+      exclude: [...slow.map((folder) => `spec/${folder}/**`), ...exclude],
       restoreMocks: true,
       testTimeout: 60_000,
       typecheck: {
         enabled: true,
         include: ['spec/**/*.spec-d.ts'],
-        exclude: name === 'redux5' ? [] : ['**/*.redux5.spec-d.ts'],
+        exclude,
         tsconfig: `spec/tsconfig.${name}.json`,
       },
     },
@@ -42,7 +46,7 @@ export default defineConfig({
   test: {
     projects: [
       stack('redux5', source),
-      stack('redux4', redux4),
+      stack('redux4', redux4, ['spec/docs.spec.ts', '**/*.redux5.spec-d.ts']),
       ...slow.map((name) => ({
         resolve: { alias: source },
         test: {

@@ -1,0 +1,88 @@
+import { execFile } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+
+const pages = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const read = (page) => readFileSync(page, 'utf8');
+const samplesOf = (page) =>
+  [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code);
+
+// Inside the package, so that the samples find its build by name.
+const folder = 'reports/samples';
+
+async function node(...args) {
+  const env = { PATH: process.env.PATH, NO_COLOR: '1' };
+  const {
+    stdout,
+    stderr,
+    code = 0,
+  } = await promisify(execFile)(process.execPath, args, { env }).catch((error) => error);
+  return { output: stdout + stderr, code };
+}
+
+beforeAll(() => {
+  rmSync(folder, { recursive: true, force: true });
+  for (const page of pages) {
+    const directory = join(folder, basename(page, '.md'));
+    mkdirSync(directory, { recursive: true });
+    samplesOf(page).forEach((code, index) => {
+      writeFileSync(join(directory, /^\/\/ (\S+\.ts)\n/.exec(code)?.[1] ?? `${index}.ts`), code);
+    });
+  }
+  writeFileSync(
+    join(folder, 'tsconfig.json'),
+    JSON.stringify({ extends: '../../tsconfig.json', include: ['.'] }),
+  );
+  writeFileSync(join(folder, 'vitest.config.js'), 'export default {};');
+});
+afterAll(() => rmSync(folder, { recursive: true }));
+
+it('compiles every sample', async () => {
+  expect(pages.flatMap(samplesOf).length).toBeGreaterThan(20);
+  expect(await node('node_modules/typescript/bin/tsc', '-p', folder)).toEqual({
+    output: '',
+    code: 0,
+  });
+});
+
+it("runs the README's sample, which prints what its comments say", async () => {
+  const said = [...samplesOf('README.md')[0].matchAll(/console\.log.*\/\/ (.*\n)/g)].map(
+    ([, line]) => line,
+  );
+  expect(said).toHaveLength(2);
+  expect(await node('--import', 'tsx', `${folder}/README/0.ts`)).toEqual({
+    output: said.join(''),
+    code: 0,
+  });
+});
+
+it('runs the samples that are tests', async () => {
+  const result = await node('node_modules/vitest/vitest.mjs', 'run', '--root', folder);
+  expect(result).toEqual({ output: expect.stringMatching(/Test Files\s+2 passed/), code: 0 });
+});
+
+it.each(pages)('has no broken link in %s', (page) => {
+  const slug = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-');
+  const broken = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)].filter(
+    ([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      if (!existsSync(target)) return true;
+      return (
+        anchor &&
+        ![...read(target).matchAll(/^#+ (.*)/gm)].some(([, heading]) => slug(heading) === anchor)
+      );
+    },
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
