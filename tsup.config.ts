@@ -15,7 +15,7 @@ const entry = {
  */
 const INTERNAL = `present root front back position pending histories slices spell entry rest action
   lenient outside hash reducer owner owed atoms verdict settled muted end release report work ending
-  describe finish hold place prepare lastMinute ahead behind go`.split(/\s+/);
+  conclude finish hold place prepare lastMinute ahead behind go`.split(/\s+/);
 const LETTERS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ';
 
 const code: Options = {

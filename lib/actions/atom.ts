@@ -1,6 +1,6 @@
 import { metaOf, type Action, type Fields } from './action';
 import { checkAction, invalid } from './check';
-import { REVERT_ALL, isTagged } from './tag';
+import { REVERT_ALL, isForLedger, isTagged } from './tag';
 
 export type Atom<Member extends Action = Action> = {
   type: '@@atom' | `@@atom/${string}`;
@@ -74,7 +74,7 @@ export function unitsOf(action: Action): Action[] {
 
 function collect(action: Action, units: Action[] | undefined, depth: number): void {
   const tagged = isTagged(action);
-  if (tagged && !units)
+  if (!units && isForLedger(action))
     throw invalid('an atom', 'tagged as a whole or in its members, not both', action);
   const nested = isAtom(action);
   if (tagged || !nested) units?.push(action);

@@ -27,7 +27,17 @@ export interface Verdict {
   error?: unknown;
 }
 
-/** The link on the begins, and on the commit or revert, of a running transaction. */
+/**
+ * The link on the begins, and on the commit or revert, of a running transaction. The operator and the
+ * store each have their say, in either order, because emissions wait in queues between the two.
+ *
+ * | verdict | settled | meaning                                                              |
+ * | ------- | ------- | -------------------------------------------------------------------- |
+ * | no      | no      | Running. `dispatch` tells whether its begin has reached the store.   |
+ * | yes     | no      | Its ending is on its way, or `owed` until the begin has arrived.     |
+ * | no      | commit  | A push included it. The request goes on, and its ending is `muted`.  |
+ * | yes     | yes     | Over. If the store overruled a commit on its way, that is `muted`.   |
+ */
 export interface Handle extends Link {
   readonly id: TransactionId;
   verdict?: Verdict | undefined;

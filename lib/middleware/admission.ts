@@ -1,7 +1,14 @@
 import type { Action } from '../actions/action';
 import { invalid } from '../actions/check';
 import { CANCELLED, failed, handleOf, type Handle, type Verdict } from '../actions/link';
-import { REVERT_ALL, isEnding, rebaseOf, tagOf, type TransactionId } from '../actions/tag';
+import {
+  REVERT_ALL,
+  isEnding,
+  rebaseOf,
+  rewriteOf,
+  tagOf,
+  type TransactionId,
+} from '../actions/tag';
 import { mark } from '../actions/transaction';
 
 /** A store's running transactions: those of operators whose begin it has seen, and no ending yet. */
@@ -38,17 +45,18 @@ export function admitAll(running: Running, dispatched: readonly Action[]): Admis
   }
 
   /**
-   * Reverted from outside. Its own revert is left out if it has the type `skip`, which epics will see
-   * anyway, or if `skip` is true: the transaction never opened.
+   * Reverted from outside. One that never `opened` needs no revert of its own, and neither does one
+   * whose revert has the same type as the action that `caused` this, which epics will see anyway.
    */
-  function stop(handle: Handle, verdict: Verdict, skip?: string | boolean): void {
-    const underway = handle.verdict && (!handle.verdict.reason || skip === true);
-    if (underway) handle.verdict = undefined;
+  function stop(handle: Handle, verdict: Verdict, opened: unknown, caused?: Action): void {
+    // An ending that is already on its way is overruled, unless it is the revert that is needed.
+    const overruled = handle.verdict && !(handle.verdict.reason && opened);
+    if (overruled) handle.verdict = undefined;
     settle(handle, 'revert');
     for (const unit of handle.end(verdict)) {
-      if (handleOf(unit) !== handle || (skip !== true && skip !== unit.type)) admit(unit);
+      if (handleOf(unit) !== handle || (opened && unit.type !== caused?.type)) admit(unit);
     }
-    handle.muted = underway;
+    handle.muted = overruled;
   }
 
   function admit(unit: Action): void {
@@ -59,7 +67,7 @@ export function admitAll(running: Running, dispatched: readonly Action[]): Admis
       if (other && !handle.settled) {
         const error = invalid('what id() returns', 'an id that is not open', tag.id);
         handle.report?.(error);
-        stop(handle, failed(error), true);
+        stop(handle, failed(error), false);
       }
       // A begin can trail its own ending, held up on the way or copied by an epic. It opens nothing.
       if (handle.settled === 'revert') dropped.push(unit);
@@ -69,12 +77,16 @@ export function admitAll(running: Running, dispatched: readonly Action[]): Admis
     } else if (handle?.muted) {
       handle.muted = false;
       dropped.push(unit);
+    } else if (handle?.settled && other) {
+      // A late copy of an ending, whose id has since been used again.
+      units.push(mark(unit, { transaction: undefined }));
     } else {
       units.push(unit);
       if (handle && !handle.settled) settle(handle, tag.phase as Handle['settled']);
       if (other && tag!.phase === 'commit') confirm(other);
-      if (other && tag!.phase === 'revert') stop(other, CANCELLED, unit.type);
-      if (unit.type === REVERT_ALL) for (const open of running.values()) stop(open, CANCELLED);
+      if (other && tag!.phase === 'revert') stop(other, CANCELLED, true, unit);
+      if (unit.type === REVERT_ALL)
+        for (const open of running.values()) stop(open, CANCELLED, true);
       for (const id of rebaseOf(unit)?.includes ?? []) {
         const held = running.get(id);
         if (!held) continue;
@@ -86,13 +98,13 @@ export function admitAll(running: Running, dispatched: readonly Action[]): Admis
 
   function salvage(error: unknown): void {
     const begun = touched.filter((handle) => !handle.settled);
-    units.push(...units.splice(0).filter(isEnding));
+    units.push(...units.splice(0).filter((unit) => isEnding(unit) || rewriteOf(unit)));
     for (const handle of included) {
       handle.muted = handle.settled = undefined;
       running.set(handle.id, handle);
       for (const unit of dropped) if (handleOf(unit) === handle) admit(unit);
     }
-    for (const handle of begun) if (!handle.settled) stop(handle, failed(error), !handle.dispatch);
+    for (const handle of begun) if (!handle.settled) stop(handle, failed(error), handle.dispatch);
   }
 
   dispatched.forEach(admit);

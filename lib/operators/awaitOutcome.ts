@@ -1,5 +1,6 @@
 import { asapScheduler, type Subscription } from 'rxjs';
 import type { Action } from '../actions/action';
+import { isAtom } from '../actions/atom';
 import { checkFunction, checkTime } from '../actions/check';
 import type { ResultOf } from '../actions/emissions';
 import type { RevertReason } from '../actions/tag';
@@ -22,6 +23,13 @@ function outcomeOf({ verdict, settled, sent }: Transaction): Outcome {
   if (!reason) return { status: 'committed', result };
   if (settled === 'commit') return { status: 'included' };
   return { status: 'reverted', ...verdict, reason, sent };
+}
+
+/** An epic may take an atom whole, or take its members. */
+function watched<T extends Action>(trigger: T, watcher: Watcher): T {
+  const marked = mark(trigger, { [WATCHER]: watcher });
+  if (isAtom(marked)) marked.payload = marked.payload.map((member) => watched(member, watcher));
+  return marked;
 }
 
 /**
@@ -57,7 +65,7 @@ export function awaitOutcome<T extends Action>(
     deadline?.unsubscribe();
     transaction.work.add(() => asapScheduler.schedule(() => resolve(outcomeOf(transaction))));
   };
-  dispatch(mark(trigger, { [WATCHER]: watcher }));
+  dispatch(watched(trigger, watcher));
   if (!taken) deadline = after(within).subscribe(ignore);
   return promise as Promise<Outcome<ResultOf<T>>>;
 }

@@ -3,7 +3,7 @@ import type { Action } from '../actions/action';
 import { atomOf, unitsOf } from '../actions/atom';
 import { LINK, handleOf, type Link } from '../actions/link';
 import { isEnding, isForLedger, rewriteOf, tagOf } from '../actions/tag';
-import { deliver, type Held } from './link';
+import { deliver, type Held } from './deliver';
 import { tag, tagEnding, type Outlet, type Transaction } from './outlet';
 import { uniqueId } from './uniqueId';
 

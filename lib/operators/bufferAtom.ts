@@ -7,7 +7,7 @@ import type { FullRevertTag } from '../actions/emissions';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import { after } from './after';
 import { heldBatch, optimisticBatch } from './batch';
-import { isEcho } from './link';
+import { isEcho } from './isEcho';
 import { createOutlet } from './outlet';
 
 export interface BufferAtomOptions {
@@ -51,6 +51,7 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
   return (source) =>
     new Observable((subscriber) => {
       const outlet = createOutlet(owner, subscriber);
+      const [, , listen] = outlet;
       const [add, flush, drop] = optimistic
         ? optimisticBatch(outlet, subscriber)
         : heldBatch(owner, subscriber, name);
@@ -65,6 +66,7 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
       }
 
       function next(action: Action): void {
+        // Throws for what can't be a member.
         unitsOf(atomOf([action]));
         if (isEcho(action, owner)) {
           if (process.env.NODE_ENV !== 'production' && !warned) warned = warnOfEcho(action);
@@ -90,7 +92,7 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
         }
       });
       // Through `tap`, so that a bad member fails the stream like any other error.
-      outlet[2](inputs.pipe(tap(next), tap({ error: drop, complete: close })));
+      listen(inputs.pipe(tap(next), tap({ error: drop, complete: close })));
     });
 }
 

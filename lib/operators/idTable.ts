@@ -1,4 +1,5 @@
 import type { Key } from '../actions/tag';
+import { mapStrings } from './mapStrings';
 import { kindOf } from './tempId';
 
 /** What became of the most recently used temporary ids: a real id, or `undefined` for a failure. */
@@ -16,8 +17,9 @@ export class IdTable {
     return this.#reals.has(temp) && this.#reals.get(temp) === undefined;
   }
 
-  realOf(temp: string): Key | undefined {
-    return this.#reals.get(temp);
+  /** Puts real ids in place of the temporary ids that have one. */
+  resolve<T>(value: T): T {
+    return mapStrings(value, (text) => this.#reals.get(text) ?? text);
   }
 
   /** Counts as a use, so that the rows on screen are the last to be forgotten. */

@@ -9,6 +9,9 @@ import type { TempIds } from './createTempIds';
 import { checkOptions, type Concurrency, type Mapped, type OptimisticOptions } from './options';
 import { applyPolicy } from './policy';
 
+/** A trigger that declares a result gets it, or a `Response`. With `void`, it doesn't care. */
+type Expected<Result> = void extends Result ? unknown : Result | ResponseLike;
+
 /** A `Response` commits with its body, whose type only the trigger can declare. */
 type Body<T, Answer> = Answer extends ResponseLike
   ? ResultOf<T, Awaited<ReturnType<Answer['json']>>>
@@ -54,7 +57,7 @@ type Bundled<Policy, Ids> = [Extract<Policy, 'switch' | 'latest'> | NonNullable<
  */
 export function optimistic<
   T extends Action,
-  Answer extends ResultOf<T> | ResponseLike,
+  Answer extends Expected<ResultOf<T>>,
   const Begin extends Mapped = never,
   const Commit extends Mapped = never,
   const Revert extends Mapped = never,

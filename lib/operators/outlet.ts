@@ -4,7 +4,7 @@ import { asOne } from '../actions/atom';
 import { CANCELLED, LINK, type Handle, type Verdict } from '../actions/link';
 import type { TransactionId, TransactionTag } from '../actions/tag';
 import { mark } from '../actions/transaction';
-import { deliver } from './link';
+import { deliver } from './deliver';
 
 /**
  * A transaction as its operator runs it. Ending takes two steps, `end` and `release`, with the
@@ -16,8 +16,8 @@ export interface Transaction extends Handle {
   readonly work: Subscription;
   /** What `end` returned. */
   ending?: Action[];
-  /** The actions for a verdict, of which one is its tagged commit or revert. */
-  describe(verdict: Verdict): Action[];
+  /** Makes the update that ends it, once. Temporary ids wrap this, to settle its dependents too. */
+  conclude(verdict: Verdict): Action[];
   /** Ends it, emits that, and releases it. */
   finish(verdict: Verdict): void;
 }
@@ -42,7 +42,7 @@ export function tagEnding(transaction: Transaction, action: Action, fields?: obj
 
 /** One subscription to an operator. It sees to it that every begin ends, however the stream does. */
 export type Outlet = [
-  create: (id: TransactionId, describe: Transaction['describe']) => Transaction,
+  create: (id: TransactionId, conclude: Transaction['conclude']) => Transaction,
   /** Opens a transaction, if it is new, and emits its begin. */
   begin: (transaction: Transaction, actions: Action[]) => void,
   /** Feeds the source to `next`. The output ends as the source does, once nothing is open. */
@@ -66,17 +66,19 @@ export function createOutlet(owner: object, subscriber: Subscriber<Action>): Out
     else subscriber.next(asOne(actions));
   }
 
-  function create(id: TransactionId, describe: Transaction['describe']): Transaction {
-    const transaction: Transaction = {
+  function create(id: TransactionId, conclude: Transaction['conclude']): Transaction {
+    const transaction: Transaction & { __proto__?: object } = {
+      // Not a plain object, so that Immer and the like don't walk into it through an action's `meta`.
+      __proto__: owner,
       owner,
       id,
       sent: false,
       work: new Subscription(),
-      describe,
+      conclude,
       end(verdict) {
         if (transaction.verdict) return [];
         transaction.verdict = verdict;
-        return (transaction.ending = transaction.describe(verdict));
+        return (transaction.ending = transaction.conclude(verdict));
       },
       release() {
         transaction.work.unsubscribe();

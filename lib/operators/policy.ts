@@ -2,12 +2,13 @@ import type { Observable, Subscriber } from 'rxjs';
 import { isAction, type Action } from '../actions/action';
 import { checkAction, checkId, invalid } from '../actions/check';
 import { beginOf } from '../actions/emissions';
+import { safely } from '../actions/safely';
 import type { Key } from '../actions/tag';
 import { createQueue } from './createQueue';
-import { isEcho } from './link';
+import { isEcho } from './isEcho';
 import type { OptimisticOptions } from './options';
 import { createOutlet, tag } from './outlet';
-import { asAction, describe, prepare, type ApiCall, type Request } from './request';
+import { asAction, endingOf, prepare, type ApiCall, type Request } from './request';
 import { uniqueId } from './uniqueId';
 import { notify } from './watcher';
 
@@ -33,14 +34,7 @@ export function applyPolicy(
       ? undefined
       : new Map<Key | undefined, Request>();
   const [create, emitBegin, listen, open] = createOutlet(owner, subscriber);
-
-  function report(error: unknown): void {
-    try {
-      onCallbackError(error);
-    } catch (thrown) {
-      console.error(thrown);
-    }
-  }
+  const report = safely(onCallbackError);
 
   listen(source, (trigger) => {
     try {
@@ -55,7 +49,7 @@ export function applyPolicy(
       if (open.has(id) && !open.get(id)!.verdict) {
         throw invalid('what id() returns', 'an id that is not open', id);
       }
-      const request = create(id, (verdict) => [describe(request, verdict, options)]) as Request;
+      const request = create(id, (verdict) => [endingOf(request, verdict, options)]) as Request;
       request.trigger = trigger;
       request.report = report;
       const start = prepare(request, apiCall, options, queue, newest, subscriber);

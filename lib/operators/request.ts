@@ -31,7 +31,7 @@ export function asAction(mapped: Mapped): Action {
 }
 
 /** The commit or revert for a verdict: the app's own, unless it has no mapper or that throws. */
-export function describe(request: Request, verdict: Verdict, options: OptimisticOptions): Action {
+export function endingOf(request: Request, verdict: Verdict, options: OptimisticOptions): Action {
   const { trigger } = request;
   const { commit, revert, replace } = options;
   const { reason, result, error } = verdict;
@@ -61,6 +61,7 @@ export function prepare(
   const work = new Subscription();
   const { cancelOn, delay } = options;
   const lastMinute = (delay as LastMinute | undefined)?.lastMinute;
+  /** It is sent when none is left. The first is its own, until its begin has been emitted. */
   let holds = 1;
   let leave: (() => void) | undefined;
 

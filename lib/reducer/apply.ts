@@ -26,6 +26,7 @@ export function apply(
   let { present } = draft;
   let histories = draft.histories.slice();
 
+  // Replay. A checkpoint holds as long as nothing before it was edited.
   if (past) {
     old.forEach((slice, index) => {
       const [start, ...later] = histories[index] ?? [];
@@ -48,6 +49,7 @@ export function apply(
     histories = slices.map(({ key }) => histories[old.findIndex((slice) => slice.key === key)]);
   }
 
+  // Add. A guess gets a checkpoint in every history, and starts one for each slice it changes.
   for (const entry of arrivals) {
     const before = present;
     present = reduceRoot(slices, before, entry.action, entry.lenient ? onError : undefined);
@@ -61,6 +63,7 @@ export function apply(
     });
   }
 
+  // Trim. The log and every history now start at the oldest guess.
   const dropped = dropUntil(draft, (entry) => isGuess(pending, entry));
   const position = draft.front?.entry.position ?? -1;
   draft.histories = histories.map((history, index) => {

@@ -1,6 +1,7 @@
 import type { Action } from '../actions/action';
 import { isOrdinary, unitsOf } from '../actions/atom';
 import { checkFunction } from '../actions/check';
+import { safely } from '../actions/safely';
 import { isForLedger } from '../actions/tag';
 import { apply } from './apply';
 import { attach, draftOf, ledgerOf, type Ledger } from './ledger';
@@ -10,7 +11,7 @@ import { checkReducer, reduceRoot, slicesOf, type OnError, type Reducer } from '
 export interface EnhanceOptions<State> {
   /**
    * Told of an action that was skipped because it threw, during a replay or as a commit's or revert's
-   * own action. By default `console.error`.
+   * own action. By default `console.error`. It runs inside the reducer, so it can't dispatch.
    */
   onReducerError?: ((error: unknown, action: Action) => void) | undefined;
   /** For a root that is no plain object: returns a shallow copy, on which the ledger can be put. */
@@ -64,7 +65,7 @@ export function enhanceReducer(
       draft.present = reduceRoot(slices, draft.present, action);
       append(draft, { position: draft.position++, action });
     } else {
-      apply(draft, action, slices, onReducerError);
+      apply(draft, action, slices, safely(onReducerError));
     }
     if (!draft.front) return draft.present;
     if (draft.position > LONG_LOG && process.env.NODE_ENV !== 'production')

@@ -26,7 +26,8 @@ function confirm(ledger: Ledger): unknown {
   const root = slices.reduce((root, slice, index) => {
     const start = histories[index]?.[0];
     if (!start) return root;
-    const from = added ? { position: start.position, state: read(last!.confirmed, slice) } : start;
+    // What was added counts from wherever it stands: the slice's history may have started since.
+    const from = added ? { position: 0, state: read(last!.confirmed, slice) } : start;
     return write(root, slice, replay(slice, [from], entries));
   }, present);
   const confirmed = share(last ? last.confirmed : present, root);

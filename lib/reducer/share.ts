@@ -5,7 +5,7 @@ const MAX_DEPTH = 200;
 
 type Container = Plain & unknown[];
 
-function kindOf(value: unknown): 'array' | boolean {
+function shapeOf(value: unknown): 'array' | boolean {
   return Array.isArray(value) ? 'array' : isPlain(value);
 }
 
@@ -27,7 +27,7 @@ function displaced(previous: unknown[], next: unknown[]): Map<unknown, unknown[]
   const rows = new Map<unknown, unknown[]>();
   for (let index = previous.length; index--;) {
     const row = previous[index];
-    if (row === next[index] || !kindOf(row)) continue;
+    if (row === next[index] || !shapeOf(row)) continue;
     const identity = identify(row);
     if (!rows.get(identity)?.push(row)) rows.set(identity, [row]);
   }
@@ -39,10 +39,10 @@ function displaced(previous: unknown[], next: unknown[]): Map<unknown, unknown[]
  * that views and memoised selectors see only real changes. Neither argument is changed.
  */
 export function share<T>(previous: unknown, next: T, path: unknown[] = []): T {
-  const kind = previous !== next && kindOf(next);
-  if (!kind || kind !== kindOf(previous) || path[MAX_DEPTH] || path.includes(next)) return next;
+  const shape = previous !== next && shapeOf(next);
+  if (!shape || shape !== shapeOf(previous) || path[MAX_DEPTH] || path.includes(next)) return next;
   const [old, fresh] = [previous, next] as [Container, Container];
-  const rows = kind === 'array' ? displaced(old, fresh) : undefined;
+  const rows = shape === 'array' ? displaced(old, fresh) : undefined;
   const [oldKeys, keys] = rows ? [] : [keysOf(old), keysOf(fresh)];
   const { length } = keys ?? fresh;
   let result = fresh;
@@ -50,7 +50,7 @@ export function share<T>(previous: unknown, next: T, path: unknown[] = []): T {
   for (let index = 0; index < length; index++) {
     const key = keys?.[index] ?? index;
     let value = fresh[key];
-    if (value !== old[key] && kindOf(value) && typeof key !== 'symbol') {
+    if (value !== old[key] && shapeOf(value) && typeof key !== 'symbol') {
       const partner = rows?.get(identify(value))?.pop() ?? old[key];
       const shared = share(partner, value, [...path, next]);
       if (shared !== value) {

@@ -1,4 +1,4 @@
-import { atom, begin, commit, isAtom, rebase } from 'optimistic-epics';
+import { atom, begin, commit, isAtom, rebase, revertAll } from 'optimistic-epics';
 import { describe, expect, it } from 'vitest';
 import { plus } from '../support/store';
 
@@ -48,6 +48,7 @@ describe('atom', () => {
     expect(() => atom([begin(1, atom([plus()])), commit(2)])).not.toThrow();
     expect(() => begin(1, atom([commit(2)]))).toThrow(TypeError);
     expect(() => begin(1, atom([atom([begin(2, plus())])]))).toThrow(/not both/);
+    expect(() => commit(1, atom([revertAll()]))).toThrow(/not both/);
     expect(() => rebase(atom([commit(2)]))).toThrow(/not both/);
     expect(() => commit(1, atom([rebase(plus())]))).toThrow(/not both/);
   });

@@ -1,5 +1,6 @@
 import { atom, begin, bufferAtom, commit, optimistic, rebase } from 'optimistic-epics';
 import { revert, revertAll, selectPending, transactionMiddleware } from 'optimistic-epics';
+import { isPlainObject } from '@reduxjs/toolkit';
 import { ofType } from 'redux-observable';
 import { BehaviorSubject, NEVER, Subject, config, delay, filter, from, map, mergeMap } from 'rxjs';
 import { concat, of, race, switchMap, take, takeUntil, takeWhile, timer } from 'rxjs';
@@ -133,6 +134,19 @@ describe('a cancellation reverts', () => {
     const app = appWith(() => [inSwitchMap(api)], { ahead: [copy] });
     [add(1), add(2)].forEach(app.dispatch);
     expect(app.screen().count).toBe(2);
+  });
+
+  it('and spares the epic if a subscriber throws on that', () => {
+    const app = appWith(() => [inSwitchMap(api)]);
+    app.dispatch(add(1));
+    const unsubscribe = app.subscribe(() => {
+      if (app.getState().count) return;
+      unsubscribe();
+      throw new Error('view');
+    });
+    [add(2), add(3)].forEach(app.dispatch);
+    expect([app.screen().count, logged.mock.calls]).toEqual([3, [[new Error('view')]]]);
+    logged.mockClear();
   });
 
   it('but not once the commit is in the queue', async () => {
@@ -392,6 +406,23 @@ describe('transactionMiddleware', () => {
     const app = createApp({ count }, [epic, copier]);
     app.dispatch(add());
     expect(app.getState()).toStrictEqual({ count: 12 });
+  });
+
+  it('lets no late copy of an ending settle the next transaction with that id', async () => {
+    const app = appWith(() => [optimistic(api, { id: () => 0 })]);
+    app.dispatch(add(1));
+    await api.calls[0].succeed(100);
+    [add(10), { ...app.ofType('add/commit')[0], type: 'plus' }].forEach(app.dispatch);
+    await api.calls[1].fail();
+    expect(app.getState()).toStrictEqual(settled(101, 'commit', 'revert'));
+  });
+
+  it('puts nothing under meta that looks like data to a deep walk', () => {
+    const app = appWith(() => [optimistic(api)]);
+    app.dispatch(add());
+    const { meta } = app.ofType('add/begin')[0];
+    const [handle] = Object.getOwnPropertySymbols(meta).map((key) => meta[key]);
+    expect(isPlainObject(handle)).toBe(false);
   });
 
   it('keeps stores apart', () => {

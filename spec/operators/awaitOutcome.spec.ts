@@ -1,4 +1,4 @@
-import { awaitOutcome, bufferAtom, optimistic, rebase, revertAll } from 'optimistic-epics';
+import { atom, awaitOutcome, bufferAtom, optimistic, rebase, revertAll } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
 import { debounceTime, of } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
@@ -99,6 +99,14 @@ describe('awaitOutcome', () => {
     await settle();
     await api.calls[0].succeed('all');
     expect(await outcome).toEqual({ status: 'committed', result: 'all' });
+  });
+
+  it('follows a member of the atom that it dispatches', async () => {
+    const app = createApp({ count }, epic(optimistic(() => of('saved'))));
+    expect(await awaitOutcome(app.dispatch, atom([plus(), add()]))).toEqual({
+      status: 'committed',
+      result: 'saved',
+    });
   });
 
   it('refuses bad input', () => {

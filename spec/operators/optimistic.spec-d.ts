@@ -186,6 +186,7 @@ describe('optimistic', () => {
         ),
       }),
     );
+    of(createOptimisticAction<number, void>('clear')(1)).pipe(optimistic(() => of(1)));
     // @ts-expect-error a number is no Todo
     trigger$.pipe(optimistic(() => of(1)));
   });

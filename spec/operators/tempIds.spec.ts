@@ -1,7 +1,14 @@
-import { awaitOutcome, bufferAtom, createQueue, createTempIds, optimistic } from 'optimistic-epics';
+import {
+  atom,
+  awaitOutcome,
+  bufferAtom,
+  createQueue,
+  createTempIds,
+  optimistic,
+} from 'optimistic-epics';
 import { rebase, revert, selectIsPending, selectPending, tempId } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
-import { identity, takeUntil } from 'rxjs';
+import { identity, of, takeUntil } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { createApi, createApp, settle } from '../support/store';
 
@@ -140,6 +147,53 @@ describe('a row under a temporary id', () => {
     expect(app.api.sent().slice(2)).toEqual([{ id: 42 }]);
     await app.api.calls[2].succeed();
     expect([app.api.sent().slice(3), app.reasons()]).toEqual([[{ id: 42, n: 3 }], ['superseded']]);
+  });
+
+  it('keeps its writes in order, and pending, under a key that is made from its id', async () => {
+    const app = setUp({
+      renaming: { concurrency: 'concat', key: ({ payload }) => `row ${payload.id}` },
+    });
+    const id = tempId();
+    [create({ id }), rename({ id, title: 'a' }), rename({ id, title: 'b' })].forEach(app.dispatch);
+    await app.api.calls[0].succeed({ id: 42 });
+    expect(selectPending(app.getState()).map(({ key }) => key)).toEqual(['row 42', 'row 42']);
+    app.dispatch(rename({ id: 42, title: 'c' }));
+    await app.api.calls[1].succeed();
+    expect(
+      app.api
+        .sent()
+        .slice(1)
+        .map(({ title }) => title),
+    ).toEqual(['a', 'b']);
+  });
+
+  it('is still sent if its key throws on the real id', async () => {
+    const app = setUp({ renaming: { key: ({ payload }) => payload.id.slice(0, 9) } });
+    const id = tempId();
+    [create({ id }), remove({ id })].forEach(app.dispatch);
+    await app.api.calls[0].succeed({ id: 42 });
+    expect([app.api.sent()[1], app.errors.length]).toEqual([{ id: 42 }, 1]);
+  });
+
+  it("is named by its real id in its commit's trigger", async () => {
+    const app = setUp();
+    app.dispatch(create({ id: tempId() }));
+    await app.api.calls[0].succeed({ id: 42 });
+    expect(app.ofType('create/commit')[0].meta.trigger).toEqual(create({ id: 42 }));
+  });
+
+  it('gets its real id though the atom that brings it breaks', async () => {
+    const app = setUp();
+    const [id, held] = [tempId(), []];
+    const ids = { tempIds: app.tempIds, tempId: () => id, realId: (row) => row.id };
+    of(create({ id }))
+      .pipe(optimistic(app.api, ids))
+      .subscribe((action) => held.push(action));
+    app.dispatch(held[0]);
+    await app.api.calls[0].succeed({ id: 42 });
+    const broken = atom([held[1], { type: 'rename/begin', payload: { id: 'none' } }]);
+    expect(() => app.dispatch(broken)).toThrow('no such row');
+    expect(app.getState()).toStrictEqual({ rows: [{ id: 42 }] });
   });
 
   it('is found by a begin that was held up past the swap', async () => {

@@ -217,6 +217,15 @@ describe.each([
       expect(onReducerError).toHaveBeenCalledTimes(1);
     });
 
+    it('still lets the transaction end if onReducerError throws too', () => {
+      const error = vi.spyOn(console, 'error').mockImplementation(() => {});
+      const store = run({ needs }, [begin(1, plus(5)), need(5)], {
+        onReducerError: () => store.dispatch(plus()),
+      });
+      store.dispatch(revert(1));
+      expect([store.getState(), error.mock.calls.length]).toStrictEqual([{ needs: 0 }, 1]);
+    });
+
     it('goes to console.error by default', () => {
       const error = vi.spyOn(console, 'error').mockImplementation(() => {});
       run({ needs }, [begin(1, plus(5)), need(5), revert(1)]);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { atom, begin, commit, enhanceReducer, rebase, revert, revertAll } from 'optimistic-epics';
 import { selectConfirmed, selectPending } from 'optimistic-epics';
 import { combineReducers } from 'redux';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { visible } from '../support/store';
 import { runs } from '../support/runs';
 
@@ -124,7 +124,8 @@ describe.each([
   ['object', slices, true],
 ])('the %s form', (_form, reducer, sliced) => {
   it('is the fold of what has not been reverted, after every step of any history', () => {
-    const enhanced = enhanceReducer(reducer, { onReducerError: expect.unreachable });
+    const onReducerError = vi.fn();
+    const enhanced = enhanceReducer(reducer, { onReducerError });
     const text = JSON.stringify;
     let mostPending = 0;
     const property = fc.property(aHistory, (steps) => {
@@ -146,6 +147,7 @@ describe.each([
       expect(enhanced(state, revertAll())).toStrictEqual(visible(selectConfirmed(state)));
     });
     fc.assert(property, { seed: 1, numRuns: runs(150) });
+    expect(onReducerError).not.toHaveBeenCalled();
     expect(mostPending).toBeGreaterThan(32);
   });
 });

@@ -83,6 +83,15 @@ describe.each([
     expect(selectConfirmed(earlier)).toBe(confirmed);
   });
 
+  it('keeps what came, between two calls, before the first guess on a slice', () => {
+    const other = (state = 0, { type }) => (type === 'other' ? state + 1 : state);
+    const app = createApp(form({ count, other }));
+    app.dispatch(begin(1, plus()));
+    selectConfirmed(app.getState());
+    [{ type: 'other' }, begin(1, { type: 'other' })].forEach(app.dispatch);
+    expect(selectConfirmed(app.getState())).toStrictEqual({ count: 0, other: 1 });
+  });
+
   it('folds only the new action when it is asked after each', () => {
     const reducer = vi.fn(count);
     const enhanced = enhanceReducer(form({ reducer }));

@@ -1,14 +1,14 @@
 import type { Action } from '../actions/action';
-import { isAtom } from '../actions/atom';
-import { linkOf, type Link } from '../actions/link';
-import { shownOf } from '../actions/shown';
+import type { Link } from '../actions/link';
+import { safely } from '../actions/safely';
 
 /** Links whose emission waits in a `bufferAtom`, or was dropped by one. Kept in development only. */
 export type Held = Link & { held?: boolean };
 
 /** Dispatches what can't be emitted: now or, if the link's emission is on its way, right after that. */
 export function deliver(link: Held, action: Action): void {
-  if (link.dispatch) return link.dispatch(action);
+  // This runs in a teardown, where a subscriber's throw would take the whole epic down.
+  if (link.dispatch) return safely(link.dispatch)(action);
   link.owed = action;
   if (process.env.NODE_ENV !== 'production') {
     void Promise.resolve().then(() => {
@@ -21,12 +21,4 @@ export function deliver(link: Held, action: Action): void {
       );
     });
   }
-}
-
-/** True for an operator's own emission, an atom around one, or a member of one being shown. */
-export function isEcho(action: Action, owner: object): boolean {
-  return (
-    [action, ...(shownOf(action)?.atoms ?? [])].some((origin) => linkOf(origin)?.owner === owner) ||
-    (isAtom(action) && action.payload.some((member) => isEcho(member, owner)))
-  );
 }
