@@ -69,7 +69,9 @@ export function callApi(
           return control().signal;
         },
       }) as Partial<PromiseLike<unknown> & Observable<unknown>> | undefined;
-      if (answer?.then || answer?.subscribe) {
+      if (answer?.then) {
+        answer.then(next, error);
+      } else if (answer?.subscribe) {
         const answers = from(answer as Observable<unknown>).pipe(
           take(1),
           defaultIfEmpty(undefined),

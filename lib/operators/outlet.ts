@@ -22,6 +22,9 @@ export interface Transaction extends Handle {
   finish(verdict: Verdict): void;
 }
 
+/** Immer and the like walk into plain objects under an action's `meta`, and freeze them. */
+class Opaque {}
+
 export function tag(
   transaction: Transaction,
   action: Action,
@@ -67,9 +70,7 @@ export function createOutlet(owner: object, subscriber: Subscriber<Action>): Out
   }
 
   function create(id: TransactionId, conclude: Transaction['conclude']): Transaction {
-    const transaction: Transaction & { __proto__?: object } = {
-      // Not a plain object, so that Immer and the like don't walk into it through an action's `meta`.
-      __proto__: owner,
+    const transaction: Transaction = Object.assign(new Opaque(), {
       owner,
       id,
       sent: false,
@@ -93,7 +94,7 @@ export function createOutlet(owner: object, subscriber: Subscriber<Action>): Out
         transaction.release();
         deactivate();
       },
-    };
+    } satisfies Transaction);
     return transaction;
   }
 
