@@ -176,21 +176,19 @@ export async function operators(): Promise<void> {
     optimistic(answer, { begin: guessOf, concurrency, key });
   const keyed = policy('switch', ({ payload }) => payload);
   const queued = policy('concat', () => 0);
-  await compare(
-    '10,000 keys',
-    saving(keyed, 10_000, 10_000),
-    '1,000 keys',
-    saving(keyed, 1000, 1000),
-    12,
-  );
-  await compare(
-    '10,000 queued',
-    saving(queued, 10_000, 10_000),
-    '1,000 queued',
-    saving(queued, 1000, 1000),
-    12,
-  );
-
+  // The same number of requests on both sides, so a ratio of 1.2 is 12 times the time at ten times the size.
+  for (const [name, operator] of [
+    ['keys', keyed],
+    ['queued', queued],
+  ] as const) {
+    await compare(
+      `10,000 ${name}`,
+      saving(operator, 10_000, 10_000),
+      `ten times 1,000`,
+      saving(operator, 10_000, 1000),
+      1.2,
+    );
+  }
   await compare(
     '2,000 failures, bufferAtom({ time: 1 })',
     outage(true),

@@ -3,21 +3,23 @@ import { selectIsPending } from 'optimistic-epics';
 import { createSlices, summarise } from './app';
 import { OURS, PEERS, bare, type CreateEngine, type Engine } from './engines';
 import { ms, printTable, race, times, verdict, type Contestant } from './measure';
-import { WORKLOADS, expectedOf, type Workload } from './workloads';
+import { WORKLOADS, expectedOf, range, type Workload } from './workloads';
+
+type Entrant = [name: string, create: CreateEngine, scale: number, repeats?: number];
 
 /** Races engines on a workload. Ours must end in the right state; a peer that doesn't is named. */
 async function run(
   workload: Workload,
-  entrants: [name: string, create: CreateEngine, scale: number][],
+  entrants: Entrant[],
 ): Promise<{ best: Record<string, number>; wrong: string[] }> {
   const ends = new Map<string, Engine>();
-  const contestants = entrants.map(([name, create, scale]): [string, Contestant] => [
+  const contestants = entrants.map(([name, create, scale, repeats = 1]): [string, Contestant] => [
     name,
     () => {
-      const engine = create(createSlices());
-      ends.set(name, engine);
-      workload.prepare?.(engine, scale);
-      return () => workload.run(engine, scale);
+      const engines = range(repeats).map(() => create(createSlices()));
+      ends.set(name, engines[0]!);
+      for (const engine of engines) workload.prepare?.(engine, scale);
+      return () => engines.forEach((engine) => workload.run(engine, scale));
     },
   ]);
   const best = await race(Object.fromEntries(contestants));
@@ -59,13 +61,13 @@ export async function speed(): Promise<void> {
 export async function growth(): Promise<void> {
   const rows = [['workload', ...Object.keys(OURS)]];
   for (const workload of WORKLOADS.filter(({ quadratic }) => !quadratic)) {
-    const { best } = await run(
-      workload,
-      Object.entries(OURS).flatMap(([name, create]) =>
-        [1, 10].map((scale): [string, CreateEngine, number] => [`${name} ${scale}`, create, scale]),
-      ),
-    );
-    const ratios = Object.keys(OURS).map((name) => best[`${name} 10`]! / best[`${name} 1`]!);
+    // Ten small runs against one large, since a short run has more luck in finding a quiet moment.
+    const entrants = Object.entries(OURS).flatMap(([name, create]): Entrant[] => [
+      [`${name}, small`, create, 1, 10],
+      [name, create, 10],
+    ]);
+    const { best } = await run(workload, entrants);
+    const ratios = Object.keys(OURS).map((name) => (10 * best[name]!) / best[`${name}, small`]!);
     rows.push([workload.name, ...ratios.map((ratio) => verdict(times(ratio), ratio <= 12))]);
   }
   printTable('Time at ten times the size (target: about 12x at most)', rows);
