@@ -76,6 +76,19 @@ describe("an atom's members", () => {
     expect(app.screen().log).toEqual(['plus 1', 'plus 2', line]);
   });
 
+  it('are reduced once if a middleware answers with an atom, then rebuilds them', () => {
+    const reacting =
+      (store) =>
+      (next) =>
+      ({ type, payload }) => {
+        if (payload === 1) store.dispatch(atom([plus(9)]));
+        return next({ type, payload });
+      };
+    const app = createApp({ log }, [], { ahead: [reacting] });
+    app.dispatch(both);
+    expect(app.screen().log).toEqual(['plus 1', 'plus 2', 'plus 9']);
+  });
+
   it('are ordinary when dispatched again, here or to another store', () => {
     const other = createApp({ count });
     const forward = () => (next) => (action) => (

@@ -378,7 +378,13 @@ describe('transactionMiddleware', () => {
     ]);
     [add(1), add(10)].forEach(app.dispatch);
     expect([app.screen().count, app.aborted()]).toEqual([1, [false, true]]);
-    expect(onCallbackError.mock.calls).toEqual([[expect.any(TypeError)]]);
+    expect(onCallbackError.mock.calls).toEqual([
+      [
+        new TypeError(
+          'optimistic-epics: what id() returns must be an id that is not open, but got 0.',
+        ),
+      ],
+    ]);
     await api.calls[0].succeed();
     expect(app.getState()).toStrictEqual(settled(1, 'commit'));
   });
@@ -406,6 +412,25 @@ describe('transactionMiddleware', () => {
     const app = createApp({ count }, [epic, copier]);
     app.dispatch(add());
     expect(app.getState()).toStrictEqual({ count: 12 });
+  });
+
+  it('takes a copy of a begin, after the commit, for an ordinary action', async () => {
+    const app = appWith(() => [optimistic(api, { id: () => 0 })]);
+    app.dispatch(add(1));
+    await api.calls[0].succeed();
+    app.dispatch({ ...app.ofType('add/begin')[0], type: 'plus' });
+    expect(app.getState()).toStrictEqual(settled(2, 'commit'));
+    app.dispatch(add(10));
+    expect(app.screen().count).toBe(12);
+  });
+
+  it('reduces a copy of a commit that it kept from reducers', async () => {
+    const app = appWith(() => [optimistic(api)]);
+    app.dispatch(add(1));
+    app.dispatch(rebase(plus(1), { includes: [api.calls[0].id] }));
+    await api.calls[0].succeed(10);
+    app.dispatch({ ...app.ofType('add/commit')[0], type: 'plus' });
+    expect(app.getState()).toStrictEqual(settled(11));
   });
 
   it('lets no late copy of an ending settle the next transaction with that id', async () => {

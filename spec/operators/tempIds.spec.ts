@@ -247,6 +247,14 @@ describe('a create that does not go through', () => {
     ]);
   });
 
+  it("and is reverted under its own revert's type still reverts its child", () => {
+    const app = setUp();
+    const id = tempId();
+    [create({ id }), create({ id: tempId(), parent: id })].forEach(app.dispatch);
+    app.dispatch(revert(app.api.calls[0].id, { type: 'create/revert' }));
+    expect([app.getState(), app.reasons()]).toStrictEqual([{ rows: [] }, ['dependency']]);
+  });
+
   it('reverts a later trigger from a stale view, unsent', async () => {
     const app = setUp();
     const id = tempId();
@@ -329,8 +337,10 @@ describe("a push that beats the create's answer", () => {
     const id = tempId();
     [create({ id }), rename({ id, title: 'b' })].forEach(app.dispatch);
     app.dispatch(rebase(loaded([{ id: 42 }]), { includes: [app.api.calls[0].id] }));
+    expect(selectIsPending(app.getState(), { key: id })).toBe(true);
     await app.api.calls[0].succeed({ id: 42 });
     expect(app.rows()).toEqual([{ id: 42, title: 'b' }]);
+    expect(selectIsPending(app.getState(), { key: 42 })).toBe(true);
   });
 });
 

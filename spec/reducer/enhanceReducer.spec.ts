@@ -95,6 +95,17 @@ describe.each([
     expect(store.getState()).toStrictEqual({ count: 1 });
   });
 
+  it('ignores replace on a revert that was written by hand', () => {
+    const ending = {
+      ...note('R'),
+      meta: { transaction: { id: 1, phase: 'revert', replace: true } },
+    };
+    expect(run({ trace }, [begin(1, note('a')), note('b'), ending]).getState().trace).toEqual([
+      'b',
+      'R',
+    ]);
+  });
+
   it('refuses a tag written by hand that has no id', () => {
     const action = { ...plus(), meta: { transaction: { phase: 'begin' } } };
     expect(() => run({ count }, [action])).toThrow(/a transaction id must be a string or a number/);
@@ -185,6 +196,15 @@ describe.each([
       reducer.mockClear();
       store.dispatch(atom(range(40).map((id) => revert(id))));
       expect([store.getState().reducer, guessesRun()]).toEqual([9, 9]);
+    });
+
+    it('keeps checkpoints through a replay, at guesses only', () => {
+      const reducer = vi.fn(count);
+      const guesses = range(4).map((id) => begin(id, plus()));
+      const store = run({ reducer }, [...guesses, ...range(20).map(() => plus()), revert(1)]);
+      reducer.mockClear();
+      store.dispatch(revert(3));
+      expect(reducer.mock.calls.filter(([, { type }]) => type === 'plus')).toHaveLength(20);
     });
 
     it('runs no action twice for commits of a few overlapping transactions', () => {
@@ -322,6 +342,17 @@ describe('the object form', () => {
     expect(store.getState().trace).toEqual(['a', 'R', 'b']);
     store.dispatch(revert(2));
     expect(store.getState().trace).toEqual(['a', 'R']);
+  });
+
+  it('applies a replacement once if its begin is in the same atom as a revert', () => {
+    const store = createStore(enhanceReducer({ count, trace }));
+    store.dispatch(begin(1, plus()));
+    store.dispatch(atom([begin(2, plus()), commit(2, note('R'), { replace: true }), revert(1)]));
+    expect(store.getState()).toStrictEqual({ count: 0, trace: ['R'] });
+  });
+
+  it('may have no slices yet', () => {
+    expect(createStore(enhanceReducer({})).getState()).toEqual({});
   });
 
   it('lets the other slices see a revert that one slice throws on', () => {

@@ -92,6 +92,14 @@ describe.each([
     expect(selectConfirmed(app.getState())).toStrictEqual({ count: 0, other: 1 });
   });
 
+  it('keeps the order of several actions that came between two calls', () => {
+    const app = createApp(form({ list }));
+    app.dispatch(begin(1, plus(0)));
+    selectConfirmed(app.getState());
+    [plus(1), plus(2)].forEach(app.dispatch);
+    expect(selectConfirmed(app.getState())).toEqual({ list: [1, 2] });
+  });
+
   it('folds only the new action when it is asked after each', () => {
     const reducer = vi.fn(count);
     const enhanced = enhanceReducer(form({ reducer }));

@@ -70,6 +70,18 @@ describe('share', () => {
     expect(share(previous, next)).toBe(next);
   });
 
+  it("doesn't look under a symbol, where a ledger may be", () => {
+    const key = Symbol('ledger');
+    const next = { [key]: {} };
+    expect(share({ [key]: {} }, next)).toBe(next);
+  });
+
+  it('keeps the rows that stayed in place, even beside one that looks the same', () => {
+    const previous = [{}, {}];
+    const shared = share(previous, [previous[0], {}, 3]);
+    expect(shared.map((row) => previous.indexOf(row))).toEqual([0, 1, -1]);
+  });
+
   it('keeps a null prototype', () => {
     const table = (fields) => Object.assign(Object.create(null), fields);
     const previous = table({ a: [], n: 1 });

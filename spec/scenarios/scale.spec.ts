@@ -1,12 +1,8 @@
-import { begin, commit, createTempIds, enhanceReducer, optimistic } from 'optimistic-epics';
-import { revert, selectPending, tempId } from 'optimistic-epics';
-import { legacy_createStore as createStore } from 'redux';
+import { createTempIds, optimistic, selectPending, tempId } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
 import { Subject, of } from 'rxjs';
-import { afterEach, expect, it, vi } from 'vitest';
-import { add, count, createApi, createApp, plus } from '../support/store';
-
-afterEach(() => vi.unstubAllEnvs());
+import { expect, it } from 'vitest';
+import { add, count, createApi, createApp } from '../support/store';
 
 it("doesn't grow the stack over a long queue of synchronous answers", () => {
   const [source, gate] = [new Subject(), new Subject()];
@@ -29,18 +25,4 @@ it('reverts a chain of 3,000 rows, each of which depends on the last', async () 
   for (let n = 0; n < 3000; n++) app.dispatch({ ...add(), parent, id: (parent = tempId()) });
   await api.calls[0].fail();
   expect([app.ofType('add/revert').length, selectPending(app.getState())]).toEqual([3000, []]);
-});
-
-it.each([
-  ['development', 1],
-  ['production', 0],
-])('warns of a log past 50,000 actions in %s %i times', (mode, times) => {
-  vi.stubEnv('NODE_ENV', mode);
-  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-  const { dispatch } = createStore(enhanceReducer({ count }));
-  [begin('quick', plus()), begin('slow', plus()), commit('quick')].forEach(dispatch);
-  for (let n = 2; n < 50_000; n++) dispatch(plus());
-  expect(warn).not.toHaveBeenCalled();
-  [plus(), plus(), begin(2, plus()), revert(2), commit('slow')].forEach(dispatch);
-  expect(warn.mock.calls).toEqual(Array(times).fill([expect.stringMatching(/"slow".*50,000/)]));
 });

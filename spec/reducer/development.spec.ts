@@ -1,0 +1,35 @@
+import { begin, commit, enhanceReducer, revert } from 'optimistic-epics';
+import { legacy_createStore as createStore } from 'redux';
+import { afterEach, expect, it, vi } from 'vitest';
+import { count, plus } from '../support/store';
+
+afterEach(() => vi.unstubAllEnvs());
+
+it.each([
+  ['development', 1],
+  ['production', 0],
+])('warns of a log past 50,000 actions in %s %i times', (mode, times) => {
+  vi.stubEnv('NODE_ENV', mode);
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  const { dispatch } = createStore(enhanceReducer({ count }));
+  [begin('quick', plus()), begin('slow', plus()), commit('quick')].forEach(dispatch);
+  for (let n = 2; n < 50_000; n++) dispatch(plus());
+  expect(warn).not.toHaveBeenCalled();
+  [plus(), plus(), begin(2, plus()), revert(2), commit('slow')].forEach(dispatch);
+  expect(warn.mock.calls).toEqual(
+    Array(times).fill([expect.stringMatching(/"slow".*50,000.*a timeout/)]),
+  );
+});
+
+it('leaves the checks of its set-up to development', () => {
+  vi.stubEnv('NODE_ENV', 'production');
+  const reducer = enhanceReducer({ nothing: () => undefined }, { onReducerError: 'no function' });
+  expect(reducer({ nothing: 1 }, plus())).toEqual({ nothing: undefined });
+});
+
+it('still says in production what is wrong with a root, though not what it got', () => {
+  vi.stubEnv('NODE_ENV', 'production');
+  expect(() => enhanceReducer(count)(0, begin(1, plus()))).toThrow(
+    /must be a plain object.*copyRoot option$/,
+  );
+});
