@@ -33,8 +33,14 @@ export function checkFunction(what: string, value: unknown): void {
   if (typeof value !== 'function') throw invalid(what, 'a function', value);
 }
 
-export function checkObject(what: string, value: unknown): void {
-  if (typeof value !== 'object' || !value) throw invalid(what, 'an object', value);
+/** Refuses what is no object. A name that isn't `known` only warns, as options may be shared. */
+export function checkOptionsOf(owner: string, options: unknown, known: readonly string[]): void {
+  if (typeof options !== 'object' || !options)
+    throw invalid(`${owner}'s options`, 'an object', options);
+  for (const name of Object.keys(options)) {
+    if (known.includes(name) || process.env.NODE_ENV === 'production') continue;
+    console.warn(`optimistic-epics: ${owner} has no option "${name}". It has ${known.join(', ')}.`);
+  }
 }
 
 /** Ids and keys are compared with `===`, which NaN never passes. */

@@ -24,6 +24,9 @@ export type RebaseTag = { includes: readonly TransactionId[] };
 
 export const REVERT_ALL = '@@transaction/revertAll';
 
+/** Keys the ledger on the root state. */
+export const LEDGER = Symbol.for('optimistic-epics.ledger');
+
 /** Keys a pure function under `meta`, which the ledger maps over the entries it has logged. */
 export const REWRITE = Symbol.for('optimistic-epics.rewrite');
 export type Rewrite = <Entry extends { action: Action }>(entry: Entry) => Entry;

@@ -18,7 +18,7 @@ export function mark<A extends Action, const Meta extends object>(
   action: A,
   fields: Meta,
 ): A & { meta: Meta } {
-  checkAction('the action to tag', action);
+  checkAction('the action', action);
   const meta = metaOf(action);
   if (meta && typeof meta !== 'object' && process.env.NODE_ENV !== 'production') {
     throw invalid(`the meta of "${action.type}"`, 'an object', meta);

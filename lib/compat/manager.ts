@@ -4,6 +4,7 @@ import { checkFunction, invalid } from '../actions/check';
 import { isPlain, type Plain } from '../actions/plain';
 import { tagOf } from '../actions/tag';
 import { revert } from '../actions/transaction';
+import type { Enhanced } from '../reducer/enhanceReducer';
 import { selectPending } from '../reducer/selectPending';
 import { adapt } from './adapt';
 import { createIds } from './createIds';
@@ -41,7 +42,7 @@ interface Saved {
  */
 export function createOptimisticReducer<State extends object, Preloaded = State>(
   reducer: (state: Preloaded | undefined, action: never) => State,
-): (state: State | Preloaded | undefined, action: Action) => OptimisticState<State>;
+): Enhanced<OptimisticState<State>, State | Preloaded>;
 export function createOptimisticReducer(
   reducer: unknown,
 ): (state: never, action: Action) => unknown {

@@ -1,6 +1,7 @@
 import type { Action } from '../actions/action';
 import { invalid } from '../actions/check';
 import { tagOf } from '../actions/tag';
+import type { Enhanced } from '../reducer/enhanceReducer';
 import { selectPending, type PendingTransaction } from '../reducer/selectPending';
 import { adapt } from './adapt';
 import { createIds } from './createIds';
@@ -45,7 +46,7 @@ export type { Root as OptimistState, Tag as OptimistTag };
 interface Optimist {
   <State extends object, Preloaded = State>(
     reducer: (state: Preloaded | undefined, action: never) => State,
-  ): (state: State | Preloaded | undefined, action: Action) => Root<State>;
+  ): Enhanced<Root<State>, State | Preloaded>;
   readonly BEGIN: typeof BEGIN;
   readonly COMMIT: typeof COMMIT;
   readonly REVERT: typeof REVERT;

@@ -1,9 +1,11 @@
 import type { Middleware } from 'redux';
 import { isAction, type Action } from '../actions/action';
 import { asOne, isAtom, isOrdinary, unitsOf } from '../actions/atom';
+import { invalid } from '../actions/check';
 import { handleOf, linkOf } from '../actions/link';
 import { isEnding } from '../actions/tag';
 import { admitAll, type Running } from './admission';
+import { checkEnhanced } from './checkEnhanced';
 import { createShowing } from './showing';
 
 const INSTALLED = Symbol.for('optimistic-epics.installed');
@@ -21,13 +23,24 @@ interface Store {
  * @example
  * middleware: (defaults) => defaults().concat(epicMiddleware, transactionMiddleware)
  */
-export const transactionMiddleware: Middleware = (store: Store) => (next) => {
+export const transactionMiddleware: Middleware = (store) => {
+  if (process.env.NODE_ENV !== 'production' && !store) {
+    const fix = 'List it without calling it.';
+    throw invalid("transactionMiddleware's argument", 'the store, from Redux', store, fix);
+  }
+  return (next) => createHandler(store, next);
+};
+
+type Handler = (action: unknown) => unknown;
+
+function createHandler(store: Store, next: Handler): Handler {
   // It may be listed twice, once as `atomMiddleware`. The last is set up first, and does the work.
   if (store[INSTALLED]) return next;
   store[INSTALLED] = true;
   const running: Running = new Map();
   const [show, claim] = createShowing(store.dispatch);
   const unshown: Action[] = [];
+  let checked: true | undefined;
 
   function showUnshown(): void {
     for (const action of unshown.splice(0)) show(action, true);
@@ -68,6 +81,10 @@ export const transactionMiddleware: Middleware = (store: Store) => (next) => {
       }
       throw error;
     } finally {
+      if (process.env.NODE_ENV !== 'production' && !checked && running.size) {
+        checked = true;
+        checkEnhanced(store.getState());
+      }
       // Only now, so that no queued request starts while others are still ending.
       for (const handle of touched) if (handle.verdict && handle.settled) handle.release();
       try {
@@ -87,4 +104,4 @@ export const transactionMiddleware: Middleware = (store: Store) => (next) => {
     if (unshown.length) showUnshown();
     return isOrdinary(action) ? next(action) : reduce(action);
   };
-};
+}

@@ -1,5 +1,5 @@
 import { asyncScheduler, switchMap, type ObservableInput, type RetryConfig } from 'rxjs';
-import { checkCount, checkFunction, checkObject, checkTime } from '../actions/check';
+import { checkCount, checkFunction, checkOptionsOf, checkTime } from '../actions/check';
 import { serializeError } from '../actions/error';
 import { after } from './after';
 
@@ -48,7 +48,7 @@ function isRefusal(error: unknown): boolean {
  * optimistic(api.save, { retry: backoff({ count: 8, until: whenOnline() }) });
  */
 export function backoff(options: BackoffOptions = {}): RetryConfig {
-  checkObject('options', options);
+  checkOptionsOf('backoff', options, ['count', 'base', 'max', 'until', 'random']);
   const { count = 5, base = 500, max = 30_000, until, random = () => Math.random() } = options;
   checkCount('count', count, 0);
   checkTime('base', base);

@@ -2,7 +2,7 @@ import { Observable, asapScheduler, from, tap } from 'rxjs';
 import type { ObservableInput, OperatorFunction, Subscription } from 'rxjs';
 import type { Action, Given } from '../actions/action';
 import { atomOf, checkName, unitsOf, type Atom } from '../actions/atom';
-import { checkCount, checkObject, checkTime, invalid } from '../actions/check';
+import { checkCount, checkOptionsOf, checkTime, invalid } from '../actions/check';
 import type { FullRevertTag } from '../actions/emissions';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import { after } from './after';
@@ -97,7 +97,7 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
 }
 
 function checkOptions(options: BufferAtomOptions): void {
-  checkObject('options', options);
+  checkOptionsOf('bufferAtom', options, ['time', 'count', 'until', 'name', 'optimistic']);
   const { time, count, until, name } = options;
   checkTime('time', time);
   checkCount('count', count, 1);

@@ -1,7 +1,7 @@
 import { asapScheduler } from 'rxjs';
 import type { Action } from '../actions/action';
 import { asOne, type Atom } from '../actions/atom';
-import { checkCount, checkId, invalid } from '../actions/check';
+import { checkCount, checkId, checkOptionsOf, invalid } from '../actions/check';
 import type { Verdict } from '../actions/link';
 import type { Key, RebaseTag, TransactionId } from '../actions/tag';
 import { rebase } from '../actions/transaction';
@@ -51,7 +51,9 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
     keyOf: (id, kind = '') => table.tempOf(id, kind) ?? id,
     resolve: (value) => table.resolve(value),
 
-    rebase(action, { includes, created }) {
+    rebase(action, options) {
+      checkOptionsOf('tempIds.rebase', options, ['includes', 'created']);
+      const { includes, created } = options;
       if (typeof created !== 'object' || !created) {
         throw invalid('created', 'an object from transaction ids to real ids', created);
       }

@@ -1,6 +1,6 @@
 import type { ObservableInput, RetryConfig } from 'rxjs';
 import type { Action } from '../actions/action';
-import { checkCount, checkFunction, checkObject, checkTime, invalid } from '../actions/check';
+import { checkCount, checkFunction, checkOptionsOf, checkTime, invalid } from '../actions/check';
 import type { Key, TransactionId } from '../actions/tag';
 import type { Queue } from './createQueue';
 import type { TempIds } from './createTempIds';
@@ -71,7 +71,8 @@ const CALLBACKS = [
 ] as const;
 
 export function checkOptions(options: OptimisticOptions): void {
-  checkObject('options', options);
+  const others = ['concurrency', 'replace', 'delay', 'timeout', 'retry', 'queue', 'tempIds'];
+  checkOptionsOf('optimistic', options, [...others, ...CALLBACKS]);
   const { concurrency = 'merge', delay, timeout, retry, queue, tempIds, tempId, realId } = options;
   if (!POLICIES.includes(concurrency)) {
     throw invalid('concurrency', `one of ${POLICIES.join(', ')}`, concurrency);

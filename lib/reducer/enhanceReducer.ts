@@ -18,6 +18,14 @@ export interface EnhanceOptions<State> {
   copyRoot?: ((state: State) => State) | undefined;
 }
 
+/**
+ * TypeScript puts off a generic call that plainly returns a function. Inside `configureStore`, the
+ * `middleware` callback would by then have fixed the state's type as `any`. The condition hides it.
+ */
+export type Enhanced<State, Input> = [State] extends [unknown]
+  ? (state: Input | undefined, action: Action) => State
+  : never;
+
 type AnyReducer = (state: never, action: never) => unknown;
 type StateOf<Reducers extends Record<keyof Reducers, AnyReducer>> = {
   [Key in keyof Reducers]: ReturnType<Reducers[Key]>;
@@ -39,11 +47,11 @@ const logSkipped: OnError = (error, action) =>
 export function enhanceReducer<State, Preloaded = State>(
   reducer: (state: Preloaded | undefined, action: never) => State,
   options?: EnhanceOptions<State>,
-): (state: State | Preloaded | undefined, action: Action) => State;
+): Enhanced<State, State | Preloaded>;
 export function enhanceReducer<Reducers extends Record<keyof Reducers, AnyReducer>>(
   reducers: Reducers,
   options?: EnhanceOptions<StateOf<Reducers>>,
-): (state: Partial<StateOf<Reducers>> | undefined, action: Action) => StateOf<Reducers>;
+): Enhanced<StateOf<Reducers>, Partial<StateOf<Reducers>>>;
 export function enhanceReducer(
   reducer: unknown,
   options: object = {},

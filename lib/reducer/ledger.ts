@@ -1,11 +1,10 @@
 import { invalid } from '../actions/check';
 import { copy, isPlain, type Plain } from '../actions/plain';
+import { LEDGER } from '../actions/tag';
 import type { History } from './history';
 import { append, type Log } from './log';
 import type { Pending } from './pending';
 import type { Slice } from './slices';
-
-const LEDGER = Symbol.for('optimistic-epics.ledger');
 
 /**
  * All that it takes to take a guess back. Its log holds everything since the oldest pending begin.

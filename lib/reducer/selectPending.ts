@@ -1,3 +1,4 @@
+import { invalid } from '../actions/check';
 import { tagOf, type BeginTag, type Key, type TransactionId } from '../actions/tag';
 import { ledgerOf, type Ledger } from './ledger';
 import { entriesOf } from './log';
@@ -59,7 +60,11 @@ export function selectIsPending(
   state: unknown,
   filter?: { type?: string | undefined; key?: Key | undefined },
 ): boolean {
-  if (!filter) return !!ledgerOf(state);
+  if (filter === undefined) return !!ledgerOf(state);
+  if (typeof filter !== 'object' || !filter || typeof filter.type === 'function') {
+    const fix = 'For a trigger creator, give its `.type`.';
+    throw invalid("selectIsPending's filter", '{ type?, key? }', filter?.type ?? filter, fix);
+  }
   const matches = (pending: PendingTransaction, field: 'type' | 'key'): boolean =>
     !(field in filter) || (filter[field] !== undefined && filter[field] === pending[field]);
   return selectPending(state).some(

@@ -127,6 +127,19 @@ describe('an operator that gets its own emissions back', () => {
     expect(app.screen().count).toBe(name.includes('switch') ? 2 : 3);
   });
 
+  it('optimistic ignores an atom that holds one of them among other actions', () => {
+    const api = createApi();
+    const app = createApp({ count }, (action$) =>
+      action$.pipe(
+        ofType('add', '@@atom'),
+        optimistic(api),
+        map((own) => atom([own, plus()])),
+      ),
+    );
+    app.dispatch(add());
+    expect([api.calls.length, app.screen().count]).toEqual([1, 2]);
+  });
+
   it("optimistic takes another operator's commit as a trigger", () => {
     const chained = (type) => (action$) =>
       action$.pipe(

@@ -1,6 +1,15 @@
-import { atom, begin, bufferAtom, commit, optimistic, rebase } from 'optimistic-epics';
+import {
+  atom,
+  begin,
+  bufferAtom,
+  commit,
+  enhanceReducer,
+  optimistic,
+  rebase,
+} from 'optimistic-epics';
 import { revert, revertAll, selectPending, transactionMiddleware } from 'optimistic-epics';
 import { isPlainObject } from '@reduxjs/toolkit';
+import { applyMiddleware, combineReducers, legacy_createStore as createStore } from 'redux';
 import { ofType } from 'redux-observable';
 import { BehaviorSubject, NEVER, Subject, config, delay, filter, from, map, mergeMap } from 'rxjs';
 import { concat, of, race, switchMap, take, takeUntil, takeWhile, timer } from 'rxjs';
@@ -85,6 +94,14 @@ describe('a cancellation reverts', () => {
     expect(app.story()).toEqual(['+1', '+2', '-1:cancelled!', '-2:cancelled']);
     expect(app.ofType('add/revert')[0]).not.toHaveProperty('error');
     expect(app.aborted()).toEqual([true]);
+  });
+
+  it('a begin that is in the store at once, and one that is not after it arrives', async () => {
+    const app = appWith(() => [optimistic(api), take(2)]);
+    [add(1), add(2)].forEach(app.dispatch);
+    await settle();
+    expect(app.story()).toEqual(['+1', '-1:cancelled!', '+2', '-2:cancelled']);
+    expect(app.getState()).toStrictEqual(settled(0, 'revert', 'revert'));
   });
 
   it('under take, before its begin has reached the store', async () => {
@@ -450,6 +467,27 @@ describe('transactionMiddleware', () => {
     expect(isPlainObject(handle)).toBe(false);
   });
 
+  it.each([
+    ['is not enhanced', combineReducers({ count, none: () => null }), 1],
+    [
+      'has an enhanced slice',
+      combineReducers({ count, app: combineReducers({ deep: enhanceReducer({ count }) }) }),
+      0,
+    ],
+  ])('warns once, or not at all, of a reducer that %s', (_what, reducer, times) => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    const store = createStore(reducer, applyMiddleware(transactionMiddleware));
+    store.dispatch(atom([]));
+    of(add(), add()).pipe(optimistic(api)).subscribe(store.dispatch);
+    expect(warn.mock.calls).toEqual(
+      Array(times).fill([expect.stringMatching(/no ledger.*enhanceReducer/)]),
+    );
+  });
+
+  it('says so when it is called by mistake', () => {
+    expect(() => transactionMiddleware()).toThrow(/List it without calling it/);
+  });
+
   it('keeps stores apart', () => {
     const [one, two] = [0, 1].map(() => appWith(() => [optimistic(api, { id: () => 0 })]));
     [one, two].forEach((app) => app.dispatch(add()));
@@ -518,6 +556,29 @@ describe('a cancelled bufferAtom', () => {
     ]);
     app.dispatch(together(add(1), add(0)));
     expect(app.getState()).toStrictEqual({ count: 10, reduced: ['@@transaction/revert'] });
+  });
+
+  it('keeps a revertAll, and drops ordinary actions', () => {
+    const source = new Subject();
+    const app = createApp({ count }, (action$) =>
+      source.pipe(bufferAtom({ count: 3 }), takeUntil(action$.pipe(ofType('stop')))),
+    );
+    for (const action of [begin(1, plus(1)), plus(10), plus(10), plus(100), revertAll()])
+      source.next(action);
+    app.dispatch(stop);
+    expect(app.getState()).toStrictEqual({ count: 20 });
+  });
+
+  it('names the missing middleware for a begin that it has let go', async () => {
+    const app = appWith((stop$) => [optimistic(api), bufferAtom({ count: 1 }), takeUntil(stop$)], {
+      middleware: [],
+    });
+    [add(), stop].forEach(app.dispatch);
+    await settle();
+    expect(logged.mock.calls).toEqual([
+      [expect.stringMatching(/stream was cancelled.*Add the middleware, last/)],
+    ]);
+    logged.mockClear();
   });
 
   it('says so if nothing of it has ever reached the store', async () => {

@@ -134,6 +134,14 @@ describe('bufferAtom', () => {
     expect([...timers, vi.getTimerCount()]).toEqual([1, 0, 1, 0]);
   });
 
+  it('runs no timer for a count alone', () => {
+    vi.useFakeTimers();
+    const source = new Subject();
+    source.pipe(bufferAtom({ count: 2 })).subscribe();
+    source.next(plus());
+    expect(vi.getTimerCount()).toBe(0);
+  });
+
   it('puts an action that arrives during an emission into the next atom', () => {
     const source = new Subject();
     const emitted = [];
@@ -145,7 +153,7 @@ describe('bufferAtom', () => {
   });
 
   it('in optimistic mode, gives each buffer one id, and passes on what is tagged', async () => {
-    const others = [commit('x'), atom([begin('y', plus())]), revertAll()];
+    const others = [commit('x'), atom([begin('y', plus()), plus()]), revertAll()];
     const source = from([plus(), plus(), plus(), plus(), ...others, plus()]);
     const output = source.pipe(bufferAtom({ optimistic: true, count: 4 }), toArray());
     const emitted = await lastValueFrom(output);

@@ -7,7 +7,7 @@ import { add, count, createApi, createApp } from '../support/store';
 const appWith = (call, options) =>
   createApp({ count }, (action$) => action$.pipe(ofType('add'), optimistic(call, options)));
 
-beforeEach(() => void vi.useFakeTimers({ now: 0 }));
+beforeEach(() => void vi.useFakeTimers({ now: 1000 }));
 afterEach(() => {
   vi.useRealTimers();
   vi.unstubAllGlobals();
@@ -51,7 +51,7 @@ describe('backoff', () => {
 
   it.each([
     [{ response: new Response(null, { headers: { 'Retry-After': '60' } }) }, 60_000],
-    [{ response: { headers: { 'retry-after': new Date(9000).toUTCString() } } }, 9000],
+    [{ response: { headers: { 'retry-after': new Date(9000).toUTCString() } } }, 8000],
     [{ response: { headers: { 'retry-after': 2 } } }, 2000],
     [{ xhr: { getResponseHeader: (name) => ({ 'retry-after': '3' })[name] } }, 3000],
     [{ response: { headers: { 'retry-after': '0' } } }, 500],

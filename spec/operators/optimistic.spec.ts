@@ -1,4 +1,16 @@
-import { atom, commit, createQueue, createTempIds, optimistic, rebase } from 'optimistic-epics';
+import v8 from 'node:v8';
+import vm from 'node:vm';
+import { atom, backoff, bufferAtom, commit, createQueue, createTempIds } from 'optimistic-epics';
+import {
+  enhanceReducer,
+  optimistic,
+  rebase,
+  selectPending,
+  tempId,
+  transactionMiddleware,
+} from 'optimistic-epics';
+import { applyMiddleware, legacy_createStore as createStore } from 'redux';
+import { createEpicMiddleware, ofType } from 'redux-observable';
 import { EMPTY, NEVER, Observable, Subject, from, of, take, throwError } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { brief } from '../support/marbles';
@@ -110,6 +122,7 @@ describe('apiCall', () => {
     [new Response('{"id":1}'), { id: 1 }],
     [new Response(null, { status: 204 }), undefined],
     [new Response('<html>'), undefined],
+    [{ json: id }, { json: id }],
     [
       { ok: false, status: 'data that only looks like one' },
       { ok: false, status: expect.any(String) },
@@ -163,13 +176,16 @@ describe('apiCall', () => {
     expect(contexts.map((context) => ({ ...context }).signal.aborted)).toEqual([true, false]);
   });
 
-  it.each([['with'], ['without']])('gets ids that differ across operators, %s crypto', (crypto) => {
-    if (crypto === 'with') vi.spyOn(Math, 'random').mockReturnValue(0);
-    else vi.stubGlobal('crypto', undefined);
-    const api = createApi();
-    for (const { send } of [run(api), run(api)]) [add(), add()].forEach(send);
-    expect(new Set(api.calls.map((call) => call.id)).size).toBe(4);
-  });
+  it.each([['with'], ['without'], ['with only a part of']])(
+    'gets ids that differ across operators, %s crypto',
+    (crypto) => {
+      if (crypto === 'with') vi.spyOn(Math, 'random').mockReturnValue(0);
+      else vi.stubGlobal('crypto', crypto === 'without' ? undefined : {});
+      const api = createApi();
+      for (const { send } of [run(api), run(api)]) [add(), add()].forEach(send);
+      expect(new Set(api.calls.map((call) => call.id)).size).toBe(4);
+    },
+  );
 });
 
 describe('the mappers', () => {
@@ -351,6 +367,78 @@ describe('optimistic', () => {
     [null, /options must be an object/],
   ])('refuses the options %o at the call', (options, message) => {
     expect(() => optimistic(() => of(0), options)).toThrow(message);
+  });
+
+  it.each([
+    [
+      'optimistic',
+      () => optimistic(() => of(0), { retries: 3, retry: 1, replace: true, concurrency: 'merge' }),
+    ],
+    [
+      'bufferAtom',
+      () =>
+        bufferAtom({
+          retries: 3,
+          time: 1,
+          count: 1,
+          until: 'complete',
+          name: 'n',
+          optimistic: true,
+        }),
+    ],
+    [
+      'backoff',
+      () => backoff({ retries: 3, count: 1, base: 1, max: 1, until: () => of(0), random: id }),
+    ],
+  ])('warns of an option that %s does not have', (name, create) => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    create();
+    expect(warn.mock.calls).toEqual([
+      [expect.stringContaining(`${name} has no option "retries". It has`)],
+    ]);
+  });
+
+  it('reverts with the last error when a retry delay gives up', () => {
+    const { send, emitted } = run(() => throwError(() => boom), { retry: { delay: () => EMPTY } });
+    send(add());
+    expect(emitted[1].payload.message).toBe('boom');
+  });
+
+  it('keeps nothing of a request that has ended', async () => {
+    v8.setFlagsFromString('--expose-gc');
+    const tempIds = createTempIds();
+    const options = {
+      concurrency: 'latest',
+      key: ({ row }) => row,
+      tempIds,
+      cancelOn: ({ row }) => (row === 2 ? of(0) : EMPTY),
+    };
+    const ids = { tempIds, tempId: ({ payload }) => payload, realId: id };
+    const epics = createEpicMiddleware();
+    const store = createStore(enhanceReducer({}), applyMiddleware(epics, transactionMiddleware));
+    epics.run((action$) =>
+      action$.pipe(
+        ofType('add'),
+        optimistic(async () => 0, options),
+      ),
+    );
+    epics.run((action$) =>
+      action$.pipe(
+        ofType('create'),
+        optimistic(() => NEVER, { ...ids, begin: () => plus() }),
+      ),
+    );
+    const parent = tempId();
+    const refs = [{ row: 1 }, { row: 1 }, { row: 1 }, { row: 2, parent }].map((fields, index) => {
+      if (index === 3) store.dispatch({ type: 'create', payload: parent });
+      return new WeakRef(store.dispatch({ ...add(), ...fields }));
+    });
+    await settle();
+    store.dispatch(commit(selectPending(store.getState())[0].id));
+    // A WeakRef holds its target until the end of the task that made it.
+    await new Promise((resolve) => setImmediate(resolve));
+    vm.runInNewContext('gc')();
+    expect(refs.map((ref) => ref.deref())).toEqual([undefined, undefined, undefined, undefined]);
   });
 
   it('refuses an apiCall that is no function', () => {

@@ -167,6 +167,26 @@ describe('a row under a temporary id', () => {
     ).toEqual(['a', 'b']);
   });
 
+  it('leaves alone the place and the key of a request that is keyed by something else', async () => {
+    const app = setUp({ renaming: { concurrency: 'concat', key: () => 'list' } });
+    const id = tempId();
+    [create({ id }), remove({ id }), remove({ id: 1 })].forEach(app.dispatch);
+    await app.api.calls[0].succeed({ id: 42 });
+    expect(selectPending(app.getState()).map(({ key }) => key)).toEqual(['list', 'list']);
+    await app.api.calls[1].succeed();
+    expect([app.api.sent().slice(1), app.ofType('@@transaction/assign').length]).toEqual([
+      [{ id: 42 }, { id: 1 }],
+      1,
+    ]);
+  });
+
+  it('needs no key', async () => {
+    const app = setUp({ creating: { key: undefined } });
+    app.dispatch(create({ id: tempId() }));
+    await app.api.calls[0].succeed({ id: 42 });
+    expect([app.rows(), app.errors]).toEqual([[{ id: 42 }], []]);
+  });
+
   it('is still sent if its key throws on the real id', async () => {
     const app = setUp({ renaming: { key: ({ payload }) => payload.id.slice(0, 9) } });
     const id = tempId();
@@ -277,6 +297,21 @@ describe('a create that does not go through', () => {
     await app.api.calls[0].fail();
     await vi.runAllTimersAsync();
     expect([app.getState(), app.errors]).toStrictEqual([{ rows: [] }, []]);
+  });
+
+  it('frees the queue that a dependent was in, with no middleware', async () => {
+    const api = createApi();
+    const tempIds = createTempIds();
+    const [parent, emitted] = [tempId(), []];
+    const ids = { tempIds, tempId: () => parent, realId: (row) => row.id };
+    of(create({ id: parent }))
+      .pipe(optimistic(api, ids))
+      .subscribe();
+    of(remove({ id: parent }), remove({ id: 1 }))
+      .pipe(optimistic(api, { tempIds, concurrency: 'concat' }))
+      .subscribe((action) => emitted.push(action));
+    await api.calls[0].fail();
+    expect([emitted.length, api.sent()[1]]).toEqual([2, { id: 1 }]);
   });
 
   it('can stay on screen, marked, and be sent again', async () => {
@@ -394,6 +429,8 @@ describe('createTempIds', () => {
     [() => createTempIds({ limit: 0 }), /limit must be a whole number, 1 or more/],
     [() => tempId('a b'), /kind must be made of letters/],
     [() => tempId(1), /kind must be/],
+    [() => createTempIds().rebase(loaded([])), /tempIds.rebase's options must be an object/],
+    [() => createTempIds().rebase(loaded([]), { created: 42 }), /created must be an object/],
     [() => createTempIds().rebase(loaded([]), {}), /created must be an object/],
     [() => createTempIds().rebase(loaded([]), { created: null }), /created must be an object/],
     [

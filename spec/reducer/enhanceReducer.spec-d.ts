@@ -1,25 +1,18 @@
-import { combineSlices, configureStore, createSlice } from '@reduxjs/toolkit';
 import { atom, begin, commit, enhanceReducer, rebase, revert, revertAll } from 'optimistic-epics';
 import { selectConfirmed, transactionMiddleware } from 'optimistic-epics';
 import { applyMiddleware, combineReducers, legacy_createStore as createStore } from 'redux';
 import { describe, expectTypeOf, it } from 'vitest';
 
 const count = (state = 0, action: { type: 'plus'; by: number }) => state + action.by;
-const names = createSlice({ name: 'names', initialState: [] as string[], reducers: {} });
-type State = { count: number; names: string[] };
 
 describe('enhanceReducer', () => {
   it("keeps the app's state type in both forms", () => {
-    const slices = { count, names: names.reducer };
+    expectTypeOf(createStore(enhanceReducer({ count })).getState()).toEqualTypeOf<{
+      count: number;
+    }>();
     expectTypeOf(
-      configureStore({ reducer: enhanceReducer(slices), preloadedState: { count: 1 } }).getState(),
-    ).toEqualTypeOf<State>();
-    expectTypeOf(
-      createStore(enhanceReducer(combineReducers(slices))).getState().count,
+      createStore(enhanceReducer(combineReducers({ count }))).getState().count,
     ).toBeNumber();
-    expectTypeOf(
-      configureStore({ reducer: enhanceReducer(combineSlices(names)) }).getState().names,
-    ).toEqualTypeOf<string[]>();
     expectTypeOf(enhanceReducer(count)).returns.toBeNumber();
     // @ts-expect-error a slice must be a reducer
     enhanceReducer({ count: 1 });

@@ -40,6 +40,12 @@ describe('selectPending', () => {
 });
 
 describe('selectIsPending', () => {
+  it.each([[1], [null], [{ type: add }]])('refuses the filter %o', (filter) => {
+    expect(() => selectIsPending({}, filter)).toThrow(
+      /filter must be \{ type\?, key\? \}.*give its `.type`/,
+    );
+  });
+
   it.each([
     [undefined, true],
     [{}, true],
