@@ -10,8 +10,9 @@ const { memory, leak } = await import('./memory');
 const sections: Record<string, () => unknown> = { speed, growth, operators, memory, leak };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
 const unknown = names.find((name) => !Object.hasOwn(sections, name));
-if (unknown)
+if (unknown) {
   throw new Error(`No section "${unknown}". Choose from: ${Object.keys(sections).join(', ')}.`);
+}
 
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
 for (const name of names) await sections[name]!();

@@ -6,8 +6,9 @@ export type Contestant = () => Run | Promise<Run>;
 const ROUNDS = Number(process.env.ROUNDS ?? 15);
 
 export function heapUsed(): number {
-  if (!globalThis.gc)
+  if (!globalThis.gc) {
     throw new Error('Run the benchmark with `npm run bench`, which exposes gc().');
+  }
   globalThis.gc();
   globalThis.gc();
   return process.memoryUsage().heapUsed;

@@ -74,13 +74,15 @@ export function unitsOf(action: Action): Action[] {
 
 function collect(action: Action, units: Action[] | undefined, depth: number): void {
   const tagged = isTagged(action);
-  if (!units && isForLedger(action))
+  if (!units && isForLedger(action)) {
     throw invalid('an atom', 'tagged as a whole or in its members, not both', action);
+  }
   const nested = isAtom(action);
   if (tagged || !nested) units?.push(action);
   if (!nested) return;
-  if (depth === MAX_DEPTH)
+  if (depth === MAX_DEPTH) {
     throw invalid('an atom', 'at most 100 deep, and not contain itself', action);
+  }
   for (const member of action.payload) {
     checkAction("an atom's member", member);
     collect(member, tagged ? undefined : units, depth + 1);

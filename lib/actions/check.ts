@@ -11,8 +11,9 @@ function describe(value: unknown): string {
 /** The usual cause, for the slips that have one. */
 function hint(what: string, expected: string, got: unknown): string | undefined {
   if (got === undefined && what.includes(' returns')) return 'Is a `return` missing?';
-  if (typeof got === 'function' && expected.startsWith('an action'))
+  if (typeof got === 'function' && expected.startsWith('an action')) {
     return 'Call a creator first; dispatch a thunk alone.';
+  }
   return undefined;
 }
 
@@ -35,8 +36,9 @@ export function checkFunction(what: string, value: unknown): void {
 
 /** Refuses what is no object. A name that isn't `known` only warns, as options may be shared. */
 export function checkOptionsOf(owner: string, options: unknown, known: readonly string[]): void {
-  if (typeof options !== 'object' || !options)
+  if (typeof options !== 'object' || !options) {
     throw invalid(`${owner}'s options`, 'an object', options);
+  }
   for (const name of Object.keys(options)) {
     if (known.includes(name) || process.env.NODE_ENV === 'production') continue;
     console.warn(`optimistic-epics: ${owner} has no option "${name}". It has ${known.join(', ')}.`);

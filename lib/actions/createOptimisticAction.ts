@@ -56,8 +56,9 @@ export function createOptimisticAction<
   Result = unknown,
   Type extends string = string,
 >(type: Type): OptimisticActionCreator<Payload, Result, Type> {
-  if (typeof type !== 'string' || !type)
+  if (typeof type !== 'string' || !type) {
     throw invalid('an action type', 'a non-empty string', type);
+  }
   const withPayload = (name: string): object =>
     creator(name, (payload: Payload) => ({ type: name, payload }));
   return Object.assign(withPayload(type), {

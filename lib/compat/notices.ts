@@ -51,8 +51,9 @@ function readWith(notes: Notes, action: Action): [Reading, Notes] {
   if (
     replayed?.action === action ||
     (replayed?.arrived === false && isCopy(replayed.action, action))
-  )
+  ) {
     return ['skip', { posted, replayed: { ...replayed, arrived: true } }];
+  }
   if (id !== undefined) return [undefined, notes];
 
   const guess =

@@ -85,8 +85,9 @@ export function admitAll(running: Running, dispatched: readonly Action[]): Admis
       if (handle && !handle.settled) settle(handle, tag.phase as Handle['settled']);
       if (other && tag!.phase === 'commit') confirm(other);
       if (other && tag!.phase === 'revert') stop(other, CANCELLED, true, unit);
-      if (unit.type === REVERT_ALL)
+      if (unit.type === REVERT_ALL) {
         for (const open of running.values()) stop(open, CANCELLED, true);
+      }
       for (const id of rebaseOf(unit)?.includes ?? []) {
         const held = running.get(id);
         if (!held) continue;

@@ -16,8 +16,9 @@ export type Batch = [
 ];
 
 function markHeld(action: Action, held: boolean): void {
-  for (const unit of unitsOf(action))
+  for (const unit of unitsOf(action)) {
     Object.assign(handleOf(unit) ?? {}, { held } satisfies Partial<Held>);
+  }
 }
 
 /** Holds members back, and emits them as an atom. */

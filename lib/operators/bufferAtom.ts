@@ -72,8 +72,9 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
           if (process.env.NODE_ENV !== 'production' && !warned) warned = warnOfEcho(action);
           return;
         }
-        if (!size++)
+        if (!size++) {
           timer = byTick ? asapScheduler.schedule(close) : after(time ?? Infinity).subscribe(close);
+        }
         add(action);
         if (size >= count!) close();
       }

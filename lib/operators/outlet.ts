@@ -83,8 +83,9 @@ export function createOutlet(owner: object, subscriber: Subscriber<Action>): Out
       },
       release() {
         transaction.work.unsubscribe();
-        if (open.get(id) === transaction && (transaction.settled || !transaction.dispatch))
+        if (open.get(id) === transaction && (transaction.settled || !transaction.dispatch)) {
           open.delete(id);
+        }
       },
       finish(verdict) {
         if (transaction.verdict) return;

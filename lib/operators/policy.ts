@@ -38,8 +38,9 @@ export function applyPolicy(
 
   listen(source, (trigger) => {
     try {
-      if (!isAction(trigger) && process.env.NODE_ENV !== 'production')
+      if (!isAction(trigger) && process.env.NODE_ENV !== 'production') {
         checkAction('a trigger', trigger);
+      }
       if (isEcho(trigger, owner)) return;
       trigger = tempIds?.resolve(trigger) ?? trigger;
       const key = options.key && checkId('what key() returns', options.key(trigger));

@@ -76,8 +76,9 @@ export function enhanceReducer(
       apply(draft, action, slices, safely(onReducerError));
     }
     if (!draft.front) return draft.present;
-    if (draft.position > LONG_LOG && process.env.NODE_ENV !== 'production')
+    if (draft.position > LONG_LOG && process.env.NODE_ENV !== 'production') {
       warnIfLong(draft, state);
+    }
     return attach(draft, copyRoot);
   };
 }

@@ -38,8 +38,9 @@ export function replay(
   for (const entry of entries) {
     const { position, action, outside } = entry;
     if (position < start.position) continue;
-    if (position > start.position && isGuess(pending, entry))
+    if (position > start.position && isGuess(pending, entry)) {
       addCheckpoint(checkpoints, position, state);
+    }
     if (!outside) state = reduceSlice(slice, state, action, onError);
     else if (key === undefined) state = { ...(state as Plain), ...outside };
     else if (key in outside) state = outside[key];

@@ -42,8 +42,9 @@ export function dropUntil(log: Log, test: (entry: Entry) => boolean): Entry[] {
   const dropped: Entry[] = [];
   for (; ; log.front = log.front.rest) {
     if (!log.front) {
-      for (; log.back; log.back = log.back.rest)
+      for (; log.back; log.back = log.back.rest) {
         log.front = { entry: log.back.entry, rest: log.front };
+      }
     }
     if (!log.front || test(log.front.entry)) return dropped;
     dropped.push(log.front.entry);

@@ -65,8 +65,9 @@ export function plan(draft: Ledger, action: Action, moveFirst: boolean): Plan {
     const tag = tagOf(unit);
     const rebase = rebaseOf(unit);
     const rewrite = rewriteOf(unit);
-    if (tag && tag.id === undefined && process.env.NODE_ENV !== 'production')
+    if (tag && tag.id === undefined && process.env.NODE_ENV !== 'production') {
       checkId('a transaction id', tag.id);
+    }
     const known = tag && find(draft.pending, tag.id);
     if (rewrite) edit(rewrite);
     if (tag?.phase === 'begin') {

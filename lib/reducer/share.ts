@@ -54,11 +54,12 @@ export function share<T>(previous: unknown, next: T, path: unknown[] = []): T {
       const partner = rows?.get(identify(value))?.pop() ?? old[key];
       const shared = share(partner, value, [...path, next]);
       if (shared !== value) {
-        if (result === fresh)
+        if (result === fresh) {
           result = Object.setPrototypeOf(
             rows ? [...fresh] : { ...fresh },
             Object.getPrototypeOf(fresh),
           );
+        }
         result[key] = value = shared;
       }
     }

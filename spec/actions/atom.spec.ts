@@ -23,6 +23,9 @@ describe('atom', () => {
     [() => atom([null]), /^optimistic-epics: an atom's member must be an action.*but got null\.$/],
     [() => atom([{ payload: 1 }]), /member must be an action.*an object \(Object\)/],
     [() => atom([[plus()]]), /member must be an action.*an array/],
+    [() => atom([Object.create(null)]), /member must be an action.*an object/],
+    [() => atom([undefined]), /but got undefined\.$/],
+    [() => atom({ actions: plus }), /but got a function\.$/],
     [() => atom(['plus']), /but got "plus"/],
     [() => atom(plus()), /actions must be an array, but got an object/],
     [() => atom({ actions: 3 }), /actions must be an array, but got 3/],
@@ -66,6 +69,7 @@ describe('isAtom', () => {
     [{ type: Symbol('legal in Redux 4'), payload: [] }],
     [{ type: 'list', payload: [] }],
     [{ type: '@@atomic', payload: [] }],
+    [{ type: 'saved/@@atom', payload: [] }],
     [{ type: '@@atom' }],
     [{ type: '@@atom/commit', payload: [1, 2], meta: { trigger: atom([]) } }],
   ])('is false for %o', (value) => expect(isAtom(value)).toBe(false));

@@ -1,5 +1,5 @@
 import { begin, commit, createOptimisticAction, rebase, revert, revertAll } from 'optimistic-epics';
-import { describe, expect, it } from 'vitest';
+import { beforeEach, describe, expect, it } from 'vitest';
 import { plus } from '../support/store';
 
 const tagged = (action, transaction) => ({ ...action, meta: { transaction } });
@@ -45,8 +45,11 @@ describe('the transaction creators', () => {
 });
 
 describe('createOptimisticAction', () => {
-  const rename = createOptimisticAction('rename');
-  const trigger = rename('a');
+  let rename, trigger;
+  beforeEach(() => {
+    rename = createOptimisticAction('rename');
+    trigger = rename('a');
+  });
 
   it('creates the trigger and the default emissions', () => {
     expect(trigger).toStrictEqual({ type: 'rename', payload: 'a' });

@@ -563,8 +563,9 @@ describe('a cancelled bufferAtom', () => {
     const app = createApp({ count }, (action$) =>
       source.pipe(bufferAtom({ count: 3 }), takeUntil(action$.pipe(ofType('stop')))),
     );
-    for (const action of [begin(1, plus(1)), plus(10), plus(10), plus(100), revertAll()])
+    for (const action of [begin(1, plus(1)), plus(10), plus(10), plus(100), revertAll()]) {
       source.next(action);
+    }
     app.dispatch(stop);
     expect(app.getState()).toStrictEqual({ count: 20 });
   });

@@ -18,8 +18,9 @@ function setUp(renaming) {
     ).pipe(takeUntil(action$.pipe(ofType('stop')))),
   );
   const write = (...writes) => {
-    for (const payload of writes)
+    for (const payload of writes) {
       app.dispatch({ type: payload.split(' ')[0], row: payload.split(' ')[1], payload });
+    }
   };
   return { ...app, api, write };
 }

@@ -351,6 +351,7 @@ describe('optimistic', () => {
     [{ retry: -1 }, /retry must be a whole number, 0 or more/],
     [{ retry: 1.5 }, /retry must be a whole number/],
     [{ retry: '2' }, /retry must be a whole number/],
+    [{ timeout: true }, /timeout must be/],
     [{ retry: null }, /retry must be a whole number/],
     [{ retry: { count: NaN } }, /retry must be a whole number/],
     [{ retry: { delay: -5 } }, /retry.delay must be/],

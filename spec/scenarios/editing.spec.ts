@@ -32,8 +32,9 @@ describe('editing rows', () => {
       [1, 'a'],
       [2, 'b'],
       [1, 'c'],
-    ])
+    ]) {
       app.dispatch(edit({ id, title }));
+    }
     expect(app.api.calls.map(({ signal }) => signal.aborted)).toEqual([true, false, false]);
     expect(Object.values(app.screen().rows).map(({ title }) => title)).toEqual(['c', 'b']);
     expect([1, 2, 3].map((key) => selectIsPending(app.getState(), { key }))).toEqual([

@@ -126,8 +126,9 @@ it('ends every begin exactly once, whatever the policies, answers and cancellati
         (action) => action.meta.transaction.id === id && /revert/.test(action.type),
       );
       expect(reverts).toHaveLength(phases.get(id) === 'revert' ? 1 : 0);
-      if (api.calls.some((call) => call.id === id))
+      if (api.calls.some((call) => call.id === id)) {
         expect(reverts[0]?.meta.transaction.sent).not.toBe(false);
+      }
       reasons.add(reverts[0]?.meta.transaction.reason);
     }
     expect(error.mock.calls).toEqual([]);
