@@ -7,21 +7,17 @@ import { plan } from './plan';
 import { share } from './share';
 import { isWhole, read, reduceRoot, reduceSlice, write, type OnError, type Slice } from './slices';
 
-/** Applies any action to a draft: edits the past, replays it once, adds what is new, and trims. */
+/** Applies a dispatch to a draft: edits the past, replays it once, adds what is new, and trims. */
 export function apply(
   draft: Ledger,
-  action: Action,
+  units: readonly Action[],
   slices: readonly Slice[],
   onError: OnError,
 ): void {
   // `replaceReducer` may swap one form for the other, whose histories are of no use to it. Then the
   // old reducers take the guesses off, and the new ones put them back on.
   const old = draft.slices;
-  const [arrivals, past, from, replacements] = plan(
-    draft,
-    action,
-    isWhole(slices) !== isWhole(old),
-  );
+  const [arrivals, past, from, replacements] = plan(draft, units, isWhole(slices) !== isWhole(old));
   const { pending } = draft;
   let { present } = draft;
   let histories = draft.histories.slice();

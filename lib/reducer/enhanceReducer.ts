@@ -63,9 +63,11 @@ export function enhanceReducer(
     if (copyRoot !== undefined) checkFunction('copyRoot', copyRoot);
   }
   const slices = slicesOf(reducer as Reducer | Record<string, Reducer>);
+  const onError = safely(onReducerError);
 
   return (state, action) => {
-    const ordinary = isOrdinary(action) || !unitsOf(action).some(isForLedger);
+    const units = isOrdinary(action) ? undefined : unitsOf(action);
+    const ordinary = !units?.some(isForLedger);
     if (ordinary && !ledgerOf(state)) return reduceRoot(slices, state, action);
 
     const draft = draftOf(state, slices);
@@ -73,7 +75,7 @@ export function enhanceReducer(
       draft.present = reduceRoot(slices, draft.present, action);
       append(draft, { position: draft.position++, action });
     } else {
-      apply(draft, action, slices, safely(onReducerError));
+      apply(draft, units ?? [action], slices, onError);
     }
     if (!draft.front) return draft.present;
     if (draft.position > LONG_LOG && process.env.NODE_ENV !== 'production') {

@@ -43,7 +43,7 @@ export function draftOf(state: unknown, slices: readonly Slice[]): Ledger {
     histories = [],
     spell = {},
   } = ledger;
-  // Spelt out, because every action makes one and this is ten times as fast as a copy.
+  // Spelt out, because every action makes one and a literal is faster than a copy.
   const draft = {
     present,
     root,

@@ -1,5 +1,4 @@
 import type { Action } from '../actions/action';
-import { unitsOf } from '../actions/atom';
 import { checkId } from '../actions/check';
 import { REVERT_ALL, isEnding, rebaseOf, rewriteOf, tagOf } from '../actions/tag';
 import type { Ledger } from './ledger';
@@ -22,7 +21,7 @@ export type Plan = [
  * Revert, replace, rebase and an id swap are all edits to the log. Making every edit of an atom
  * first is what lets it replay once. `moveFirst` starts with a rebase onto nothing.
  */
-export function plan(draft: Ledger, action: Action, moveFirst: boolean): Plan {
+export function plan(draft: Ledger, units: readonly Action[], moveFirst: boolean): Plan {
   const end = draft.position;
   let arrivals: Entry[] = [];
   let past: Entry[] | undefined;
@@ -61,7 +60,7 @@ export function plan(draft: Ledger, action: Action, moveFirst: boolean): Plan {
   }
 
   if (moveFirst) moveGuesses();
-  for (const unit of unitsOf(action)) {
+  for (const unit of units) {
     const tag = tagOf(unit);
     const rebase = rebaseOf(unit);
     const rewrite = rewriteOf(unit);
