@@ -2,14 +2,32 @@ import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-/** Imports point down this list: each folder may use `actions`, and only `compat` uses more. */
-const layers = {
-  compat: ['rxjs', 'rxjs/*', '**/operators/*', '../index'],
-  operators: ['**/compat/*', '**/middleware/*', '**/reducer/*', '../index'],
-  middleware: ['rxjs', '**/compat/*', '**/operators/*', '**/reducer/*', '../index'],
-  reducer: ['rxjs', '**/compat/*', '**/operators/*', '**/middleware/*', '../index'],
-  actions: ['rxjs', 'redux', '../*'],
-};
+/** Imports point down this list. Folders on one line don't know each other. */
+const LAYERS = [
+  ['compat', 'outbox', 'inspector'],
+  ['operators'],
+  ['temp-ids'],
+  ['request'],
+  ['middleware'],
+  ['transaction'],
+  ['reducer'],
+  ['actions'],
+];
+
+/** The drop-in entries run without RxJS, and so must all that they import. */
+const WITHOUT_RXJS = ['compat', 'middleware', 'transaction', 'reducer', 'actions'];
+const WITH_RXJS = ['operators', 'temp-ids', 'request'];
+
+function forbiddenIn(folder, layer) {
+  const above = LAYERS.slice(0, layer + 1).flat();
+  const folders = [...above, ...(WITHOUT_RXJS.includes(folder) ? WITH_RXJS : [])];
+  return [
+    '../index',
+    ...[...new Set(folders)].filter((other) => other !== folder).map((other) => `../${other}/*`),
+    ...(WITHOUT_RXJS.includes(folder) ? ['rxjs', 'rxjs/*'] : []),
+    ...(folder === 'outbox' ? [] : ['idb']),
+  ];
+}
 
 export default tseslint.config(
   { ignores: ['**/dist', 'reports', '.stryker-tmp'] },
@@ -31,8 +49,12 @@ export default tseslint.config(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
-  Object.entries(layers).map(([folder, group]) => ({
-    files: [`lib/${folder}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] },
-  })),
+  LAYERS.flatMap((folders, layer) =>
+    folders.map((folder) => ({
+      files: [`lib/${folder}/**`],
+      rules: {
+        'no-restricted-imports': ['error', { patterns: [{ group: forbiddenIn(folder, layer) }] }],
+      },
+    })),
+  ),
 );

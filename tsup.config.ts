@@ -8,26 +8,12 @@ const entry = {
   'call-api': 'lib/compat/call-api.ts',
 };
 
-/**
- * Fields that only the library's own objects have. An app's minifier can't shorten field names, so the
- * build does. Each gets a fixed letter, because the ESM and the CJS build may meet in one store: add
- * new ones at the end. The Redux 4 specs run on the build, and would catch a public name listed here.
- */
-const INTERNAL = `present root front back position pending histories slices spell entry rest action
-  lenient outside hash reducer owner owed atoms verdict settled muted end release report work ending
-  conclude finish hold place prepare lastMinute ahead behind go`.split(/\s+/);
-const LETTERS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ';
-
 const code: Options = {
   target: 'es2022',
   // Without these two, each CJS entry gets its own copy of the shared code.
   splitting: true,
   treeshake: true,
   sourcemap: true,
-  esbuildOptions(options) {
-    options.mangleProps = new RegExp(`^(${INTERNAL.join('|')})$`);
-    options.mangleCache = Object.fromEntries(INTERNAL.map((name, at) => [name, LETTERS[at]!]));
-  },
 };
 
 // tsup sets `baseUrl`, which TypeScript 6 deprecates.

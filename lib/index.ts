@@ -22,5 +22,5 @@ export { createQueue, type Queue } from './operators/createQueue';
 export { createTempIds, type TempIds } from './operators/createTempIds';
 export { optimistic } from './operators/optimistic';
 export type { Concurrency, OptimisticOptions } from './operators/options';
-export { tempId } from './operators/tempId';
+export { tempId } from './temp-ids/tempId';
 export { whenOnline } from './operators/whenOnline';

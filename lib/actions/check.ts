@@ -1,4 +1,5 @@
 import { isAction, type Action } from './action';
+import { hasEnv } from './env';
 
 /** Names a value for an error message. Objects may hold secrets, so only their kind is given. */
 function describe(value: unknown): string {
@@ -20,7 +21,7 @@ function hint(what: string, expected: string, got: unknown): string | undefined 
 /** The error for bad input: what was expected and, in development, what came and the likely fix. */
 export function invalid(what: string, expected: string, got: unknown, fix?: string): TypeError {
   let message = `optimistic-epics: ${what} must be ${expected}`;
-  if (process.env.NODE_ENV !== 'production') {
+  if (hasEnv && process.env.NODE_ENV !== 'production') {
     message += `, but got ${describe(got)}. ${fix ?? hint(what, expected, got) ?? ''}`.trimEnd();
   }
   return new TypeError(message);
@@ -40,7 +41,7 @@ export function checkOptionsOf(owner: string, options: unknown, known: readonly 
     throw invalid(`${owner}'s options`, 'an object', options);
   }
   for (const name of Object.keys(options)) {
-    if (known.includes(name) || process.env.NODE_ENV === 'production') continue;
+    if (known.includes(name) || !hasEnv || process.env.NODE_ENV === 'production') continue;
     console.warn(`optimistic-epics: ${owner} has no option "${name}". It has ${known.join(', ')}.`);
   }
 }

@@ -2,10 +2,12 @@ import { metaOf, type Action } from './action';
 
 export type TransactionId = string | number;
 export type Key = string | number;
+/** The row that a request writes to, or the rows. */
+export type Keys = Key | readonly Key[];
 export type RevertReason = 'error' | 'timeout' | 'superseded' | 'cancelled' | 'dependency';
 
 /** `key` and `type`, the trigger's, are what `selectPending` lists. */
-export type BeginTag = { id: TransactionId; phase: 'begin'; key?: Key | undefined; type?: string };
+export type BeginTag = { id: TransactionId; phase: 'begin'; key?: Keys | undefined; type?: string };
 export type CommitTag = { id: TransactionId; phase: 'commit'; replace?: boolean };
 /** The operators always set `reason` and `sent`; a revert written by hand has neither. */
 export type RevertTag = {
@@ -30,6 +32,10 @@ export const LEDGER = Symbol.for('optimistic-epics.ledger');
 /** Keys a pure function under `meta`, which the ledger maps over the entries it has logged. */
 export const REWRITE = Symbol.for('optimistic-epics.rewrite');
 export type Rewrite = <Entry extends { action: Action }>(entry: Entry) => Entry;
+
+export function listKeys(keys: Keys): readonly Key[] {
+  return typeof keys === 'object' ? keys : [keys];
+}
 
 export function tagOf(action: Action): TransactionTag | undefined {
   const tag = metaOf(action)?.transaction as TransactionTag | undefined;

@@ -1,6 +1,7 @@
 import { metaOf, type Action } from './action';
 import { isAtom, unitsOf } from './atom';
 import { checkAction, checkId, invalid } from './check';
+import { hasEnv } from './env';
 import { copy } from './plain';
 import {
   REVERT_ALL,
@@ -20,7 +21,7 @@ export function mark<A extends Action, const Meta extends object>(
 ): A & { meta: Meta } {
   checkAction('the action', action);
   const meta = metaOf(action);
-  if (meta && typeof meta !== 'object' && process.env.NODE_ENV !== 'production') {
+  if (meta && typeof meta !== 'object' && hasEnv && process.env.NODE_ENV !== 'production') {
     throw invalid(`the meta of "${action.type}"`, 'an object', meta);
   }
   const marked = copy(action, { meta: copy(meta, fields) });

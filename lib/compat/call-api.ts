@@ -1,6 +1,7 @@
 import type { Dispatch, Middleware, MiddlewareAPI } from 'redux';
 import { isAction, type Action } from '../actions/action';
 import { checkFunction, invalid } from '../actions/check';
+import { hasEnv } from '../actions/env';
 import { isPlain } from '../actions/plain';
 import { begin, commit, revert } from '../actions/transaction';
 import { selectIsPending } from '../reducer/selectPending';
@@ -110,7 +111,7 @@ function run(store: MiddlewareAPI, call: ApiCall, id: string | undefined): Promi
 }
 
 function warnOfNoLedger(type: string): void {
-  if (process.env.NODE_ENV === 'production') return;
+  if (!hasEnv || process.env.NODE_ENV === 'production') return;
   console.warn(
     `optimistic-epics: "${type}" has optimistic: true but opened no transaction, so a failure ` +
       'cannot take it back. Wrap the root reducer in enhanceReducer.',

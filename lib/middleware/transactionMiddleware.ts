@@ -2,6 +2,7 @@ import type { Middleware } from 'redux';
 import { isAction, type Action } from '../actions/action';
 import { asOne, isAtom, isOrdinary, unitsOf } from '../actions/atom';
 import { invalid } from '../actions/check';
+import { hasEnv } from '../actions/env';
 import { handleOf, linkOf } from '../actions/link';
 import { isEnding } from '../actions/tag';
 import { admitAll, type Running } from './admission';
@@ -24,7 +25,7 @@ interface Store {
  * middleware: (defaults) => defaults().concat(epicMiddleware, transactionMiddleware)
  */
 export const transactionMiddleware: Middleware = (store) => {
-  if (process.env.NODE_ENV !== 'production' && !store) {
+  if (hasEnv && process.env.NODE_ENV !== 'production' && !store) {
     const fix = 'List it without calling it.';
     throw invalid("transactionMiddleware's argument", 'the store, from Redux', store, fix);
   }
@@ -81,7 +82,7 @@ function createHandler(store: Store, next: Handler): Handler {
       }
       throw error;
     } finally {
-      if (process.env.NODE_ENV !== 'production' && !checked && running.size) {
+      if (hasEnv && process.env.NODE_ENV !== 'production' && !checked && running.size) {
         checked = true;
         checkEnhanced(store.getState());
       }

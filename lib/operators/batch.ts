@@ -1,11 +1,12 @@
 import type { Subscriber } from 'rxjs';
 import type { Action } from '../actions/action';
 import { atomOf, unitsOf } from '../actions/atom';
+import { hasEnv } from '../actions/env';
 import { LINK, handleOf, type Link } from '../actions/link';
 import { isEnding, isForLedger, rewriteOf, tagOf } from '../actions/tag';
 import { deliver, type Held } from './deliver';
 import { tag, tagEnding, type Outlet, type Transaction } from './outlet';
-import { uniqueId } from './uniqueId';
+import { uniqueId } from '../actions/uniqueId';
 
 /** What `bufferAtom` does with its members, as opposed to when it closes. */
 export type Batch = [
@@ -29,7 +30,7 @@ export function heldBatch(owner: object, subscriber: Subscriber<Action>, name?: 
   function emit(actions: Action[]): void {
     if (!actions.length) return;
     const atom = atomOf(actions, name);
-    if (process.env.NODE_ENV !== 'production') markHeld(atom, false);
+    if (hasEnv && process.env.NODE_ENV !== 'production') markHeld(atom, false);
     if (subscriber.closed) {
       // After the last atom, which may hold their begins. With none, by any way that is known.
       deliver(link ?? actions.map(handleOf).find((handle) => handle?.dispatch) ?? { owner }, atom);
@@ -41,7 +42,7 @@ export function heldBatch(owner: object, subscriber: Subscriber<Action>, name?: 
 
   return [
     (action) => {
-      if (process.env.NODE_ENV !== 'production') markHeld(action, true);
+      if (hasEnv && process.env.NODE_ENV !== 'production') markHeld(action, true);
       members.push(action);
     },
     () => emit(members.splice(0)),

@@ -4,6 +4,7 @@ import type { Action, Given } from '../actions/action';
 import { atomOf, checkName, unitsOf, type Atom } from '../actions/atom';
 import { checkCount, checkOptionsOf, checkTime, invalid } from '../actions/check';
 import type { FullRevertTag } from '../actions/emissions';
+import { hasEnv } from '../actions/env';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import { after } from './after';
 import { heldBatch, optimisticBatch } from './batch';
@@ -43,7 +44,7 @@ export function bufferAtom<A extends Action, Optimistic extends boolean = false>
   options?: BufferAtomOptions & { optimistic?: Optimistic | undefined },
 ): OperatorFunction<A, Given<Optimistic extends true ? Guessed<A> : Atom<A>>>;
 export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Action, Action> {
-  if (process.env.NODE_ENV !== 'production') checkOptions(options);
+  if (hasEnv && process.env.NODE_ENV !== 'production') checkOptions(options);
   const { time, count, until, name, optimistic } = options;
   const byTick = (time ?? count ?? until) === undefined;
   const owner = {};
@@ -69,7 +70,8 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
         // Throws for what can't be a member.
         unitsOf(atomOf([action]));
         if (isEcho(action, owner)) {
-          if (process.env.NODE_ENV !== 'production' && !warned) warned = warnOfEcho(action);
+          if (hasEnv && process.env.NODE_ENV !== 'production' && !warned)
+            warned = warnOfEcho(action);
           return;
         }
         if (!size++) {

@@ -10,7 +10,7 @@ import { IdTable } from './idTable';
 import { mapStrings } from './mapStrings';
 import type { OptimisticOptions } from './options';
 import type { Request } from './request';
-import { kindOf } from './tempId';
+import { kindOf } from '../temp-ids/tempId';
 
 /** One store's record of its temporary ids. */
 export interface TempIds {

@@ -1,4 +1,5 @@
 import type { Action } from '../actions/action';
+import { hasEnv } from '../actions/env';
 import type { Link } from '../actions/link';
 import { safely } from '../actions/safely';
 
@@ -10,7 +11,7 @@ export function deliver(link: Held, action: Action): void {
   // This runs in a teardown, where a subscriber's throw would take the whole epic down.
   if (link.dispatch) return safely(link.dispatch)(action);
   link.owed = action;
-  if (process.env.NODE_ENV !== 'production') {
+  if (hasEnv && process.env.NODE_ENV !== 'production') {
     void Promise.resolve().then(() => {
       if (!link.owed || link.held) return;
       console.error(

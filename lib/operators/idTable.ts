@@ -1,6 +1,6 @@
 import type { Key } from '../actions/tag';
 import { mapStrings } from './mapStrings';
-import { kindOf } from './tempId';
+import { kindOf } from '../temp-ids/tempId';
 
 /** What became of the most recently used temporary ids: a real id, or `undefined` for a failure. */
 export class IdTable {

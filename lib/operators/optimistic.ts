@@ -3,6 +3,7 @@ import type { Action, Given } from '../actions/action';
 import type { Atom } from '../actions/atom';
 import { checkFunction } from '../actions/check';
 import type { BeginOf, CommitOf, FullRevertTag, ResultOf, RevertOf } from '../actions/emissions';
+import { hasEnv } from '../actions/env';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import type { RequestContext, ResponseLike } from './callApi';
 import type { TempIds } from './createTempIds';
@@ -89,7 +90,7 @@ export function optimistic(
   apiCall: (trigger: Action, context: RequestContext) => unknown,
   options: OptimisticOptions = {},
 ): OperatorFunction<Action, Action> {
-  if (process.env.NODE_ENV !== 'production') {
+  if (hasEnv && process.env.NODE_ENV !== 'production') {
     checkFunction('apiCall', apiCall);
     checkOptions(options);
   }

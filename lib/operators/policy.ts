@@ -2,6 +2,7 @@ import type { Observable, Subscriber } from 'rxjs';
 import { isAction, type Action } from '../actions/action';
 import { checkAction, checkId, invalid } from '../actions/check';
 import { beginOf } from '../actions/emissions';
+import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
 import type { Key } from '../actions/tag';
 import { createQueue } from './createQueue';
@@ -9,7 +10,7 @@ import { isEcho } from './isEcho';
 import type { OptimisticOptions } from './options';
 import { createOutlet, tag } from './outlet';
 import { asAction, endingOf, prepare, type ApiCall, type Request } from './request';
-import { uniqueId } from './uniqueId';
+import { uniqueId } from '../actions/uniqueId';
 import { notify } from './watcher';
 
 /** Starts a request for each trigger of one subscription, as the `concurrency` policy says. */
@@ -38,7 +39,7 @@ export function applyPolicy(
 
   listen(source, (trigger) => {
     try {
-      if (!isAction(trigger) && process.env.NODE_ENV !== 'production') {
+      if (!isAction(trigger) && hasEnv && process.env.NODE_ENV !== 'production') {
         checkAction('a trigger', trigger);
       }
       if (isEcho(trigger, owner)) return;

@@ -1,6 +1,8 @@
 import type { Fields } from '../actions/action';
+import { ASSIGN, SWAP, type Swap } from '../actions/swap';
 import { REWRITE, tagOf, type Key, type Rewrite, type TransactionId } from '../actions/tag';
 import { mark } from '../actions/transaction';
+import { createReplacer } from '../temp-ids/createReplacer';
 import { mapStrings } from './mapStrings';
 
 /**
@@ -15,9 +17,10 @@ export function swap(temp: string, real: Key, keys: ReadonlyMap<TransactionId, K
     if (key !== undefined) action = mark(action, { transaction: { ...tag, key } });
     return action === entry.action ? entry : { ...entry, action };
   };
+  const swap: Swap = { tempId: temp, id: real, keys, createReplacer, resolve: (value) => value };
   return {
-    type: '@@transaction/assign',
+    type: ASSIGN,
     payload: { tempId: temp, id: real },
-    meta: { [REWRITE]: rewrite },
+    meta: { [REWRITE]: rewrite, [SWAP]: swap },
   };
 }

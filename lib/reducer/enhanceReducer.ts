@@ -1,6 +1,7 @@
 import type { Action } from '../actions/action';
 import { isOrdinary, unitsOf } from '../actions/atom';
 import { checkFunction } from '../actions/check';
+import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
 import { isForLedger } from '../actions/tag';
 import { apply } from './apply';
@@ -57,7 +58,7 @@ export function enhanceReducer(
   options: object = {},
 ): (state: never, action: Action) => unknown {
   const { onReducerError = logSkipped, copyRoot }: EnhanceOptions<unknown> = options;
-  if (process.env.NODE_ENV !== 'production') {
+  if (hasEnv && process.env.NODE_ENV !== 'production') {
     checkReducer(reducer);
     checkFunction('onReducerError', onReducerError);
     if (copyRoot !== undefined) checkFunction('copyRoot', copyRoot);
@@ -78,7 +79,7 @@ export function enhanceReducer(
       apply(draft, units ?? [action], slices, onError);
     }
     if (!draft.front) return draft.present;
-    if (draft.position > LONG_LOG && process.env.NODE_ENV !== 'production') {
+    if (draft.position > LONG_LOG && hasEnv && process.env.NODE_ENV !== 'production') {
       warnIfLong(draft, state);
     }
     return attach(draft, copyRoot);

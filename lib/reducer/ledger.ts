@@ -1,4 +1,5 @@
 import { invalid } from '../actions/check';
+import { hasEnv } from '../actions/env';
 import { copy, isPlain, type Plain } from '../actions/plain';
 import { LEDGER } from '../actions/tag';
 import type { History } from './history';
@@ -80,7 +81,7 @@ export function attach(draft: Ledger, copyRoot?: (state: unknown) => unknown): u
     throw invalid('the root state', 'a plain object, or have the copyRoot option', present);
   }
   const root = copyRoot ? copyRoot(present) : copy(present as Plain);
-  if (copyRoot && process.env.NODE_ENV !== 'production') {
+  if (copyRoot && hasEnv && process.env.NODE_ENV !== 'production') {
     if (root === present || !Object.isExtensible(root)) {
       throw invalid('what copyRoot returns', 'a new, unfrozen object', root);
     }

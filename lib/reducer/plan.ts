@@ -1,5 +1,6 @@
 import type { Action } from '../actions/action';
 import { checkId } from '../actions/check';
+import { hasEnv } from '../actions/env';
 import { REVERT_ALL, isEnding, rebaseOf, rewriteOf, tagOf } from '../actions/tag';
 import type { Ledger } from './ledger';
 import { entriesOf, type Entry } from './log';
@@ -64,7 +65,7 @@ export function plan(draft: Ledger, units: readonly Action[], moveFirst: boolean
     const tag = tagOf(unit);
     const rebase = rebaseOf(unit);
     const rewrite = rewriteOf(unit);
-    if (tag && tag.id === undefined && process.env.NODE_ENV !== 'production') {
+    if (tag && tag.id === undefined && hasEnv && process.env.NODE_ENV !== 'production') {
       checkId('a transaction id', tag.id);
     }
     const known = tag && find(draft.pending, tag.id);

@@ -1,5 +1,5 @@
 import { invalid } from '../actions/check';
-import { tagOf, type BeginTag, type Key, type TransactionId } from '../actions/tag';
+import { tagOf, type BeginTag, type Key, type Keys, type TransactionId } from '../actions/tag';
 import { ledgerOf, type Ledger } from './ledger';
 import { entriesOf } from './log';
 import { isGuess, type Transaction } from './pending';
@@ -7,7 +7,7 @@ import { share } from './share';
 
 export interface PendingTransaction {
   readonly id: TransactionId;
-  readonly key?: Key;
+  readonly key?: Keys;
   /** The trigger's type, or else the begin's. */
   readonly type: string;
 }

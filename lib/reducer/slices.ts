@@ -1,6 +1,7 @@
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import { checkFunction, invalid } from '../actions/check';
+import { hasEnv } from '../actions/env';
 import { isPlain, type Plain } from '../actions/plain';
 
 export type OnError = (error: unknown, action: Action) => void;
@@ -43,7 +44,12 @@ function reduceOne(slice: Slice, state: unknown, action: Action, onError?: OnErr
   const { key, reducer } = slice;
   try {
     const next = reducer(state, action);
-    if (next === undefined && key !== undefined && process.env.NODE_ENV !== 'production') {
+    if (
+      next === undefined &&
+      key !== undefined &&
+      hasEnv &&
+      process.env.NODE_ENV !== 'production'
+    ) {
       throw invalid(`what "${key}" returns for "${action.type}"`, 'its state', next);
     }
     return next;

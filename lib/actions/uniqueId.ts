@@ -1,0 +1,9 @@
+/** The shape of what `uniqueId` makes, as the source of a regular expression. */
+export const UNIQUE_ID = '[\\da-f]{8}(?:-[\\da-f]{4}){3}-[\\da-f]{12}';
+
+/** A UUID, or its like where `crypto` has none: in React Native, and on pages served over plain HTTP. */
+export function uniqueId(): string {
+  const { crypto } = globalThis as { crypto?: Partial<Crypto> };
+  const digit = (): string => Math.floor(Math.random() * 16).toString(16);
+  return crypto?.randomUUID?.() ?? 'xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx'.replace(/x/g, digit);
+}
