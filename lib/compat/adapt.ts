@@ -5,6 +5,7 @@ import { isPlain, type Plain } from '../actions/plain';
 import { enhanceReducer, type EnhanceOptions } from '../reducer/enhanceReducer';
 import { ledgerOf } from '../reducer/ledger';
 import { originalOf, translate, type Dialect, type Turn } from './dialect';
+import { trackPendingIds } from './pendingIds';
 
 type Reducer = (state: Plain | undefined, action: Action) => Plain;
 
@@ -26,7 +27,7 @@ function fieldsFor(dialects: readonly Dialect[], state: unknown): Plain {
   return Object.fromEntries(dialects.map(({ key, select }) => [key, select(state)]));
 }
 
-function holds(state: Plain, fields: Plain): boolean {
+function hasFields(state: Plain, fields: Plain): boolean {
   return Reflect.ownKeys(fields).every((key) => state[key] === fields[key]);
 }
 
@@ -58,7 +59,7 @@ function conceal({ reducer, dialects }: Parts): Reducer {
           'themselves, but got one that is enhanced already. Remove the inner enhanceReducer.',
       );
     }
-    return state && next === own && holds(state, idle) ? state : { ...next, ...idle };
+    return state && next === own && hasFields(state, idle) ? state : { ...next, ...idle };
   };
 }
 
@@ -78,14 +79,16 @@ export function adapt(
   const adapted: Reducer = (state, action) => {
     // Refuses a malformed or circular atom before `translate` walks it.
     if (isAtom(action)) unitsOf(action);
-    const turn: Turn = { state, notes: state?.[NOTES], opened: new Map() };
+    const turn: Turn = { pending: trackPendingIds(state), notes: state?.[NOTES] };
     const translated = translate(action, dialects, turn);
-    const next = translated ? enhanced(state, translated) : state!;
+    const next = translated ? enhanced(state, translated) : state;
+    checkRoot(next, action);
     const fields = { ...fieldsFor(dialects, next), [NOTES]: turn.notes };
-    if (holds(next, fields)) return next;
+    if (hasFields(next, fields)) return next;
     // A root that has just been given its ledger is new, and nobody else has it yet. A copy would
     // count as changed from outside, and the keys would be logged as the app's own.
-    const root = Object.assign(next !== state && ledgerOf(next) ? next : { ...next }, fields);
+    const isFresh = next !== state && ledgerOf(next) !== undefined;
+    const root = Object.assign(isFresh ? next : { ...next }, fields);
     if (!turn.notes) delete root[NOTES];
     return root;
   };

@@ -4,8 +4,8 @@ import { checkFunction, invalid } from '../actions/check';
 import { hasEnv } from '../actions/env';
 import { isPlain } from '../actions/plain';
 import { begin, commit, revert } from '../actions/transaction';
+import { uniqueId } from '../actions/uniqueId';
 import { selectIsPending } from '../reducer/selectPending';
-import { createIds } from './createIds';
 
 /** What to dispatch to `callApiMiddleware`. */
 export interface ApiCall<Payload = unknown, Response = unknown, State = unknown> {
@@ -37,13 +37,10 @@ export type ApiDispatch = <Payload = undefined, Response = unknown, State = unkn
  * @example
  * dispatch({ types: ['LIKE', 'LIKED', 'LIKE_FAILED'], callAPI: () => api.like(id), payload: { id } });
  */
-export const callApiMiddleware: Middleware<ApiDispatch> = (store) => {
-  const nextId = createIds('call-api');
-  return (next) => (action) => {
-    if (!isCall(action)) return next(action);
-    checkCall(action);
-    return run(store, action, action.optimistic ? nextId() : undefined);
-  };
+export const callApiMiddleware: Middleware<ApiDispatch> = (store) => (next) => (action) => {
+  if (!isCall(action)) return next(action);
+  checkCall(action);
+  return run(store, action);
 };
 
 /** An ordinary action is free to have a field named `types`. */
@@ -73,9 +70,10 @@ function checkCall({ types, callAPI, effect, optimistic }: ApiCall): void {
 
 type Ending = (id: string, action?: Action) => Action;
 
-function run(store: MiddlewareAPI, call: ApiCall, id: string | undefined): Promise<Action> {
+function run(store: MiddlewareAPI, call: ApiCall): Promise<Action> {
   const { types, callAPI, payload, effect } = call;
   const [request, success, failure] = types;
+  const id = call.optimistic ? uniqueId() : undefined;
   const dispatch = store.dispatch as Dispatch & ApiDispatch;
   const runEffect = (type: string): unknown =>
     effect?.({ dispatch, state: store.getState(), type });
@@ -100,7 +98,9 @@ function run(store: MiddlewareAPI, call: ApiCall, id: string | undefined): Promi
   guard(revert, () => {
     const action = { type: request, payload };
     dispatch(id ? begin(id, action) : action);
-    if (id && !selectIsPending(store.getState())) warnOfNoLedger(request);
+    if (hasEnv && process.env.NODE_ENV !== 'production') {
+      if (id && !selectIsPending(store.getState())) warnOfNoLedger(request);
+    }
     runEffect(request);
   });
   // Two handlers of one `then`, so that a throw on success is not taken for a failed request.
@@ -111,7 +111,6 @@ function run(store: MiddlewareAPI, call: ApiCall, id: string | undefined): Promi
 }
 
 function warnOfNoLedger(type: string): void {
-  if (!hasEnv || process.env.NODE_ENV === 'production') return;
   console.warn(
     `optimistic-epics: "${type}" has optimistic: true but opened no transaction, so a failure ` +
       'cannot take it back. Wrap the root reducer in enhanceReducer.',

@@ -1,15 +1,14 @@
-import { metaOf, type Action } from '../actions/action';
+import { metaOf, type Action, type Fields } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import { isPlain } from '../actions/plain';
 import { tagOf, type TransactionTag } from '../actions/tag';
+import type { PendingIds } from './pendingIds';
 
 /** One dispatch, as dialects see it. */
 export interface Turn {
-  readonly state: unknown;
-  /** What the manager's dialect keeps from one dispatch to the next. */
+  readonly pending: PendingIds;
+  /** What the manager's dialect keeps from one dispatch to the next. Only it writes this. */
   notes: unknown;
-  /** The ids that this dispatch has opened (true) or ended (false) so far. */
-  readonly opened: Map<TransactionTag['id'], boolean>;
 }
 
 /**
@@ -27,7 +26,10 @@ export interface Dialect {
 
 const ORIGINAL = '@@original';
 
-/** Puts an action, and an atom's members, in the ledger's terms. */
+/** What the ledger gets in place of an action, so that the app's reducer can get the very same one. */
+type Envelope = Fields & { [ORIGINAL]?: Action | undefined };
+
+/** Puts an action, and an atom's members, in the ledger's terms. A skipped one gives nothing. */
 export function translate(
   action: Action,
   dialects: readonly Dialect[],
@@ -35,21 +37,30 @@ export function translate(
 ): Action | undefined {
   const readings = dialects.map((dialect) => dialect.read(action, turn));
   if (readings.includes('skip')) return undefined;
-  if (readings.includes('hide')) return { ...action, [ORIGINAL]: undefined } as Action;
-  if (tagOf(action)) return action;
 
-  const transaction = readings.find(Boolean);
-  const meta = metaOf(action);
-  const tagged = transaction && { meta: { ...(isPlain(meta) && meta), transaction } };
-  if (isAtom(action)) {
-    const payload = action.payload.flatMap((member) => translate(member, dialects, turn) ?? []);
-    return { ...action, payload, ...tagged } as Action;
+  let translated: Envelope = action;
+  if (readings.includes('hide')) {
+    translated = { ...action, [ORIGINAL]: undefined };
+  } else if (!tagOf(action)) {
+    if (isAtom(action)) {
+      const payload = action.payload.flatMap((member) => translate(member, dialects, turn) ?? []);
+      translated = { ...action, payload };
+    }
+    const tag = readings.find((reading) => typeof reading === 'object');
+    if (tag) translated = withTag(translated, tag);
   }
-  // An envelope, so that the app's reducer gets the very action that was dispatched.
-  return tagged ? ({ type: action.type, [ORIGINAL]: action, ...tagged } as Action) : action;
+  turn.pending.follow(translated);
+  return translated;
+}
+
+function withTag(action: Action, transaction: TransactionTag): Envelope {
+  const own = metaOf(action);
+  const meta = isPlain(own) ? { ...own, transaction } : { transaction };
+  // An atom needs no envelope, since the app's reducer gets only its members.
+  return isAtom(action) ? { ...action, meta } : { type: action.type, [ORIGINAL]: action, meta };
 }
 
 /** The action to give the app's reducer, if any. */
-export function originalOf(action: Action): Action | undefined {
-  return ORIGINAL in action ? (action[ORIGINAL] as Action | undefined) : action;
+export function originalOf(action: Envelope): Action | undefined {
+  return ORIGINAL in action ? action[ORIGINAL] : action;
 }

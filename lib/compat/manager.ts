@@ -3,12 +3,12 @@ import { unitsOf } from '../actions/atom';
 import { checkFunction, invalid } from '../actions/check';
 import { isPlain, type Plain } from '../actions/plain';
 import { tagOf } from '../actions/tag';
-import { revert } from '../actions/transaction';
+import { uniqueId } from '../actions/uniqueId';
 import type { Enhanced } from '../reducer/enhanceReducer';
 import { selectPending } from '../reducer/selectPending';
 import { adapt } from './adapt';
-import { createIds } from './createIds';
-import { POST, REPLAY, ROLLBACK, isNotice, managerDialect } from './notices';
+import { isNotice, managerDialect, postNotice, replayNotice, rollbackNotice } from './notices';
+import type { Notice } from './notices';
 
 /** The root state. `optimistic` is true while any guess is pending, an epic's included. */
 export type OptimisticState<State> = State & { optimistic: boolean };
@@ -66,19 +66,19 @@ export function createOptimisticManager(store: {
   if (typeof store?.dispatch !== 'function' || typeof store.getState !== 'function') {
     throw invalid("createOptimisticManager's argument", 'a store: { dispatch, getState }', store);
   }
-  const notify = (notice: object): unknown => store.dispatch(notice as never);
-  const nextId = createIds('manager');
+  const notify = (notice: Notice): unknown => store.dispatch(notice as never);
+  /** The ledger's id for each of the app's, which may be any value. */
   const ids = new Map<unknown, string>();
   /** From the oldest guess on. */
   let saved: Saved[] = [];
-  let roster: unknown;
+  let lastPending: unknown;
   let replaying: Action | undefined;
 
   /** Forgets the transactions that have ended, which `revertAll()` does without telling us. */
   function prune(): void {
     const pending = selectPending(store.getState());
-    if (pending === roster) return;
-    roster = pending;
+    if (pending === lastPending) return;
+    lastPending = pending;
     const open = new Set(pending.map(({ id }) => id));
     for (const [given, id] of ids) if (!open.has(id)) ids.delete(given);
     saved = saved.filter(({ id }) => !id || open.has(id));
@@ -93,15 +93,14 @@ export function createOptimisticManager(store: {
     }
     prune();
     if (transactionId === undefined || transactionId === null) {
-      if (saved.length) saved.push({ action, id: undefined });
+      if (saved.length > 0) saved.push({ action, id: undefined });
       return action;
     }
     checkGuess(action, store.getState());
-    const id = ids.get(transactionId) ?? nextId();
+    const id = ids.get(transactionId) ?? uniqueId();
     ids.set(transactionId, id);
     saved.push({ action, id });
-    const transaction = { id, phase: 'begin', type: action.type };
-    notify({ type: POST, payload: action, meta: { transaction } });
+    notify(postNotice(id, action));
     return action;
   }
 
@@ -113,9 +112,14 @@ export function createOptimisticManager(store: {
     prune();
     const id = ids.get(transactionId);
     const survivors = saved.filter((entry) => !id || entry.id !== id);
-    if (id) notify(revert(id, { type: ROLLBACK }));
+    if (id) notify(rollbackNotice(id));
     prune();
-    if (replay && survivors.length) handOver(survivors, replay);
+    if (replay && survivors.length > 0) handOver(survivors, replay);
+  }
+
+  function announceReplay(action: Action | undefined): void {
+    replaying = action;
+    notify(replayNotice(action));
   }
 
   function handOver(survivors: Saved[], replay: (action: Action) => unknown): void {
@@ -124,11 +128,11 @@ export function createOptimisticManager(store: {
       for (const entry of survivors) {
         // `replay` may itself have rolled this one back.
         if (entry.id && !saved.includes(entry)) continue;
-        notify({ type: REPLAY, payload: (replaying = entry.action) });
+        announceReplay(entry.action);
         replay(entry.action);
       }
     } finally {
-      notify({ type: REPLAY, payload: (replaying = outer) });
+      announceReplay(outer);
     }
   }
 

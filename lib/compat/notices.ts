@@ -1,78 +1,98 @@
-import type { Action, Fields } from '../actions/action';
-import type { Plain } from '../actions/plain';
-import { tagOf, type TransactionId } from '../actions/tag';
-import { selectIsPending, selectPending } from '../reducer/selectPending';
+import type { Action } from '../actions/action';
+import { isCopy } from '../actions/isCopy';
+import { tagOf, type BeginTag, type Tagged, type TransactionId } from '../actions/tag';
+import { revert } from '../actions/transaction';
+import { selectIsPending } from '../reducer/selectPending';
 import type { Dialect, Reading, Turn } from './dialect';
 
 // A manager may not change or wrap the app's actions, so it sends its reducer notices about them.
 
-/** A begin. Its payload is about to be dispatched, and is a guess of the same transaction. */
-export const POST = '@@optimistic/post';
-/** A revert. */
-export const ROLLBACK = '@@optimistic/rollback';
-/** Its payload is being handed to `replay`, and is in the state already. With none, that is over. */
-export const REPLAY = '@@optimistic/replay';
+const POST = '@@optimistic/post';
+const ROLLBACK = '@@optimistic/rollback';
+const REPLAY = '@@optimistic/replay';
 
-export function isNotice({ type }: Action): boolean {
-  return type === POST || type === ROLLBACK || type === REPLAY;
+export type Notice =
+  | Tagged<{ type: typeof POST; payload: Action }, BeginTag>
+  | Tagged<{ type: typeof ROLLBACK }>
+  | { type: typeof REPLAY; payload: Action | undefined };
+
+/** Opens a transaction, or joins one. `guess` is about to be dispatched, and belongs to it. */
+export function postNotice(id: TransactionId, guess: Action): Notice {
+  const transaction: BeginTag = { id, phase: 'begin', type: guess.type };
+  return { type: POST, payload: guess, meta: { transaction } };
 }
 
+export function rollbackNotice(id: TransactionId): Notice {
+  return revert(id, { type: ROLLBACK } as const);
+}
+
+/** `action` is being handed to `replay`, and is in the state already. With none, that is over. */
+export function replayNotice(action: Action | undefined): Notice {
+  return { type: REPLAY, payload: action };
+}
+
+export function isNotice(action: Action): action is Notice {
+  return action.type === POST || action.type === ROLLBACK || action.type === REPLAY;
+}
+
+/** What the notices have announced. */
 interface Notes {
   /** Guesses that have yet to arrive, oldest first. */
   readonly posted: readonly { action: Action; id: TransactionId }[];
   readonly replayed?: { action: Action; arrived: boolean } | undefined;
 }
 
-/** A middleware may pass on a copy, with more fields or another `meta`. */
-function isCopy(original: Plain, copy: Plain): boolean {
-  const same = (key: string): boolean =>
-    original[key] === copy[key] || JSON.stringify(original[key]) === JSON.stringify(copy[key]);
-  try {
-    return Object.keys(original).every((key) => key === 'meta' || same(key));
-  } catch {
-    return false;
+interface Step {
+  reading?: Reading;
+  notes: Notes;
+}
+
+function readNotice({ posted, replayed }: Notes, notice: Notice): Step {
+  switch (notice.type) {
+    case POST: {
+      const guess = { action: notice.payload, id: notice.meta.transaction.id };
+      return { reading: 'hide', notes: { replayed, posted: [...posted, guess] } };
+    }
+    case ROLLBACK: {
+      const others = posted.filter(({ id }) => id !== notice.meta.transaction.id);
+      return { reading: 'hide', notes: { replayed, posted: others } };
+    }
+    case REPLAY: {
+      const action = notice.payload;
+      // Only the last is logged, which leaves the root as the ledger made it.
+      if (!action) return { reading: 'hide', notes: { posted } };
+      return { reading: 'skip', notes: { posted, replayed: { action, arrived: false } } };
+    }
   }
 }
 
-function readWith(notes: Notes, action: Action): [Reading, Notes] {
+function readAction(notes: Notes, action: Action): Step {
   const { posted, replayed } = notes;
-  const subject = (action as Fields).payload as Action | undefined;
-  const id = tagOf(action)?.id;
-  switch (action.type) {
-    case POST:
-      return ['hide', { replayed, posted: [...posted, { action: subject!, id: id! }] }];
-    case ROLLBACK:
-      return ['hide', { replayed, posted: posted.filter((note) => note.id !== id) }];
-    case REPLAY:
-      // Only the last is logged, which leaves the root as the ledger made it.
-      if (!subject) return ['hide', { posted }];
-      return ['skip', { posted, replayed: { action: subject, arrived: false } }];
-  }
+  // Once it has arrived, an equal action is a new one.
   if (
-    replayed?.action === action ||
-    (replayed?.arrived === false && isCopy(replayed.action, action))
+    replayed &&
+    (replayed.arrived ? replayed.action === action : isCopy(replayed.action, action))
   ) {
-    return ['skip', { posted, replayed: { ...replayed, arrived: true } }];
+    return { reading: 'skip', notes: { posted, replayed: { ...replayed, arrived: true } } };
   }
-  if (id !== undefined) return [undefined, notes];
+  if (tagOf(action)) return { notes };
 
   const guess =
     posted.find((note) => note.action === action) ??
     posted.find((note) => isCopy(note.action, action));
-  if (!guess) return [undefined, notes];
-  const rest = posted.filter((note) => note !== guess);
-  return [
-    { id: guess.id, phase: 'begin' },
-    { replayed, posted: rest },
-  ];
+  if (!guess) return { notes };
+  return {
+    reading: { id: guess.id, phase: 'begin' },
+    notes: { replayed, posted: posted.filter((note) => note !== guess) },
+  };
 }
 
 function read(action: Action, turn: Turn): Reading {
   const { posted = [], replayed } = (turn.notes ?? {}) as Partial<Notes>;
   // `revertAll()` may have ended a transaction whose guess never came.
-  const live = posted.filter((note) => selectPending(turn.state).some(({ id }) => id === note.id));
-  const [reading, notes] = readWith({ posted: live, replayed }, action);
-  turn.notes = notes.posted.length || notes.replayed ? notes : undefined;
+  const live = { posted: posted.filter(({ id }) => turn.pending.has(id)), replayed };
+  const { reading, notes } = isNotice(action) ? readNotice(live, action) : readAction(live, action);
+  turn.notes = notes.posted.length > 0 || notes.replayed ? notes : undefined;
   return reading;
 }
 

@@ -1,5 +1,6 @@
 import { Map as ImmutableMap } from 'immutable';
 import { atom, enhanceReducer, selectConfirmed, selectPending } from 'optimistic-epics';
+import { commit, rebase, revertAll } from 'optimistic-epics';
 import optimist, { BEGIN, COMMIT, REVERT } from 'optimistic-epics/optimist';
 import { applyMiddleware, combineReducers, legacy_createStore as createStore } from 'redux';
 import { describe, expect, it, vi } from 'vitest';
@@ -147,6 +148,41 @@ describe('optimist', () => {
     app.dispatch(atom([tag(REVERT, 3), tag(COMMIT, 2, put('e'))]));
     expect(app.getState()).toStrictEqual({ items: ['b', 'e'], optimist: [] });
     expect(error).not.toHaveBeenCalled();
+  });
+
+  describe.each([[undefined], ['PROGRESS']])('a tag of type %s', (type) => {
+    it.each([
+      [REVERT, []],
+      [COMMIT, ['a', 'b']],
+    ])('joins its transaction, and shares its %s', (ending, items) => {
+      const store = createStore(optimist(list));
+      [tag(BEGIN, 1, put('a')), tag(type, 1, put('b')), tag(ending, 1)].forEach(store.dispatch);
+      expect(store.getState()).toStrictEqual({ items, optimist: [] });
+    });
+
+    it('joins a transaction that began in the same atom', () => {
+      const store = createStore(optimist(list));
+      store.dispatch(atom([tag(BEGIN, 1, put('a')), tag(type, 1, put('b'))]));
+      store.dispatch(tag(REVERT, 1));
+      expect(store.getState().items).toEqual([]);
+    });
+
+    it.each([
+      ['a REVERT', tag(REVERT, 1)],
+      ['revertAll()', revertAll()],
+      ['commit()', commit('optimist:1')],
+      ['rebase()', rebase({ type: 'pushed' }, { includes: ['optimist:1'] })],
+    ])('opens nothing after %s in the same atom', (_, ending) => {
+      const store = createStore(optimist(list));
+      store.dispatch(tag(BEGIN, 1));
+      store.dispatch(atom([ending, tag(type, 1, put('b'))]));
+      expect(store.getState()).toStrictEqual({ items: ['b'], optimist: [] });
+    });
+
+    it('is ordinary if it has no id', () => {
+      const state = optimist(list)(undefined, tag(type, undefined, put('a')));
+      expect(state).toStrictEqual({ items: ['a'], optimist: [] });
+    });
   });
 
   it('takes an unknown kind of tag for an ordinary action', () => {

@@ -15,15 +15,17 @@ const histories = (...kinds) =>
 
 it('shows the same state and logs as many errors as redux-optimist, after every step', () => {
   const error = vi.spyOn(console, 'error').mockImplementation(() => {});
-  const property = fc.property(histories('BEGIN', 'BEGIN', 'COMMIT', 'REVERT', ''), (steps) => {
+  const types = ['BEGIN', 'BEGIN', 'COMMIT', 'REVERT', 'PROGRESS', undefined, ''];
+  const property = fc.property(histories(...types), (steps) => {
     const stores = [optimist, originalOptimist].map((wrap) => createStore(wrap(list)));
     // No id begins twice or ends twice, which the original gets wrong. The next test shows how.
     const open = [];
     for (const [index, [type, slot]] of steps.entries()) {
       if (type === 'BEGIN' && open[slot] !== undefined) continue;
       const id = open[slot] ?? [index, `${index}`, {}][index % 3];
-      if (type) open[slot] = type === 'BEGIN' ? id : undefined;
-      const action = { ...put(index), ...(type && { optimist: { type, id } }) };
+      if (type === 'BEGIN') open[slot] = id;
+      if (type === 'COMMIT' || type === 'REVERT') open[slot] = undefined;
+      const action = { ...put(index), ...(type !== '' && { optimist: { type, id } }) };
       const [ours, theirs] = stores.map((store) => {
         error.mockClear();
         store.dispatch(action);
@@ -38,6 +40,7 @@ it('shows the same state and logs as many errors as redux-optimist, after every 
 
 it.each([
   ['begins twice', 'BEGIN 1, BEGIN 1, REVERT 1', [2], [0, 2]],
+  ['is named before it begins', 'BEGIN 1, OTHER 2, BEGIN 2, REVERT 2, REVERT 1', [1, 3, 4], [3, 4]],
   ['ends twice', 'BEGIN 1, BEGIN 2, COMMIT 2, REVERT 2, REVERT 1', [1, 2, 3, 4], [3, 4]],
 ])('departs from redux-optimist when an id %s', (_, script, ours, theirs) => {
   vi.spyOn(console, 'error').mockImplementation(() => {});
