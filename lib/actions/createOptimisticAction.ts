@@ -3,12 +3,14 @@ import { invalid } from './check';
 import {
   commitOf,
   revertOf,
+  type Adopting,
   type CommitOf,
   type FullRevertTag,
   type RevertOf,
   type Trigger,
 } from './emissions';
 import type { BeginTag, CommitTag } from './tag';
+import { mark } from './transaction';
 
 type Creator<Args extends unknown[], A extends Action> = {
   (...args: Args): A;
@@ -17,32 +19,91 @@ type Creator<Args extends unknown[], A extends Action> = {
 };
 
 /** The tag is optional: the creators leave it out, and an atom holds it for its members. */
+type MaybeTagged<A, Tag> = A & { meta: { transaction?: Tag } };
+
 type Guess<Payload, Type extends string> = {
   type: `${Type}/begin`;
   payload: Payload;
   meta?: { transaction?: BeginTag };
 };
 
-export type OptimisticActionCreator<Payload, Result, Type extends string = string> = Creator<
-  [payload: Payload],
-  Trigger<Payload, Result, Type>
+type Creators<Args extends unknown[], T extends Action, Begin extends Action, Result> = Creator<
+  Args,
+  T
 > & {
-  begin: Creator<[payload: Payload], Guess<Payload, Type>>;
-  commit: Creator<
-    [result: Result, trigger: Trigger<Payload, Result, Type>],
-    CommitOf<Trigger<Payload, Result, Type>, Result> & { meta: { transaction?: CommitTag } }
-  >;
-  revert: Creator<
-    [error: unknown, trigger: Trigger<Payload, Result, Type>],
-    RevertOf<Trigger<Payload, Result, Type>> & { meta: { transaction?: FullRevertTag } }
-  >;
+  begin: Creator<Args, Begin>;
+  commit: Creator<[result: Result, trigger: T], MaybeTagged<CommitOf<T, Result>, CommitTag>>;
+  revert: Creator<[error: unknown, trigger: T], MaybeTagged<RevertOf<T>, FullRevertTag>>;
 };
+
+export type OptimisticActionCreator<Payload, Result, Type extends string = string> = Creators<
+  [payload: Payload],
+  Trigger<Payload, Result, Type>,
+  Guess<Payload, Type>,
+  Result
+>;
+
+/** An action creator that knows its type, as those of Redux Toolkit do. */
+type Existing = { (...args: never[]): Action; type: string };
+
+type TriggerFor<A extends Action, Result> = Omit<A, 'type' | 'payload'> &
+  Trigger<
+    A extends { payload: infer Payload } ? Payload : undefined,
+    Result,
+    `${A['type']}/trigger`
+  > &
+  Adopting<A['type']>;
 
 function creator(type: string, create: (...args: never[]) => Action): object {
   const match = (action: unknown): boolean => isAction(action) && action.type === type;
   return Object.assign(create, { type, match, toString: () => type });
 }
 
+function withPayload(type: string): object {
+  return creator(type, (payload: unknown) => ({ type, payload }));
+}
+
+function endingsFor(type: string): object {
+  return {
+    commit: creator(`${type}/commit`, (result: unknown, trigger: Action) =>
+      commitOf(trigger, result),
+    ),
+    revert: creator(`${type}/revert`, (error: unknown, trigger: Action) =>
+      revertOf(trigger, error === undefined ? {} : { error }),
+    ),
+  };
+}
+
+function adopt(existing: Existing): object {
+  const { type } = existing;
+  const guess = (...args: never[]): Action => {
+    const action = existing(...args);
+    if (isAction(action) && action.type === type) return action;
+    throw invalid(`what the creator of "${type}" returns`, 'an action of that type', action);
+  };
+  const trigger = creator(`${type}/trigger`, (...args) => ({
+    ...mark(guess(...args), { triggerFor: type }),
+    type: `${type}/trigger`,
+  }));
+  return Object.assign(trigger, { begin: creator(type, guess) }, endingsFor(type));
+}
+
+/**
+ * Makes a trigger creator of an existing action creator of type `T`, with the same arguments. The
+ * trigger is `T/trigger`, its begin is `T` itself, and its endings are `T/commit` and `T/revert`.
+ *
+ * @example
+ * const toggled = createOptimisticAction(slice.actions.toggled);
+ * const renamed = createOptimisticAction<typeof slice.actions.renamed, Todo>(slice.actions.renamed);
+ */
+export function createOptimisticAction<Own extends Existing, Result = unknown>(
+  existing: Own,
+): Creators<
+  Parameters<Own>,
+  TriggerFor<ReturnType<Own>, Result>,
+  ReturnType<Own> & { meta?: { transaction?: BeginTag } },
+  Result
+>;
 /**
  * Makes a trigger creator whose `.begin`, `.commit` and `.revert` describe what `optimistic` emits
  * for it. Each has `type` and `match`, so it fits Redux Toolkit's `addCase` and RxJS's `filter`.
@@ -55,19 +116,18 @@ export function createOptimisticAction<
   Payload = void,
   Result = unknown,
   Type extends string = string,
->(type: Type): OptimisticActionCreator<Payload, Result, Type> {
+>(type: Type): OptimisticActionCreator<Payload, Result, Type>;
+export function createOptimisticAction(source: string | Existing): object {
+  const isCreator = typeof source === 'function';
+  const type: unknown = isCreator ? source.type : source;
   if (typeof type !== 'string' || !type) {
-    throw invalid('an action type', 'a non-empty string', type);
+    const fix = "Give a string, or a creator that has a `type`, such as one of a slice's actions.";
+    throw invalid('an action type', 'a non-empty string', type, fix);
   }
-  const withPayload = (name: string): object =>
-    creator(name, (payload: Payload) => ({ type: name, payload }));
-  return Object.assign(withPayload(type), {
-    begin: withPayload(`${type}/begin`),
-    commit: creator(`${type}/commit`, (result: Result, trigger: Action) =>
-      commitOf(trigger, result),
-    ),
-    revert: creator(`${type}/revert`, (error: unknown, trigger: Action) =>
-      revertOf(trigger, error === undefined ? {} : { error }),
-    ),
-  }) as OptimisticActionCreator<Payload, Result, Type>;
+  if (isCreator) return adopt(source);
+  return Object.assign(
+    withPayload(type),
+    { begin: withPayload(`${type}/begin`) },
+    endingsFor(type),
+  );
 }
