@@ -3,11 +3,12 @@ import { isOrdinary, unitsOf } from '../actions/atom';
 import { checkFunction } from '../actions/check';
 import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
+import { swapOf } from '../actions/swap';
 import { isForLedger } from '../actions/tag';
-import { apply } from './apply';
-import { attach, draftOf, ledgerOf, type Ledger } from './ledger';
-import { append } from './log';
+import type { Produce } from './foldInDrafts';
+import { attach, catchUp, createLedger, ledgerOf, withEntry, type Ledger } from './ledger';
 import { checkReducer, reduceRoot, slicesOf, type OnError, type Reducer } from './slices';
+import { update } from './update';
 
 export interface EnhanceOptions<State> {
   /**
@@ -17,6 +18,11 @@ export interface EnhanceOptions<State> {
   onReducerError?: ((error: unknown, action: Action) => void) | undefined;
   /** For a root that is no plain object: returns a shallow copy, on which the ledger can be put. */
   copyRoot?: ((state: State) => State) | undefined;
+  /**
+   * Immer's `produce`, or Redux Toolkit's `createNextState`. A replay then runs inside one draft,
+   * instead of copying and freezing a slice for each action.
+   */
+  produce?: Produce | undefined;
 }
 
 /**
@@ -57,41 +63,47 @@ export function enhanceReducer(
   reducer: unknown,
   options: object = {},
 ): (state: never, action: Action) => unknown {
-  const { onReducerError = logSkipped, copyRoot }: EnhanceOptions<unknown> = options;
+  const { onReducerError = logSkipped, copyRoot, produce }: EnhanceOptions<unknown> = options;
   if (hasEnv && process.env.NODE_ENV !== 'production') {
     checkReducer(reducer);
     checkFunction('onReducerError', onReducerError);
     if (copyRoot !== undefined) checkFunction('copyRoot', copyRoot);
+    if (produce !== undefined) checkFunction('produce', produce);
   }
-  const slices = slicesOf(reducer as Reducer | Record<string, Reducer>);
+  const slices = slicesOf(reducer as Reducer | Record<string, Reducer>, produce);
   const onError = safely(onReducerError);
 
   return (state, action) => {
     const units = isOrdinary(action) ? undefined : unitsOf(action);
-    const ordinary = !units?.some(isForLedger);
-    if (ordinary && !ledgerOf(state)) return reduceRoot(slices, state, action);
+    const ordinary = !units?.some(concernsLedger);
+    const found = ledgerOf(state);
+    if (ordinary && !found) return reduceRoot(slices, state, action);
 
-    const draft = draftOf(state, slices);
-    if (ordinary && draft.slices === slices) {
-      draft.present = reduceRoot(slices, draft.present, action);
-      append(draft, { position: draft.position++, action });
-    } else {
-      apply(draft, units ?? [action], slices, onError);
+    const before = found ? catchUp(found, state) : createLedger(state, slices);
+    const { position, present } = before;
+    const after =
+      ordinary && before.slices === slices
+        ? withEntry(before, { position, action }, reduceRoot(slices, present, action))
+        : update(before, units ?? [action], slices, onError);
+    if (!after.begins.front) return after.present;
+    if (after.position > LONG_LOG && hasEnv && process.env.NODE_ENV !== 'production') {
+      warnIfLong(after, found?.position ?? 0);
     }
-    if (!draft.front) return draft.present;
-    if (draft.position > LONG_LOG && hasEnv && process.env.NODE_ENV !== 'production') {
-      warnIfLong(draft, state);
-    }
-    return attach(draft, copyRoot);
+    return attach(after, copyRoot);
   };
 }
 
+function concernsLedger(unit: Action): boolean {
+  return isForLedger(unit) || !!swapOf(unit);
+}
+
 /** Warns on the one dispatch that takes the oldest transaction's log past the mark. */
-function warnIfLong({ front, position }: Ledger, before: unknown): void {
-  const mark = front!.entry.position + LONG_LOG;
-  if (position <= mark || (ledgerOf(before)?.position ?? 0) > mark) return;
+function warnIfLong({ begins, position }: Ledger, positionBefore: number): void {
+  const oldest = begins.front?.entry;
+  const mark = (oldest?.position ?? position) + LONG_LOG;
+  if (position <= mark || positionBefore > mark) return;
   console.warn(
-    `optimistic-epics: transaction "${front!.entry.transaction!.id}" has been open for over 50,000 ` +
+    `optimistic-epics: transaction "${oldest?.transaction?.id}" has been open for over 50,000 ` +
       'actions, which stay in memory until it ends. Give its request a timeout, or commit or revert it.',
   );
 }

@@ -2,27 +2,21 @@ import { invalid } from '../actions/check';
 import { hasEnv } from '../actions/env';
 import { copy, isPlain, type Plain } from '../actions/plain';
 import { LEDGER } from '../actions/tag';
-import type { History } from './history';
-import { append, type Log } from './log';
-import type { Pending } from './pending';
-import type { Slice } from './slices';
+import { confirmedOf, record, type History } from './history';
+import { EMPTY_LOG, type Entry } from './log';
+import type { Books } from './plan';
+import { mapSlices, read, type Slice } from './slices';
 
-/**
- * All that it takes to take a guess back. Its log holds everything since the oldest pending begin.
- * A dispatch edits a shallow copy, the draft; once that is on a state, it never changes.
- */
-export interface Ledger extends Log {
+/** All that it takes to take a guess back. Once it is on a state, it never changes. */
+export interface Ledger extends Books {
   /** The state on screen, without the ledger. */
-  present: unknown;
+  readonly present: unknown;
   /** The state that carries this ledger. Any other that holds it was copied outside the enhancer. */
   root: unknown;
-  /** The position for the next entry. */
-  position: number;
-  pending: Pending;
   /** In the order of `slices`. A slice that no guess has changed has none. */
-  histories: readonly (History | undefined)[];
+  readonly histories: readonly (History | undefined)[];
   /** The reducers that made this state. */
-  slices: readonly Slice[];
+  readonly slices: readonly Slice[];
   /** The same until nothing is pending, for the selectors to memoise on. */
   readonly spell: object;
 }
@@ -31,52 +25,53 @@ export function ledgerOf(state: unknown): Ledger | undefined {
   return (state as { [LEDGER]?: Ledger } | undefined)?.[LEDGER];
 }
 
-/** A draft of the ledger on `state`, or an empty one. */
-export function draftOf(state: unknown, slices: readonly Slice[]): Ledger {
-  const ledger: Partial<Ledger> = ledgerOf(state) ?? { present: state, root: state, slices };
-  const {
-    present,
-    root,
-    front,
-    back,
-    position = 0,
-    pending = [],
-    histories = [],
-    spell = {},
-  } = ledger;
+export function createLedger(present: unknown, slices: readonly Slice[]): Ledger {
+  const books = { position: 0, pending: [], begins: EMPTY_LOG };
+  return { present, root: undefined, ...books, histories: [], slices, spell: {} };
+}
+
+/** The ledger after an entry that is no guess and edits nothing, and that led to `present`. */
+export function withEntry(ledger: Ledger, entry: Entry, present: unknown): Ledger {
   // Spelt out, because every action makes one and a literal is faster than a copy.
-  const draft = {
+  return {
     present,
-    root,
-    front,
-    back,
-    position,
-    pending,
-    histories,
-    slices: ledger.slices!,
-    spell,
+    root: undefined,
+    position: ledger.position + 1,
+    pending: ledger.pending,
+    begins: ledger.begins,
+    histories: ledger.histories.map((history) => history && record(history, entry)),
+    slices: ledger.slices,
+    spell: ledger.spell,
   };
-  if (state !== root && isPlain(state)) adopt(draft, state);
-  return draft;
 }
 
 /**
  * Catches up with a reducer around ours, such as redux-persist's. The keys it changed are logged, as
  * if an action had set them, so that a replay doesn't lose them.
  */
-function adopt(draft: Ledger, { [LEDGER]: _ledger, ...present }: Plain): void {
-  const before = draft.present as Plain;
-  let outside: Plain | undefined;
-  for (const key in { ...before, ...present }) {
-    if (!Object.is(before[key], present[key])) (outside ??= {})[key] = present[key];
-  }
-  if (outside) append(draft, { position: draft.position++, action: { type: '' }, outside });
-  draft.present = present;
+export function catchUp(ledger: Ledger, state: unknown): Ledger {
+  if (state === ledger.root || !isPlain(state)) return ledger;
+  const { [LEDGER]: _ledger, ...present } = state;
+  const before = ledger.present as Plain;
+  const changed = Object.keys({ ...before, ...present }).filter(
+    (key) => !Object.is(before[key], present[key]),
+  );
+  if (!changed.length) return { ...ledger, present };
+  const outside = Object.fromEntries(changed.map((key) => [key, present[key]]));
+  return withEntry(ledger, { position: ledger.position, action: { type: '' }, outside }, present);
 }
 
-/** Puts a finished draft on a copy of its state. */
-export function attach(draft: Ledger, copyRoot?: (state: unknown) => unknown): unknown {
-  const { present } = draft;
+/** The root without its guesses. Its slices share what is equal with those of `previous`. */
+export function confirmedRoot(ledger: Ledger, previous?: unknown): unknown {
+  return mapSlices(ledger.slices, ledger.present, (slice, state, index) => {
+    const history = ledger.histories[index];
+    return history ? confirmedOf(slice, history, ledger.pending, read(previous, slice)) : state;
+  });
+}
+
+/** Puts a new ledger on a copy of its state. */
+export function attach(ledger: Ledger, copyRoot?: (state: unknown) => unknown): unknown {
+  const { present } = ledger;
   if (!copyRoot && !isPlain(present)) {
     throw invalid('the root state', 'a plain object, or have the copyRoot option', present);
   }
@@ -86,6 +81,7 @@ export function attach(draft: Ledger, copyRoot?: (state: unknown) => unknown): u
       throw invalid('what copyRoot returns', 'a new, unfrozen object', root);
     }
   }
-  (root as Plain)[LEDGER] = draft;
-  return (draft.root = root);
+  (root as Plain)[LEDGER] = ledger;
+  ledger.root = root;
+  return root;
 }

@@ -1,16 +1,21 @@
 import type { Action } from '../actions/action';
 import type { Plain } from '../actions/plain';
-import type { Transaction } from './pending';
+import type { TransactionId } from '../actions/tag';
+
+/** Compared by identity, because an id may be used again once its transaction has ended. */
+export interface Transaction {
+  readonly id: TransactionId;
+  /** Where it is filed while it is pending. */
+  readonly bucket: number;
+}
 
 /** One step of history. */
 export interface Entry {
-  /** Rises along the log, and stays valid when other entries go. */
+  /** Rises along a log, and stays valid when other entries go. */
   readonly position: number;
   readonly action: Action;
   /** Set on a begin. It is a guess for as long as this transaction is pending. */
   readonly transaction?: Transaction | undefined;
-  /** If it throws on arrival it is skipped, where any other action's throw reaches the caller. */
-  readonly lenient?: boolean;
   /** In place of the action: the root's keys that a reducer around ours has changed. */
   readonly outside?: Plain;
 }
@@ -19,14 +24,21 @@ type List = { readonly entry: Entry; readonly rest: List } | undefined;
 
 /** A queue of two immutable lists, so that neither adding nor dropping an entry copies the rest. */
 export interface Log {
-  /** Oldest first. Between dispatches it starts with the oldest guess, if there is one. */
-  front: List;
+  /** Oldest first. After `dropUntil` it is empty only if the whole log is. */
+  readonly front: List;
   /** Newest first. */
-  back: List;
+  readonly back: List;
 }
 
-export function append(log: Log, entry: Entry): void {
-  log.back = { entry, rest: log.back };
+export const EMPTY_LOG: Log = { front: undefined, back: undefined };
+
+export function append({ front, back }: Log, entry: Entry): Log {
+  return { front, back: { entry, rest: back } };
+}
+
+export function logOf(entries: readonly Entry[]): Log {
+  const front = entries.reduceRight<List>((rest, entry) => ({ entry, rest }), undefined);
+  return { front, back: undefined };
 }
 
 export function entriesOf({ front, back }: Log): Entry[] {
@@ -37,16 +49,27 @@ export function entriesOf({ front, back }: Log): Entry[] {
   return older.concat(newer.reverse());
 }
 
-/** Takes off, and returns, the entries before the first that passes the test. */
-export function dropUntil(log: Log, test: (entry: Entry) => boolean): Entry[] {
+/** The entries that follow `last`, or `undefined` if the log doesn't hold it. Quick if it is recent. */
+export function entriesAfter(log: Log, last: Entry): Entry[] | undefined {
+  const newer: Entry[] = [];
+  for (let { back } = log; back; back = back.rest) {
+    if (back.entry === last) return newer.reverse();
+    newer.push(back.entry);
+  }
+  const entries = entriesOf(log);
+  const index = entries.indexOf(last);
+  return index < 0 ? undefined : entries.slice(index + 1);
+}
+
+/** Takes off the entries before the first that passes the test. */
+export function dropUntil(
+  { front, back }: Log,
+  test: (entry: Entry) => boolean,
+): { log: Log; dropped: Entry[] } {
   const dropped: Entry[] = [];
-  for (; ; log.front = log.front.rest) {
-    if (!log.front) {
-      for (; log.back; log.back = log.back.rest) {
-        log.front = { entry: log.back.entry, rest: log.front };
-      }
-    }
-    if (!log.front || test(log.front.entry)) return dropped;
-    dropped.push(log.front.entry);
+  for (; ; front = front.rest) {
+    if (!front) for (; back; back = back.rest) front = { entry: back.entry, rest: front };
+    if (!front || test(front.entry)) return { log: { front, back }, dropped };
+    dropped.push(front.entry);
   }
 }

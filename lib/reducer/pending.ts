@@ -1,40 +1,48 @@
 import type { TransactionId } from '../actions/tag';
-
-/** Compared by identity, because an id may be used again once its transaction has ended. */
-export interface Transaction {
-  readonly id: TransactionId;
-  readonly hash: number;
-}
+import { entriesOf, type Entry, type Log, type Transaction } from './log';
 
 /**
- * The pending transactions, as an immutable hash table of 256 buckets. A change copies the table and
- * one bucket, so it costs about the same with 10,000 pending as with one.
+ * The pending transactions, as an immutable hash table. A change copies the table and one bucket, so
+ * it costs about the same with 10,000 pending as with one.
  */
 export type Pending = readonly (readonly Transaction[] | undefined)[];
 
-export function transactionFor(id: TransactionId): Transaction {
+export type Guess = Entry & { readonly transaction: Transaction };
+
+const BUCKETS = 128;
+
+function bucketOf(id: TransactionId): number {
+  const text = `${id}`;
   let hash = 0;
-  for (const character of `${id}`) hash = (hash * 37 + character.charCodeAt(0)) & 255;
-  return { id, hash };
+  for (let at = 0; at < text.length; at++) hash = (hash * 37 + text.charCodeAt(at)) % BUCKETS;
+  return hash;
 }
 
-export function find(pending: Pending, id: TransactionId): Transaction | undefined {
-  return pending[transactionFor(id).hash]?.find((transaction) => transaction.id === id);
+export function createTransaction(id: TransactionId): Transaction {
+  return { id, bucket: bucketOf(id) };
 }
 
-export function isGuess(
-  pending: Pending,
-  { transaction }: { transaction?: Transaction | undefined },
-): boolean {
-  return !!transaction && !!pending[transaction.hash]?.includes(transaction);
+export function findPending(pending: Pending, id: TransactionId): Transaction | undefined {
+  return pending[bucketOf(id)]?.find((transaction) => transaction.id === id);
 }
 
-/** Removes a transaction that is pending, and adds one that is not. */
-export function toggle(pending: Pending, transaction: Transaction): Pending {
+export function addPending(pending: Pending, transaction: Transaction): Pending {
   const table = pending.slice();
-  const bucket = (table[transaction.hash] = table[transaction.hash]?.slice() ?? []);
-  const index = bucket.indexOf(transaction);
-  if (index < 0) bucket.push(transaction);
-  else bucket.splice(index, 1);
+  table[transaction.bucket] = [...(table[transaction.bucket] ?? []), transaction];
   return table;
+}
+
+export function removePending(pending: Pending, transaction: Transaction): Pending {
+  const table = pending.slice();
+  table[transaction.bucket] = table[transaction.bucket]?.filter((other) => other !== transaction);
+  return table;
+}
+
+export function isGuess(pending: Pending, { transaction }: Entry): boolean {
+  return !!transaction && !!pending[transaction.bucket]?.includes(transaction);
+}
+
+/** The guesses of the pending transactions, oldest first. */
+export function guessesOf({ begins, pending }: { begins: Log; pending: Pending }): Guess[] {
+  return entriesOf(begins).filter((entry): entry is Guess => isGuess(pending, entry));
 }

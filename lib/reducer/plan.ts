@@ -1,106 +1,144 @@
 import type { Action } from '../actions/action';
 import { checkId } from '../actions/check';
 import { hasEnv } from '../actions/env';
-import { REVERT_ALL, isEnding, rebaseOf, rewriteOf, tagOf } from '../actions/tag';
-import type { Ledger } from './ledger';
-import { entriesOf, type Entry } from './log';
-import { find, isGuess, toggle, transactionFor, type Transaction } from './pending';
+import { REVERT_ALL, rebaseOf, tagOf, type TransactionId } from '../actions/tag';
+import { append, logOf, entriesOf, type Entry, type Log, type Transaction } from './log';
+import { addPending, createTransaction, findPending, guessesOf, removePending } from './pending';
+import type { Pending } from './pending';
+import type { Swaps } from './swaps';
 
-/** What one dispatch does to history, worked out before any reducer runs. */
-export type Plan = [
+/** The part of the ledger that is the same for every slice. */
+export interface Books {
+  /** The position for the next entry. */
+  readonly position: number;
+  readonly pending: Pending;
+  /** Every begin from the oldest guess on. */
+  readonly begins: Log;
+}
+
+/** What some actions do to history, worked out before any reducer runs. */
+export interface Plan {
+  readonly before: Books;
+  readonly after: Books;
   /** What goes on the end of the log. */
-  arrivals: Entry[],
-  /** The log's entries, if any was edited. */
-  past: Entry[] | undefined,
-  /** The position of the first edit. */
-  from: number,
-  /** The entries that have taken the place of a guess. */
-  replacements: Entry[],
-];
+  readonly arrivals: readonly Entry[];
+  /** The transactions whose guesses go. */
+  readonly undone: ReadonlySet<Transaction | undefined>;
+  /** By position, the answers that take the place of a guess that came before this plan. */
+  readonly replacements: ReadonlyMap<number, Entry>;
+  /** Whether it changes the confirmed past, rather than only adding to it. */
+  readonly revises: boolean;
+  /** The ids to swap in what came before this plan. */
+  readonly swaps: Swaps | undefined;
+  /** The action of a `rebase`, which has a plan to itself. */
+  readonly push: Action | undefined;
+  /** The transactions whose effect the push holds already. */
+  readonly included: ReadonlySet<Transaction | undefined>;
+}
 
 /**
- * Revert, replace, rebase and an id swap are all edits to the log. Making every edit of an atom
- * first is what lets it replay once. `moveFirst` starts with a rebase onto nothing.
+ * Makes every edit first, which is what lets an atom of many endings replay once. The `first` plan
+ * of an update swaps ids in the past; the others need do so only in what they add.
  */
-export function plan(draft: Ledger, units: readonly Action[], moveFirst: boolean): Plan {
-  const end = draft.position;
-  let arrivals: Entry[] = [];
-  let past: Entry[] | undefined;
-  let from = end;
-  const replacements: Entry[] = [];
-  /** Transactions whose guesses go, each with the action that takes their place, if any. */
-  const undone = new Map<Transaction | undefined, Action | undefined>();
+export function plan(
+  before: Books,
+  units: readonly Action[],
+  swaps: Swaps | undefined,
+  first: boolean,
+): Plan {
+  const pastSwaps = first ? swaps : undefined;
+  let { position, pending, begins } = before;
+  let revises = !!pastSwaps;
+  let push: Action | undefined;
+  const arrivals: Entry[] = [];
+  const undone = new Set<Transaction | undefined>();
+  const included = new Set<Transaction | undefined>();
+  const answers = new Map<Transaction | undefined, Action>();
 
-  function arrive(action: Action, lenient: boolean, transaction?: Transaction): void {
-    arrivals.push({ position: draft.position++, action, transaction, lenient });
+  if (pastSwaps) {
+    begins = logOf(entriesOf(begins).map(pastSwaps.inEntry));
+    // Keys may have changed, and the selectors know that by the identity of `pending`.
+    pending = pending.slice();
   }
 
-  function flip(transaction: Transaction): Transaction {
-    draft.pending = toggle(draft.pending, transaction);
+  function open(id: TransactionId): Transaction {
+    const transaction = createTransaction(id);
+    pending = addPending(pending, transaction);
     return transaction;
   }
 
-  function edit(change: (entry: Entry) => Entry | undefined): void {
-    const changeAll = (entries: Entry[]): Entry[] => {
-      const kept: Entry[] = [];
-      for (const entry of entries) {
-        const changed = change(entry);
-        if (changed) kept.push(changed);
-        if (changed !== entry && entry.position < from) from = entry.position;
-      }
-      return kept;
-    };
-    past = changeAll(past ?? entriesOf(draft));
-    arrivals = changeAll(arrivals);
+  function end(id: TransactionId): Transaction | undefined {
+    const transaction = findPending(pending, id);
+    if (transaction) pending = removePending(pending, transaction);
+    return transaction;
   }
 
-  function moveGuesses(): void {
-    const guesses: Entry[] = [];
-    edit((entry) => (isGuess(draft.pending, entry) ? void guesses.push(entry) : entry));
-    for (const guess of guesses) arrive(guess.action, true, guess.transaction);
+  function arrive(action: Action, transaction?: Transaction): void {
+    let entry: Entry = { position: position++, action, transaction };
+    if (swaps) entry = swaps.inEntry(entry);
+    arrivals.push(entry);
+    if (transaction) begins = append(begins, entry);
   }
 
-  if (moveFirst) moveGuesses();
-  for (const unit of units) {
+  function take(unit: Action): void {
     const tag = tagOf(unit);
-    const rebase = rebaseOf(unit);
-    const rewrite = rewriteOf(unit);
     if (tag && tag.id === undefined && hasEnv && process.env.NODE_ENV !== 'production') {
       checkId('a transaction id', tag.id);
     }
-    const known = tag && find(draft.pending, tag.id);
-    if (rewrite) edit(rewrite);
-    if (tag?.phase === 'begin') {
-      arrive(unit, false, known ?? flip(transactionFor(tag.id)));
-    } else if (known && tag.phase === 'commit' && tag.replace) {
-      undone.set(flip(known), unit);
-    } else {
-      if (known) flip(known);
-      if (known && tag.phase === 'revert') undone.set(known, undefined);
-      if (unit.type === REVERT_ALL) {
-        for (const open of draft.pending.flat()) undone.set(flip(open!), undefined);
+    if (tag?.phase === 'begin') return arrive(unit, findPending(pending, tag.id) ?? open(tag.id));
+    const ended = tag && end(tag.id);
+    if (ended && tag.phase === 'revert') undone.add(ended);
+    if (ended && tag.phase === 'commit') {
+      revises = true;
+      if (tag.replace) {
+        undone.add(ended);
+        answers.set(ended, swaps ? swaps.inAction(unit) : unit);
+        return;
       }
-      arrive(unit, isEnding(unit));
     }
-    if (rebase) {
-      for (const id of rebase.includes) {
-        const included = find(draft.pending, id);
-        if (included) undone.set(flip(included), undefined);
-      }
-      moveGuesses();
+    if (unit.type === REVERT_ALL) {
+      for (const { transaction } of guessesOf({ begins, pending })) undone.add(transaction);
+      pending = [];
     }
+    arrive(unit);
   }
-  if (undone.size) {
-    edit((entry) => {
-      const { position, transaction } = entry;
-      if (!undone.has(transaction)) return entry;
-      const action = undone.get(transaction);
-      if (!action) return undefined;
-      undone.set(transaction, undefined);
-      const replacement = { position, action, lenient: true };
-      if (position < end) replacements.push(replacement);
-      return replacement;
-    });
+
+  for (const unit of units) {
+    take(unit);
+    const rebase = rebaseOf(unit);
+    if (!rebase) continue;
+    push = swaps ? swaps.inAction(unit) : unit;
+    for (const id of rebase.includes) {
+      const transaction = end(id);
+      if (transaction) included.add(transaction);
+    }
+    revises ||= included.size > 0;
   }
-  return [arrivals, from < end ? past : undefined, from, replacements];
+
+  // An answer takes the place of its transaction's first guess.
+  const replacements = new Map<number, Entry>();
+  for (const { position, transaction } of answers.size ? entriesOf(begins) : []) {
+    const action = answers.get(transaction);
+    if (action) replacements.set(position, { position, action });
+    answers.delete(transaction);
+  }
+  const kept: Entry[] = [];
+  for (const entry of arrivals) {
+    const replacement = replacements.get(entry.position);
+    replacements.delete(entry.position);
+    if (replacement || !undone.has(entry.transaction)) kept.push(replacement ?? entry);
+  }
+
+  const after = { position, pending, begins };
+  return {
+    before,
+    after,
+    arrivals: kept,
+    undone,
+    replacements,
+    revises,
+    swaps: pastSwaps,
+    push,
+    included,
+  };
 }

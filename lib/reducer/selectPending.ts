@@ -1,8 +1,9 @@
 import { invalid } from '../actions/check';
-import { tagOf, type BeginTag, type Key, type Keys, type TransactionId } from '../actions/tag';
+import { listKeys, tagOf } from '../actions/tag';
+import type { BeginTag, Key, Keys, TransactionId } from '../actions/tag';
 import { ledgerOf, type Ledger } from './ledger';
-import { entriesOf } from './log';
-import { isGuess, type Transaction } from './pending';
+import type { Transaction } from './log';
+import { guessesOf, type Pending } from './pending';
 import { share } from './share';
 
 export interface PendingTransaction {
@@ -14,21 +15,42 @@ export interface PendingTransaction {
 
 const NOTHING: readonly PendingTransaction[] = /* @__PURE__ */ Object.freeze([]);
 
-/** Only a memo: it is keyed by a part of the ledger, so stores share nothing through it. */
-const latest = new WeakMap<
-  object,
-  Pick<Ledger, 'pending' | 'front'> & { transactions: PendingTransaction[] }
->();
+/** Stands for a field that a filter leaves out. */
+const ANY = /* @__PURE__ */ Symbol();
 
-function list(ledger: Ledger): PendingTransaction[] {
-  const found = new Map<Transaction, PendingTransaction>();
-  for (const entry of entriesOf(ledger)) {
-    const { transaction, action } = entry;
-    if (!transaction || found.has(transaction) || !isGuess(ledger.pending, entry)) continue;
+/** The pending keys of each type. */
+type Index = Map<string | typeof ANY | undefined, Set<Key | typeof ANY | undefined>>;
+
+// Only memos: they are keyed by parts of a ledger, so stores share nothing through them.
+const latest = new WeakMap<object, { pending: Pending; list: PendingTransaction[] }>();
+const indexes = new WeakMap<Pending, Index>();
+
+function listOf(ledger: Ledger): PendingTransaction[] {
+  const seen = new Set<Transaction>();
+  const list: PendingTransaction[] = [];
+  for (const { transaction, action } of guessesOf(ledger)) {
+    if (seen.has(transaction)) continue;
+    seen.add(transaction);
+    const { id } = transaction;
     const { key, type = action.type } = tagOf(action) as BeginTag;
-    found.set(transaction, { id: transaction.id, ...(key !== undefined && { key }), type });
+    list.push(key === undefined ? { id, type } : { id, key, type });
   }
-  return [...found.values()];
+  return list;
+}
+
+function indexOf(ledger: Ledger): Index {
+  const known = indexes.get(ledger.pending);
+  if (known) return known;
+  const index: Index = new Map();
+  for (const { type, key } of listOf(ledger)) {
+    for (const heading of [type, ANY] as const) {
+      const keys = index.get(heading) ?? new Set([ANY]);
+      index.set(heading, keys);
+      for (const one of listKeys(key ?? [])) keys.add(one);
+    }
+  }
+  indexes.set(ledger.pending, index);
+  return index;
 }
 
 /**
@@ -40,18 +62,18 @@ function list(ledger: Ledger): PendingTransaction[] {
 export function selectPending(state: unknown): readonly PendingTransaction[] {
   const ledger = ledgerOf(state);
   if (!ledger) return NOTHING;
-  // An id swap may change keys. Like any edit to the log, it renews `front`.
-  const { pending, front, spell } = ledger;
+  const { pending, spell } = ledger;
   const last = latest.get(spell);
-  if (last?.pending === pending && last.front === front) return last.transactions;
-  const transactions = share(last?.transactions, list(ledger));
-  latest.set(spell, { pending, front, transactions });
-  return transactions;
+  if (last?.pending === pending) return last.list;
+  const list = share(last?.list, listOf(ledger));
+  latest.set(spell, { pending, list });
+  return list;
 }
 
 /**
- * Tells whether any transaction, or any with this trigger type and key, is pending. A field given as
- * `undefined` matches nothing, so a row whose id is missing doesn't light up for the others.
+ * Tells whether any transaction, or any with this trigger type and key, is pending. One with several
+ * keys matches each of them. A field given as `undefined` matches nothing, so a row whose id is
+ * missing doesn't light up for the others.
  *
  * @example
  * const saving = useSelector((state) => selectIsPending(state, { key: todo.id }));
@@ -65,9 +87,7 @@ export function selectIsPending(
     const fix = 'For a trigger creator, give its `.type`.';
     throw invalid("selectIsPending's filter", '{ type?, key? }', filter?.type ?? filter, fix);
   }
-  const matches = (pending: PendingTransaction, field: 'type' | 'key'): boolean =>
-    !(field in filter) || (filter[field] !== undefined && filter[field] === pending[field]);
-  return selectPending(state).some(
-    (pending) => matches(pending, 'type') && matches(pending, 'key'),
-  );
+  const ledger = ledgerOf(state);
+  const keys = ledger && indexOf(ledger).get('type' in filter ? filter.type : ANY);
+  return !!keys?.has('key' in filter ? filter.key : ANY);
 }

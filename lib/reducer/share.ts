@@ -1,17 +1,5 @@
-import { isPlain, type Plain } from '../actions/plain';
-
-/** Deeper than this, values are left as they come rather than risk the stack. */
-const MAX_DEPTH = 200;
-
-type Container = Plain & unknown[];
-
-function shapeOf(value: unknown): 'array' | boolean {
-  return Array.isArray(value) ? 'array' : isPlain(value);
-}
-
-function keysOf(value: object): PropertyKey[] {
-  return (Object.keys(value) as PropertyKey[]).concat(Object.getOwnPropertySymbols(value));
-}
+import type { Plain } from '../actions/plain';
+import { MAX_DEPTH, areAlike, isContainer, keysOf, type Container } from './compare';
 
 /** What to look a row up by when it may have moved: its id or, failing that, its content. */
 function identify(row: unknown): unknown {
@@ -25,13 +13,49 @@ function identify(row: unknown): unknown {
 /** The rows that are not where they were, by `identify`. Rows that look alike are listed last first. */
 function displaced(previous: unknown[], next: unknown[]): Map<unknown, unknown[]> {
   const rows = new Map<unknown, unknown[]>();
-  for (let index = previous.length; index--;) {
+  for (let index = previous.length - 1; index >= 0; index--) {
     const row = previous[index];
-    if (row === next[index] || !shapeOf(row)) continue;
+    if (row === next[index] || !isContainer(row)) continue;
     const identity = identify(row);
-    if (!rows.get(identity)?.push(row)) rows.set(identity, [row]);
+    const alike = rows.get(identity);
+    if (alike) alike.push(row);
+    else rows.set(identity, [row]);
   }
   return rows;
+}
+
+function shareItems(previous: unknown[], next: unknown[], path: unknown[]): unknown[] {
+  const rows = displaced(previous, next);
+  let result = next;
+  let equal = previous.length === next.length;
+  for (let index = 0; index < next.length; index++) {
+    let item = next[index];
+    if (item !== previous[index] && isContainer(item)) {
+      item = share(rows.get(identify(item))?.pop() ?? previous[index], item, path);
+      if (item !== next[index]) {
+        if (result === next) result = next.slice();
+        result[index] = item;
+      }
+    }
+    equal &&= Object.is(item, previous[index]);
+  }
+  return equal ? previous : result;
+}
+
+function shareFields(previous: Plain, next: Plain, path: unknown[]): Plain {
+  const [previousKeys, keys] = [keysOf(previous), keysOf(next)];
+  let result = next;
+  let equal = previousKeys.length === keys.length;
+  keys.forEach((key, index) => {
+    const [old, fresh] = [previous[key], next[key]];
+    const field = typeof key === 'symbol' ? fresh : share(old, fresh, path);
+    if (!Object.is(field, fresh)) {
+      if (result === next) result = Object.setPrototypeOf({ ...next }, Object.getPrototypeOf(next));
+      result[key] = field;
+    }
+    equal &&= previousKeys[index] === key && Object.is(field, old);
+  });
+  return equal ? previous : result;
 }
 
 /**
@@ -39,31 +63,8 @@ function displaced(previous: unknown[], next: unknown[]): Map<unknown, unknown[]
  * that views and memoised selectors see only real changes. Neither argument is changed.
  */
 export function share<T>(previous: unknown, next: T, path: unknown[] = []): T {
-  const shape = previous !== next && shapeOf(next);
-  if (!shape || shape !== shapeOf(previous) || path[MAX_DEPTH] || path.includes(next)) return next;
-  const [old, fresh] = [previous, next] as [Container, Container];
-  const rows = shape === 'array' ? displaced(old, fresh) : undefined;
-  const [oldKeys, keys] = rows ? [] : [keysOf(old), keysOf(fresh)];
-  const { length } = keys ?? fresh;
-  let result = fresh;
-  let equal = (oldKeys ?? old).length === length;
-  for (let index = 0; index < length; index++) {
-    const key = keys?.[index] ?? index;
-    let value = fresh[key];
-    if (value !== old[key] && shapeOf(value) && typeof key !== 'symbol') {
-      const partner = rows?.get(identify(value))?.pop() ?? old[key];
-      const shared = share(partner, value, [...path, next]);
-      if (shared !== value) {
-        if (result === fresh) {
-          result = Object.setPrototypeOf(
-            rows ? [...fresh] : { ...fresh },
-            Object.getPrototypeOf(fresh),
-          );
-        }
-        result[key] = value = shared;
-      }
-    }
-    equal &&= oldKeys?.[index] === keys?.[index] && Object.is(value, old[key]);
-  }
-  return (equal ? old : result) as T;
+  if (previous === next || !areAlike(previous, next)) return next;
+  if (path.length > MAX_DEPTH || path.includes(next)) return next;
+  const shareInside = Array.isArray(next) ? shareItems : shareFields;
+  return shareInside(previous as Container, next as Container, [...path, next]) as T;
 }

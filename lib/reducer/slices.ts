@@ -1,16 +1,17 @@
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import { checkFunction, invalid } from '../actions/check';
-import { hasEnv } from '../actions/env';
 import { isPlain, type Plain } from '../actions/plain';
+import type { Produce } from './foldInDrafts';
 
 export type OnError = (error: unknown, action: Action) => void;
 export type Reducer = (state: unknown, action: Action) => unknown;
 
 /** A part of the state that is replayed on its own. A function is one slice with no key: the root. */
 export interface Slice {
-  readonly key?: string;
+  readonly key: string | undefined;
   readonly reducer: Reducer;
+  readonly produce: Produce | undefined;
 }
 
 export function checkReducer(reducer: unknown): void {
@@ -21,43 +22,53 @@ export function checkReducer(reducer: unknown): void {
   for (const key in reducer) checkFunction(`the reducer for "${key}"`, reducer[key]);
 }
 
-export function slicesOf(reducer: Reducer | Record<string, Reducer>): Slice[] {
+export function slicesOf(reducer: Reducer | Record<string, Reducer>, produce?: Produce): Slice[] {
   return typeof reducer === 'function'
-    ? [{ reducer }]
-    : Object.entries(reducer).map(([key, reducer]) => ({ key, reducer }));
+    ? [{ key: undefined, reducer, produce }]
+    : Object.entries(reducer).map(([key, reducer]) => ({ key, reducer, produce }));
 }
 
-export function isWhole(slices: readonly Slice[]): boolean {
-  return slices.length === 1 && slices[0]!.key === undefined;
+export function isRoot(slice: Slice | undefined): boolean {
+  return !!slice && slice.key === undefined;
 }
 
 export function read(root: unknown, { key }: Slice): unknown {
   return key === undefined ? root : (root as Plain | undefined)?.[key];
 }
 
-export function write(root: unknown, slice: Slice, state: unknown): unknown {
-  if (slice.key === undefined) return state;
-  return read(root, slice) === state ? root : { ...(root as Plain), [slice.key]: state };
+/** Maps the state of each slice. If none changes, the root keeps its identity. */
+export function mapSlices(
+  slices: readonly Slice[],
+  root: unknown,
+  map: (slice: Slice, state: unknown, index: number) => unknown,
+): unknown {
+  const before = (root ?? {}) as Plain;
+  let after = before;
+  let index = 0;
+  for (const slice of slices) {
+    const { key } = slice;
+    if (key === undefined) return map(slice, root, index);
+    const state = before[key];
+    const next = map(slice, state, index++);
+    if (next === state) continue;
+    if (after === before) after = { ...before };
+    after[key] = next;
+  }
+  return after;
 }
 
-function reduceOne(slice: Slice, state: unknown, action: Action, onError?: OnError): unknown {
-  const { key, reducer } = slice;
-  try {
-    const next = reducer(state, action);
-    if (
-      next === undefined &&
-      key !== undefined &&
-      hasEnv &&
-      process.env.NODE_ENV !== 'production'
-    ) {
-      throw invalid(`what "${key}" returns for "${action.type}"`, 'its state', next);
-    }
-    return next;
-  } catch (error) {
-    if (!onError) throw error;
-    onError(error, action);
-    return state;
+/** Drops the keys that have no reducer, as `combineReducers` does. */
+export function dropStrays(slices: readonly Slice[], root: unknown): unknown {
+  if (isRoot(slices[0]) || Object.keys(root as Plain).length === slices.length) return root;
+  return Object.fromEntries(slices.map((slice) => [slice.key, read(root, slice)]));
+}
+
+function reduceOne({ key, reducer }: Slice, state: unknown, action: Action): unknown {
+  const next = reducer(state, action);
+  if (next === undefined && key !== undefined) {
+    throw invalid(`what "${key}" returns for "${action.type}"`, 'its state', next);
   }
+  return next;
 }
 
 /** Applies an action, or an atom's members, to one slice. With `onError`, what throws is skipped. */
@@ -67,30 +78,24 @@ export function reduceSlice(
   action: Action,
   onError?: OnError,
 ): unknown {
-  return isAtom(action)
-    ? action.payload.reduce((next, member) => reduceSlice(slice, next, member, onError), state)
-    : reduceOne(slice, state, action, onError);
+  if (isAtom(action)) {
+    return action.payload.reduce(
+      (next, member) => reduceSlice(slice, next, member, onError),
+      state,
+    );
+  }
+  try {
+    return reduceOne(slice, state, action);
+  } catch (error) {
+    if (!onError) throw error;
+    onError(error, action);
+    return state;
+  }
 }
 
-/** Does the same for every slice. Like `combineReducers`, it drops keys that have no reducer. */
-export function reduceRoot(
-  slices: readonly Slice[],
-  state: unknown,
-  action: Action,
-  onError?: OnError,
-): unknown {
-  if (isWhole(slices)) return reduceSlice(slices[0]!, state, action, onError);
+/** Applies an action to every slice. */
+export function reduceRoot(slices: readonly Slice[], root: unknown, action: Action): unknown {
   const reduce = isAtom(action) ? reduceSlice : reduceOne;
-  const root = (state ?? {}) as Plain;
-  let next = root;
-  for (const slice of slices) {
-    const before = root[slice.key!];
-    const after = reduce(slice, before, action, onError);
-    if (after === before) continue;
-    if (next === root) next = { ...root };
-    next[slice.key!] = after;
-  }
-  return Object.keys(next).length === slices.length
-    ? next
-    : Object.fromEntries(slices.map(({ key }) => [key, next[key!]]));
+  const next = mapSlices(slices, root, (slice, state) => reduce(slice, state, action));
+  return dropStrays(slices, next);
 }

@@ -23,9 +23,20 @@ it.each([
 
 it('leaves the checks of its set-up to development', () => {
   vi.stubEnv('NODE_ENV', 'production');
-  const reducer = enhanceReducer({ nothing: () => undefined }, { onReducerError: 'no function' });
-  expect(reducer({ nothing: 1 }, plus())).toEqual({ nothing: undefined });
+  const reducer = enhanceReducer({ count }, { onReducerError: 'no function' });
+  expect(reducer({ count: 1 }, plus())).toEqual({ count: 2 });
 });
+
+it.each([[plus()], [begin(1, plus())]])(
+  'names in production a slice that returns undefined',
+  (action) => {
+    vi.stubEnv('NODE_ENV', 'production');
+    const reducer = enhanceReducer({ nothing: () => undefined });
+    expect(() => reducer({ nothing: 1 }, action)).toThrow(
+      /"nothing" returns for "plus" must be its state$/,
+    );
+  },
+);
 
 it('still says in production what is wrong with a root, though not what it got', () => {
   vi.stubEnv('NODE_ENV', 'production');

@@ -3,6 +3,7 @@ import { selectConfirmed, selectIsPending, selectPending } from 'optimistic-epic
 import { combineReducers, legacy_createStore as createStore } from 'redux';
 import { describe, expect, it, vi } from 'vitest';
 import { count, plus, visible } from '../support/store';
+import { range, reachable } from './support';
 
 const set = (payload) => ({ type: 'set', payload });
 const row = (state = { a: 0, b: 0, c: 0 }, action) =>
@@ -14,18 +15,6 @@ const needs = (state = 0, { type, payload }) => {
   return type === 'need' ? state + 1000 : count(state, { type, payload });
 };
 const need = (payload) => ({ type: 'need', payload });
-const range = (length) => Array.from({ length }, (_, index) => index);
-
-/** Every object that can be reached from a value, through symbols and maps too. */
-function reachable(value) {
-  const found = new Set([value]);
-  for (const item of found) {
-    const children =
-      item instanceof Map ? item.values() : Reflect.ownKeys(item).map((key) => item[key]);
-    for (const child of children) if (typeof child === 'object' && child) found.add(child);
-  }
-  return [...found];
-}
 
 describe.each([
   ['function', combineReducers],
@@ -457,5 +446,6 @@ describe('enhanceReducer', () => {
     [() => enhanceReducer({ todos: undefined }), /reducer for "todos" must be a function/],
     [() => enhanceReducer(count, { onReducerError: 1 }), /onReducerError must be a function/],
     [() => enhanceReducer(count, { copyRoot: true }), /copyRoot must be a function/],
+    [() => enhanceReducer(count, { produce: true }), /produce must be a function/],
   ])('refuses bad input (%#)', (create, message) => expect(create).toThrow(message));
 });

@@ -1,91 +1,83 @@
+import { createNextState, createReducer } from '@reduxjs/toolkit';
 import fc from 'fast-check';
-import { atom, begin, commit, enhanceReducer, rebase, revert, revertAll } from 'optimistic-epics';
-import { selectConfirmed, selectPending } from 'optimistic-epics';
-import { combineReducers } from 'redux';
+import { enhanceReducer, revertAll, selectConfirmed, selectPending } from 'optimistic-epics';
 import { describe, expect, it, vi } from 'vitest';
-import { visible } from '../support/store';
 import { runs } from '../support/runs';
+import { visible } from '../support/store';
+import { Model, TEMP_IDS } from './model';
+import { FORMS } from './support';
 
 const SLICES = ['a', 'b', 'c'];
+const INITIAL = { hash: 0, recent: [], saved: [] };
 
-/** Order matters to every slice, and whether an `odd` action does anything depends on history. */
-const slice =
-  (name) =>
-  (state = { hash: 0, recent: [] }, { to, n, odd }) => {
-    if (!to?.includes(name) || (odd && state.hash % 2 === 0)) return state;
-    return { hash: (state.hash * 31 + n) % 1_000_003, recent: [...state.recent.slice(-3), { n }] };
-  };
-const slices = Object.fromEntries(SLICES.map((name) => [name, slice(name)]));
-const root = combineReducers(slices);
+class Refusal extends Error {}
 
-/** Rule 1 at its most naive: keep all of history, edit it, and fold it from the start. */
-class Model {
-  history = [];
-  pending = [];
+/** Order matters to every edit but a reset, and whether an `odd` one does anything depends on history. */
+const isIdle = (state, { odd }) => odd && state.hash % 2 === 0;
+const mix = (state, { row }) => (state.hash * 31 + row.n) % 1_000_003;
 
-  fold(keep = () => true) {
-    const actions = this.history.filter(keep).flatMap((entry) => entry.actions);
-    return actions.reduce(root, root(undefined, { type: 'init' }));
-  }
-
-  end(id, keep) {
-    this.pending = this.pending.filter((other) => other !== id);
-    this.history = this.history.flatMap((entry) =>
-      entry.id !== id ? [entry] : keep ? [{ actions: entry.actions }] : [],
-    );
-  }
-
-  /** Applies a step, and returns the action that asks the same of the library. */
-  run(step, sliced) {
-    if (step.kind === 'atom') return atom(step.steps.map((inner) => this.run(inner, sliced)));
-    const { kind, includes } = step;
-    const id =
-      step.pick === undefined ? step.id : (this.pending[step.pick] ?? this.pending[0] ?? 0);
-    let { actions } = step;
-    const first = this.history.find((entry) => entry.id === id);
-    if (kind === 'replace' && first && sliced) {
-      // A slice that no guess has changed sees a replacement as it arrives, which has its own spec.
-      const to = first.actions.flatMap((guess) => (guess.odd ? [] : guess.to));
-      actions = actions.map((action) => ({ ...action, to }));
-    }
-    const action = actions.length === 1 ? actions[0] : atom(actions);
-
-    if (kind === 'begin') {
-      if (!first) this.pending.push(id);
-      this.history.push({ actions, id });
-      return begin(id, action);
-    }
-    if (kind === 'revertAll') {
-      for (const open of this.pending) this.end(open, false);
-      return revertAll();
-    }
-    if (kind === 'replace' && first) this.history[this.history.indexOf(first)] = { actions };
-    else this.history.push({ actions });
-    if (kind === 'plain') return action;
-    if (kind === 'rebase') {
-      for (const included of includes) this.end(included, false);
-      const isGuess = (entry) => entry.id !== undefined;
-      this.history.sort((x, y) => isGuess(x) - isGuess(y));
-      return rebase(action, { includes });
-    }
-    this.end(id, kind === 'commit');
-    if (kind === 'revert') return revert(id, action);
-    return commit(id, action, { replace: kind === 'replace' });
-  }
+function editCopy(state, action) {
+  const { edit, row } = action;
+  if (isIdle(state, action)) return state;
+  if (edit === 'reset') return { ...INITIAL, hash: row.n };
+  return { ...state, hash: mix(state, action), recent: [...state.recent.slice(-3), row] };
 }
+
+/** It stores payloads, writes to them later, and keeps one array in two places. */
+function editDraft(state, action) {
+  const { edit, row } = action;
+  if (isIdle(state, action)) return undefined;
+  if (edit === 'reset' && row.n % 2) return editCopy(state, action);
+  state.hash = mix(state, action);
+  if (edit === 'save') state.saved = state.recent;
+  if (edit === 'raise' && state.recent.length) state.recent[0].n++;
+  if (edit === 'add' && state.recent.push(row) > 4) state.recent.shift();
+}
+
+function editOrThrow(state, action) {
+  if (!action.odd || state.hash % 5 !== 1) return editDraft(state, action);
+  state.recent.pop();
+  throw new Refusal();
+}
+
+const isFor = (name) => (action) => !!action.to?.includes(name);
+const immer = (edit) => (name) =>
+  createReducer(INITIAL, (builder) => builder.addMatcher(isFor(name), edit));
+const REDUCERS = {
+  plain:
+    (name) =>
+    (state = INITIAL, action) =>
+      isFor(name)(action) ? editCopy(state, action) : state,
+  Immer: immer(editDraft),
+  throwing: immer(editOrThrow),
+};
 
 const anAction = fc.record({
   type: fc.constant('step'),
   to: fc.subarray(SLICES, { maxLength: 2 }),
-  n: fc.integer({ min: 1, max: 99 }),
+  edit: fc.constantFrom('add', 'add', 'add', 'raise', 'raise', 'reset', 'save'),
+  row: fc.record(
+    { n: fc.integer({ min: 1, max: 99 }), ref: fc.constantFrom(...TEMP_IDS, '') },
+    { noNullPrototype: true },
+  ),
   odd: fc.nat(3).map((n) => n === 0),
 });
 const anId = fc.oneof(fc.nat(5), fc.constantFrom('0', '1', ''));
-const weights = { plain: 5, begin: 9, commit: 4, revert: 4, replace: 3, rebase: 2 };
+const weights = {
+  plain: 5,
+  begin: 9,
+  commit: 4,
+  revert: 4,
+  replace: 3,
+  echo: 2,
+  rebase: 2,
+  swap: 1,
+};
 const kinds = Object.entries(weights).flatMap(([kind, weight]) => Array(weight * 2).fill(kind));
 const aStep = fc.record({
   kind: fc.constantFrom(...kinds, 'revertAll'),
   id: anId,
+  temp: fc.constantFrom(...TEMP_IDS),
   pick: fc.option(fc.nat(40), { nil: undefined, freq: 2 }),
   includes: fc.array(anId, { maxLength: 2 }),
   actions: fc.oneof(
@@ -119,35 +111,49 @@ function freeze(value) {
   return value;
 }
 
-describe.each([
-  ['function', root, false],
-  ['object', slices, true],
-])('the %s form', (_form, reducer, sliced) => {
-  it('is the fold of what has not been reverted, after every step of any history', () => {
-    const onReducerError = vi.fn();
-    const enhanced = enhanceReducer(reducer, { onReducerError });
-    const text = JSON.stringify;
-    let mostPending = 0;
-    const property = fc.property(aHistory, (steps) => {
-      const model = new Model();
-      let state = freeze(enhanced(undefined, { type: 'init' }));
-      for (const step of steps) {
-        const before = state;
-        const action = freeze(model.run(step, sliced));
-        // A branch that is thrown away, as in time travel, must leave no trace.
-        selectConfirmed(enhanced(before, { type: 'step', to: SLICES, n: 1 }));
-        state = freeze(enhanced(before, action));
+const SETUPS = Object.keys(REDUCERS).flatMap((kind) => [
+  [kind, 'without', undefined],
+  [kind, 'with', createNextState],
+]);
 
-        expect(text(state)).toBe(text(model.fold()));
-        expect(text(selectConfirmed(state))).toBe(text(model.fold(({ id }) => id === undefined)));
-        expect(text(selectPending(state).map(({ id }) => id))).toBe(text(model.pending));
-        expect(Object.getOwnPropertySymbols(state).length).toBe(model.pending.length ? 1 : 0);
-        mostPending = Math.max(mostPending, model.pending.length);
-      }
-      expect(enhanced(state, revertAll())).toStrictEqual(visible(selectConfirmed(state)));
-    });
-    fc.assert(property, { seed: 1, numRuns: runs(150) });
-    expect(onReducerError).not.toHaveBeenCalled();
-    expect(mostPending).toBeGreaterThan(32);
-  });
+describe.each(FORMS)('the %s form', (_name, form) => {
+  it.each(SETUPS)(
+    'is the fold of what has not been reverted: %s reducers, %s produce',
+    (kind, _with, produce) => {
+      const reducer = form(Object.fromEntries(SLICES.map((name) => [name, REDUCERS[kind](name)])));
+      const onReducerError = vi.fn();
+      const enhanced = enhanceReducer(reducer, { onReducerError, produce });
+      const text = JSON.stringify;
+      const aside = { type: 'step', to: SLICES, edit: 'add', row: { n: 1 } };
+      let mostPending = 0;
+      const property = fc.property(aHistory, (steps) => {
+        const model = new Model(reducer);
+        let state = freeze(enhanced(undefined, { type: 'init' }));
+        for (const step of steps) {
+          const goBack = model.save();
+          const action = freeze(model.run(step));
+          // A branch that is thrown away, as in time travel, must leave no trace.
+          selectConfirmed(enhanced(state, aside));
+          try {
+            state = freeze(enhanced(state, action));
+          } catch (error) {
+            if (!(error instanceof Refusal)) throw error;
+            goBack();
+          }
+
+          expect(text(state)).toBe(text(model.state()));
+          expect(text(selectConfirmed(state))).toBe(text(model.confirmed()));
+          expect(text(selectPending(state).map(({ id }) => id))).toBe(
+            text([...model.pending.keys()]),
+          );
+          expect(Object.getOwnPropertySymbols(state).length).toBe(model.pending.size ? 1 : 0);
+          mostPending = Math.max(mostPending, model.pending.size);
+        }
+        expect(enhanced(state, revertAll())).toStrictEqual(visible(selectConfirmed(state)));
+      });
+      fc.assert(property, { seed: 1, numRuns: runs(kind === 'plain' ? 60 : 20) });
+      expect(onReducerError.mock.calls.length > 0).toBe(kind === 'throwing');
+      expect(mostPending).toBeGreaterThan(32);
+    },
+  );
 });

@@ -5,6 +5,7 @@ import { ofType } from 'redux-observable';
 import { NEVER } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { add, count, createApp, plus } from '../support/store';
+import { keyed, range } from './support';
 
 function pendingApp() {
   const options = { key: (action) => action.payload, id: (action) => `id${action.payload}` };
@@ -61,6 +62,28 @@ describe('selectIsPending', () => {
     expect(selectIsPending(pendingApp().getState(), filter)).toBe(expected);
     expect(selectIsPending({ count: 0 }, filter)).toBe(false);
   });
+
+  it('matches each key of a transaction that has several', () => {
+    const enhanced = enhanceReducer({ count });
+    const state = [keyed('a', [1, 'two']), keyed('b', [1])].reduce(enhanced, undefined);
+    const matching = (state) => [1, 'two', 3].filter((key) => selectIsPending(state, { key }));
+    expect(matching(state)).toEqual([1, 'two']);
+    expect(matching(enhanced(state, commit('a')))).toEqual([1]);
+    expect(selectPending(state)[0].key).toEqual([1, 'two']);
+  });
+
+  it('looks at the pending transactions once, however many rows and actions ask', () => {
+    const enhanced = enhanceReducer({ count });
+    const action = keyed('a');
+    const readKey = vi.fn(() => 7);
+    Object.defineProperty(action.meta.transaction, 'key', { get: readKey });
+    let state = enhanced(undefined, action);
+    for (let key = 0; key < 100; key++) {
+      state = enhanced(state, plus());
+      expect(selectIsPending(state, { key })).toBe(key === 7);
+    }
+    expect(readKey).toHaveBeenCalledTimes(1);
+  });
 });
 
 describe.each([
@@ -115,5 +138,31 @@ describe.each([
     for (let n = 0; n < 100; n++) selectConfirmed((state = enhanced(state, plus())));
     expect(selectConfirmed(state)).toEqual({ reducer: 100 });
     expect(reducer).toHaveBeenCalledTimes(200);
+  });
+
+  it('folds nothing for a begin', () => {
+    const reducer = vi.fn(count);
+    const enhanced = enhanceReducer(form({ reducer }));
+    let state;
+    let folded = 0;
+    for (const action of range(300).flatMap((id) => [begin(id, plus(100)), plus()])) {
+      state = enhanced(state, action);
+      reducer.mockClear();
+      selectConfirmed(state);
+      folded += reducer.mock.calls.length;
+    }
+    expect([selectConfirmed(state), folded]).toEqual([{ reducer: 300 }, 300]);
+  });
+
+  it('folds only the revert itself when a guess goes', () => {
+    const reducer = vi.fn(count);
+    const enhanced = enhanceReducer(form({ reducer }));
+    const actions = range(50).flatMap((id) => [begin(id, plus(100)), plus()]);
+    const before = actions.reduce(enhanced, undefined);
+    selectConfirmed(before);
+    const state = enhanced(before, revert(0));
+    reducer.mockClear();
+    expect(selectConfirmed(state)).toEqual({ reducer: 50 });
+    expect(reducer).toHaveBeenCalledTimes(1);
   });
 });

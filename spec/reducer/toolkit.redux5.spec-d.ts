@@ -1,4 +1,5 @@
-import { combineSlices, configureStore, createSlice } from '@reduxjs/toolkit';
+import { combineSlices, configureStore, createNextState, createSlice } from '@reduxjs/toolkit';
+import { produce } from 'immer';
 import { enhanceReducer } from 'optimistic-epics';
 import optimist from 'optimistic-epics/optimist';
 import { describe, expectTypeOf, it } from 'vitest';
@@ -14,6 +15,14 @@ describe('enhanceReducer in configureStore', () => {
       preloadedState: { count: 1 },
     });
     expectTypeOf(store.getState()).toEqualTypeOf<State>();
+  });
+
+  it("takes the toolkit's and Immer's produce", () => {
+    const sliced = enhanceReducer({ count, names: names.reducer }, { produce: createNextState });
+    expectTypeOf(sliced).returns.toEqualTypeOf<State>();
+    expectTypeOf(enhanceReducer(names.reducer, { produce })).returns.toEqualTypeOf<string[]>();
+    // @ts-expect-error it is a function
+    enhanceReducer(count, { produce: true });
   });
 
   it('keeps it beside a middleware callback', () => {

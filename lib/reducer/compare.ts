@@ -1,0 +1,35 @@
+import { isPlain, type Plain } from '../actions/plain';
+
+/** An array or a plain object: what a comparison looks into. Anything else equals only itself. */
+export type Container = Plain & unknown[];
+
+/** Deeper than this, values count as different rather than risk the stack. */
+export const MAX_DEPTH = 200;
+
+export function isContainer(value: unknown): value is Container {
+  return Array.isArray(value) || isPlain(value);
+}
+
+export function areAlike(one: unknown, other: unknown): boolean {
+  return Array.isArray(one) ? Array.isArray(other) : isPlain(one) && isPlain(other);
+}
+
+export function keysOf(value: object): PropertyKey[] {
+  return (Object.keys(value) as PropertyKey[]).concat(Object.getOwnPropertySymbols(value));
+}
+
+/** Whether two states hold the same data, in the same order. It stops at the first difference. */
+export function isEqual(one: unknown, other: unknown, depth = 0): boolean {
+  if (Object.is(one, other)) return true;
+  if (!areAlike(one, other) || depth > MAX_DEPTH) return false;
+  const [left, right] = [one, other] as [Container, Container];
+  if (Array.isArray(one)) {
+    const differs = (item: unknown, at: number): boolean => !isEqual(item, right[at], depth + 1);
+    return left.length === right.length && left.findIndex(differs) < 0;
+  }
+  const [keys, otherKeys] = [keysOf(left), keysOf(right)];
+  return (
+    keys.length === otherKeys.length &&
+    keys.every((key, at) => key === otherKeys[at] && isEqual(left[key], right[key], depth + 1))
+  );
+}
