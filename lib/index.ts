@@ -14,13 +14,15 @@ export { selectIsPending, selectPending, type PendingTransaction } from './reduc
 
 export { transactionMiddleware } from './middleware/transactionMiddleware';
 
+export type { RequestContext } from './request/Request';
+export { backoff, type BackoffOptions } from './request/backoff';
+export { createQueue, type Queue } from './request/createQueue';
+export { whenOnline } from './request/whenOnline';
+
+export { createTempIds, type TempIds } from './temp-ids/createTempIds';
+export { tempId } from './temp-ids/tempId';
+
 export { awaitOutcome, type Outcome } from './operators/awaitOutcome';
-export { backoff, type BackoffOptions } from './operators/backoff';
 export { bufferAtom, type BufferAtomOptions } from './operators/bufferAtom';
-export type { RequestContext } from './operators/callApi';
-export { createQueue, type Queue } from './operators/createQueue';
-export { createTempIds, type TempIds } from './operators/createTempIds';
 export { optimistic } from './operators/optimistic';
 export type { Concurrency, OptimisticOptions } from './operators/options';
-export { tempId } from './temp-ids/tempId';
-export { whenOnline } from './operators/whenOnline';

@@ -52,6 +52,11 @@ export function checkId(what: string, value: unknown): string | number {
   throw invalid(what, 'a string or a number', value);
 }
 
+export function checkKeys(value: unknown): string | number | (string | number)[] {
+  const check = (key: unknown): string | number => checkId('what key() returns', key);
+  return Array.isArray(value) ? value.map(check) : check(value);
+}
+
 export function checkTime(what: string, value: unknown): void {
   if (value === undefined || (typeof value === 'number' && value >= 0)) return;
   throw invalid(what, '0 or more milliseconds', value);

@@ -21,7 +21,7 @@ export interface Swap {
   /** For the reducer, and pure. One replacer walks no object twice, and gives one result for it. */
   readonly createReplacer: (realIds: ReadonlyMap<string, Key>) => Replacer;
   /** For the middleware: puts in every real id that the store has been told of so far. */
-  readonly resolve: Replacer;
+  readonly resolve: (action: Action) => Action;
 }
 
 export function swapOf(action: Action): Swap | undefined {

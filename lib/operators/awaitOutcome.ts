@@ -5,8 +5,9 @@ import { checkFunction, checkTime } from '../actions/check';
 import type { ResultOf } from '../actions/emissions';
 import type { RevertReason } from '../actions/tag';
 import { mark } from '../actions/transaction';
-import { after } from './after';
-import type { Transaction } from './outlet';
+import { after } from '../request/time';
+import type { Transaction } from '../transaction/Transaction';
+import { CANCELLED } from '../transaction/verdict';
 import { WATCHER, type Watcher } from './watcher';
 
 export type Outcome<Result = unknown> =
@@ -18,11 +19,15 @@ export type Outcome<Result = unknown> =
   /** It started nothing: `'exhaust'` turned it down, a callback threw, or no epic took it. */
   | { status: 'ignored' };
 
-function outcomeOf({ verdict, settled, sent }: Transaction): Outcome {
-  const { reason, result } = verdict!;
+const IGNORED: Outcome = { status: 'ignored' };
+const CUT: Outcome = { status: 'reverted', reason: 'cancelled', sent: false };
+
+function outcomeOf({ verdict = CANCELLED, included, attempts }: Transaction): Outcome {
+  const { reason, result, error } = verdict;
   if (!reason) return { status: 'committed', result };
-  if (settled === 'commit') return { status: 'included' };
-  return { status: 'reverted', ...verdict, reason, sent };
+  if (included) return { status: 'included' };
+  const outcome = { status: 'reverted', reason, sent: attempts > 0 } as const;
+  return 'error' in verdict ? { ...outcome, error } : outcome;
 }
 
 /** An epic may take an atom whole, or take its members. */
@@ -49,23 +54,27 @@ export function awaitOutcome<T extends Action>(
   checkTime('within', within);
   let resolve: (outcome: Outcome) => void;
   const promise = new Promise<Outcome>((settle) => (resolve = settle));
-  let taken = false;
+  let followed: Transaction | undefined;
   let deadline: Subscription | undefined;
-  const ignore = (): void => {
+  const unlessTaken = (outcome: Outcome) => (): void => {
     deadline?.unsubscribe();
-    if (!taken) resolve({ status: 'ignored' });
+    if (!followed) resolve(outcome);
   };
 
-  // Both answers wait for the end of the tick: another epic may yet take the trigger, and a commit
+  // Each answer waits for the end of the tick: another epic may yet take the trigger, and a commit
   // that is still in redux-observable's queue may yet be overruled.
-  const watcher: Watcher = (transaction) => {
-    if (taken) return;
-    if (!transaction) return void asapScheduler.schedule(ignore);
-    taken = true;
-    deadline?.unsubscribe();
-    transaction.work.add(() => asapScheduler.schedule(() => resolve(outcomeOf(transaction))));
+  const watcher: Watcher = {
+    observe(transaction, { event }) {
+      followed ??= transaction;
+      deadline?.unsubscribe();
+      if (event !== 'release' || transaction !== followed) return;
+      asapScheduler.schedule(() => resolve(outcomeOf(transaction)));
+    },
+    refused(cause) {
+      asapScheduler.schedule(unlessTaken(cause === 'cut' ? CUT : IGNORED));
+    },
   };
   dispatch(watched(trigger, watcher));
-  if (!taken) deadline = after(within).subscribe(ignore);
+  if (!followed) deadline = after(within).subscribe(unlessTaken(IGNORED));
   return promise as Promise<Outcome<ResultOf<T>>>;
 }

@@ -6,10 +6,11 @@ import { checkCount, checkOptionsOf, checkTime, invalid } from '../actions/check
 import type { FullRevertTag } from '../actions/emissions';
 import { hasEnv } from '../actions/env';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
-import { after } from './after';
-import { heldBatch, optimisticBatch } from './batch';
+import { tick } from '../middleware/sightings';
+import { after } from '../request/time';
+import { Outlet } from './Outlet';
+import { guessingBatch, heldBatch } from './batch';
 import { isEcho } from './isEcho';
-import { createOutlet } from './outlet';
 
 export interface BufferAtomOptions {
   /** Closes the buffer this many milliseconds after its first action. */
@@ -47,43 +48,41 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
   if (hasEnv && process.env.NODE_ENV !== 'production') checkOptions(options);
   const { time, count, until, name, optimistic } = options;
   const byTick = (time ?? count ?? until) === undefined;
-  const owner = {};
+  const owner = { time: tick(), signature: `bufferAtom ${name}` };
 
   return (source) =>
     new Observable((subscriber) => {
-      const outlet = createOutlet(owner, subscriber);
-      const [, , listen] = outlet;
-      const [add, flush, drop] = optimistic
-        ? optimisticBatch(outlet, subscriber)
-        : heldBatch(owner, subscriber, name);
+      const outlet = new Outlet(owner, subscriber);
+      const batch = optimistic ? guessingBatch(outlet) : heldBatch(owner, subscriber, name);
       let size = 0;
       let timer: Subscription | undefined;
-      let warned: true | undefined;
+      let warned = false;
 
       function close(): void {
         size = 0;
         timer?.unsubscribe();
-        flush();
+        batch.close();
       }
 
       function next(action: Action): void {
         // Throws for what can't be a member.
         unitsOf(atomOf([action]));
         if (isEcho(action, owner)) {
-          if (hasEnv && process.env.NODE_ENV !== 'production' && !warned)
-            warned = warnOfEcho(action);
+          if (hasEnv && process.env.NODE_ENV !== 'production' && !warned) warnOfEcho(action);
+          warned = true;
           return;
         }
-        if (!size++) {
+        size += 1;
+        if (size === 1) {
           timer = byTick ? asapScheduler.schedule(close) : after(time ?? Infinity).subscribe(close);
         }
-        add(action);
-        if (size >= count!) close();
+        batch.add(action);
+        if (size >= (count ?? Infinity)) close();
       }
 
       subscriber.add(() => {
         timer?.unsubscribe();
-        drop?.();
+        batch.drop();
       });
       // The notifier comes second, so that an action which is both member and signal is in the atom.
       const inputs = new Observable<Action>((input) => {
@@ -95,7 +94,7 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
         }
       });
       // Through `tap`, so that a bad member fails the stream like any other error.
-      listen(inputs.pipe(tap(next), tap({ error: drop, complete: close })));
+      outlet.listen(inputs.pipe(tap(next), tap({ error: batch.drop, complete: close })));
     });
 }
 
@@ -111,11 +110,10 @@ function checkOptions(options: BufferAtomOptions): void {
   }
 }
 
-function warnOfEcho({ type }: Action): true {
+function warnOfEcho({ type }: Action): void {
   console.warn(
     `optimistic-epics: bufferAtom got its own "${type}" back. Reducers have already seen whatever ` +
       'comes from action$, so emitting it in an atom applies it twice. Map it to other actions ' +
       'first, or pipe the atoms into optimistic().',
   );
-  return true;
 }

@@ -1,14 +1,15 @@
-import { Observable, type OperatorFunction } from 'rxjs';
+import type { Observable, OperatorFunction } from 'rxjs';
 import type { Action, Given } from '../actions/action';
 import type { Atom } from '../actions/atom';
 import { checkFunction } from '../actions/check';
 import type { BeginOf, CommitOf, FullRevertTag, ResultOf, RevertOf } from '../actions/emissions';
 import { hasEnv } from '../actions/env';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
-import type { RequestContext, ResponseLike } from './callApi';
-import type { TempIds } from './createTempIds';
+import type { RequestContext } from '../request/Request';
+import type { ResponseLike } from '../request/answer';
+import type { TempIds } from '../temp-ids/createTempIds';
+import { createOperator } from './createOperator';
 import { checkOptions, type Concurrency, type Mapped, type OptimisticOptions } from './options';
-import { applyPolicy } from './policy';
 
 /** A trigger that declares a result gets it, or a `Response`. With `void`, it doesn't care. */
 type Expected<Result> = void extends Result ? unknown : Result | ResponseLike;
@@ -94,7 +95,5 @@ export function optimistic(
     checkFunction('apiCall', apiCall);
     checkOptions(options);
   }
-  const owner = {};
-  return (source) =>
-    new Observable((subscriber) => applyPolicy(source, subscriber, owner, apiCall, options));
+  return createOperator(apiCall, options);
 }

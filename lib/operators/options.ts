@@ -1,9 +1,9 @@
 import type { ObservableInput, RetryConfig } from 'rxjs';
 import type { Action } from '../actions/action';
 import { checkCount, checkFunction, checkOptionsOf, checkTime, invalid } from '../actions/check';
-import type { Key, TransactionId } from '../actions/tag';
-import type { Queue } from './createQueue';
-import type { TempIds } from './createTempIds';
+import type { Keys, TransactionId } from '../actions/tag';
+import type { Queue } from '../request/createQueue';
+import type { TempIds } from '../temp-ids/createTempIds';
 
 const POLICIES = ['merge', 'switch', 'concat', 'exhaust', 'latest'] as const;
 export type Concurrency = (typeof POLICIES)[number];
@@ -26,8 +26,12 @@ export type OptimisticOptions<
    * `'latest'`: it waits, and supersedes any other that is waiting.
    */
   concurrency: Concurrency;
-  /** Applies the policy per key. `selectIsPending` takes the same key. */
-  key: (trigger: T) => Key;
+  /** The row that it writes to, or the rows. The policy and the queue apply per key. */
+  key: (trigger: T) => Keys;
+  /** With `'switch'` or `'latest'`: makes one trigger of a displaced one and its successor. */
+  coalesce: (older: T, newer: T) => T;
+  /** Fails an answer that only looks like a success, by throwing. It is not tried again. */
+  check: (result: Result, context: { response: Response | undefined; trigger: T }) => void;
   /** Your own begin, in place of `T/begin`. */
   begin: (trigger: T) => Begin;
   /** Your own commit, in place of `T/commit`. */
@@ -52,14 +56,16 @@ export type OptimisticOptions<
   queue: Queue;
   /** From `createTempIds()`: a request waits for the real ids of the rows that it names. */
   tempIds: TempIds;
-  /** For a request that creates a row: the temporary id that the trigger gives it. */
-  tempId: (trigger: T) => Key;
-  /** With `tempId`: the id that the server gave it. */
-  realId: (result: Result, trigger: T) => Key;
+  /** For a request that creates a row, or several: the temporary ids that the trigger gives them. */
+  tempId: (trigger: T) => Keys;
+  /** With `tempId`: the ids that the server gave them, in the same order. */
+  realId: (result: Result, trigger: T) => Keys;
 }>;
 
 const CALLBACKS = [
   'key',
+  'coalesce',
+  'check',
   'begin',
   'commit',
   'revert',
@@ -78,13 +84,17 @@ export function checkOptions(options: OptimisticOptions): void {
     throw invalid('concurrency', `one of ${POLICIES.join(', ')}`, concurrency);
   }
   for (const name of CALLBACKS) if (options[name] !== undefined) checkFunction(name, options[name]);
+  if (options.coalesce && concurrency !== 'switch' && concurrency !== 'latest') {
+    const fix = 'No other policy displaces a trigger.';
+    throw invalid('concurrency', "'switch' or 'latest' to go with coalesce", concurrency, fix);
+  }
   if (typeof delay !== 'function') checkTime('delay', delay);
   checkTime('timeout', timeout);
   const retries = typeof retry === 'object' && retry ? retry : { count: retry };
   checkCount('retry', retries.count, 0);
   if (typeof retries.delay !== 'function') checkTime('retry.delay', retries.delay);
-  if (queue && !queue.join) throw invalid('queue', 'made by createQueue()', queue);
-  if ((tempIds ?? tempId ?? realId) && !tempIds?.prepare) {
+  if (queue && !queue.addOns) throw invalid('queue', 'made by createQueue()', queue);
+  if ((tempIds ?? tempId ?? realId) && !tempIds?.follow) {
     throw invalid('tempIds', 'made by createTempIds()', tempIds);
   }
   if (!tempId !== !realId) checkFunction(tempId ? 'realId' : 'tempId', undefined);

@@ -1,14 +1,18 @@
 import { metaOf, type Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
-import type { Transaction } from './outlet';
+import type { AddOn } from '../transaction/Transaction';
 
 /** Keys a `Watcher` under a trigger's `meta`. */
 export const WATCHER = Symbol.for('optimistic-epics.watcher');
 
-/** Told of the transaction that a trigger started or, with none, that an operator turned it down. */
-export type Watcher = (transaction: Transaction | undefined) => void;
+/** Observes the transactions that a trigger starts. */
+export interface Watcher extends AddOn {
+  /** An operator started none: a `revertAll()` has come since the trigger, or it turned it down. */
+  refused(cause: 'cut' | 'ignored'): void;
+}
 
-export function notify(trigger: Action, transaction?: Transaction): void {
-  (metaOf(trigger)?.[WATCHER] as Watcher | undefined)?.(transaction);
-  if (isAtom(trigger)) for (const member of trigger.payload) notify(member, transaction);
+export function watchersOf(trigger: Action): Watcher[] {
+  const own = metaOf(trigger)?.[WATCHER] as Watcher | undefined;
+  const members = isAtom(trigger) ? trigger.payload.flatMap(watchersOf) : [];
+  return own ? [own, ...members] : members;
 }

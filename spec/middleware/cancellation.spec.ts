@@ -304,7 +304,6 @@ describe.each([
     const app = appWith(() => [optimistic(api)]);
     app.dispatch(add());
     app.dispatch(confirm(api.calls[0].id));
-    app.dispatch(revertAll());
     const before = app.getState();
     await api.calls[0][answer]();
     expect(app.getState()).toBe(before);
@@ -312,6 +311,17 @@ describe.each([
       settled(1),
       ['+1', ending],
       [false],
+    ]);
+  });
+
+  it('is aborted by revertAll(), and keeps its change', () => {
+    const app = appWith(() => [optimistic(api)]);
+    app.dispatch(add());
+    [confirm(api.calls[0].id), revertAll()].forEach(app.dispatch);
+    expect([app.getState(), app.story(), app.aborted()]).toStrictEqual([
+      settled(1),
+      ['+1', '-1:cancelled!'],
+      [true],
     ]);
   });
 
@@ -582,8 +592,16 @@ describe('a cancelled bufferAtom', () => {
     logged.mockClear();
   });
 
-  it('says so if nothing of it has ever reached the store', async () => {
+  it('delivers an answered write though nothing of it has reached the store', async () => {
     const app = appWith(buffered);
+    app.dispatch(add());
+    await api.calls[0].succeed();
+    app.dispatch(stop);
+    expect([app.getState(), app.story()]).toStrictEqual([settled(1, 'commit'), ['+1', '=1']]);
+  });
+
+  it('says so if neither it nor its triggers have ever met the store', async () => {
+    const app = appWith((stop$) => [map(({ payload }) => add(payload)), ...buffered(stop$)]);
     app.dispatch(add());
     await api.calls[0].succeed();
     app.dispatch(stop);

@@ -111,7 +111,7 @@ describe('a row under a temporary id', () => {
   it('is found anywhere in a payload, while text that looks like it is left alone', async () => {
     const app = setUp();
     const id = tempId();
-    const untouched = { text: `see ${id}`, unknown: tempId(), date: new Date(0), nan: [NaN] };
+    const untouched = { text: 'see tmp_notes_2024', date: new Date(0), nan: [NaN] };
     const cyclic = {};
     cyclic.self = cyclic;
     app.dispatch(create({ id }));

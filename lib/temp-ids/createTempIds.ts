@@ -1,16 +1,12 @@
-import { asapScheduler } from 'rxjs';
 import type { Action } from '../actions/action';
 import { asOne, type Atom } from '../actions/atom';
-import { checkCount, checkId, checkOptionsOf, invalid } from '../actions/check';
-import type { Verdict } from '../actions/link';
-import type { Key, RebaseTag, TransactionId } from '../actions/tag';
+import { checkCount, checkOptionsOf, invalid } from '../actions/check';
+import type { Key, Keys, RebaseTag, TransactionId } from '../actions/tag';
 import { rebase } from '../actions/transaction';
-import { Creations } from './creations';
-import { IdTable } from './idTable';
-import { mapStrings } from './mapStrings';
-import type { OptimisticOptions } from './options';
-import type { Request } from './request';
-import { kindOf } from '../temp-ids/tempId';
+import type { AddOn, Transaction } from '../transaction/Transaction';
+import { Creations } from './Creations';
+import { IdTable } from './IdTable';
+import { pairIds, roleOf, type Callbacks } from './roleOf';
 
 /** One store's record of its temporary ids. */
 export interface TempIds {
@@ -26,11 +22,11 @@ export interface TempIds {
     action: A,
     options: {
       includes?: readonly TransactionId[] | undefined;
-      created: Readonly<Record<TransactionId, Key>>;
+      created: Readonly<Record<TransactionId, Keys>>;
     },
   ): (A & { meta: { rebase: RebaseTag } }) | Atom;
-  /** @internal Checks a request. The result follows it, and gives a verdict if it is doomed. */
-  prepare(request: Request, options: OptimisticOptions): () => Verdict | undefined;
+  /** @internal The add-on for a trigger's transaction. Changes nothing, and throws for a bad one. */
+  follow(trigger: Action, callbacks: Callbacks, report: (error: unknown) => void): AddOn;
 }
 
 /**
@@ -59,33 +55,27 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
       }
       // Everything is checked before the first id is assigned, so that bad input changes nothing.
       const ids = [...rebase(action, { includes }).meta.rebase.includes];
-      const reals = new Map<string, Key>();
-      for (const [temp, { request }] of creations.open) {
-        if (!Object.hasOwn(created, request.id)) continue;
-        reals.set(temp, checkId('a real id', created[request.id]));
-        ids.push(request.id);
+      const rows = new Map<Transaction, string[]>();
+      for (const [temp, create] of creations.dependencies.creates()) {
+        if (!Object.prototype.hasOwnProperty.call(created, create.id)) continue;
+        rows.set(create, [...(rows.get(create) ?? []), temp]);
       }
-      const swaps = [...reals].map(([temp, real]) => {
-        const [swap, free] = creations.assign(temp, real);
-        // The dependents wait for the end of the tick, so that no answer to them can beat this push.
-        asapScheduler.schedule(free);
-        return swap;
-      });
-      return asOne([...swaps, rebase(action, { includes: ids })]) as Atom;
+      const realIds = new Map<string, Key>();
+      for (const [{ id }, temps] of rows) {
+        for (const [temp, real] of pairIds('a real id', temps, created[id]))
+          realIds.set(temp, real);
+        ids.push(id);
+      }
+      return asOne([...creations.assignEarly(realIds), rebase(action, { includes: ids })]) as Atom;
     },
 
-    prepare(request, options) {
-      const own = options.tempId?.(request.trigger) as string | undefined;
-      if (options.tempId && (kindOf(own) === undefined || creations.open.has(own!))) {
-        throw invalid('what the tempId option returns', 'an unused id made by tempId()', own);
-      }
-      const named = new Set<string>();
-      // Not `meta`: a revert that serves as a trigger names there the very row that has failed.
-      mapStrings({ ...request.trigger, meta: undefined }, (text) => {
-        if (text !== own && (creations.open.has(text) || table.hasFailed(text))) named.add(text);
-        return text;
+    follow(trigger, callbacks, report) {
+      const role = roleOf(trigger, callbacks, {
+        isNamed: (temp) => table.get(temp) !== undefined,
+        isBeingCreated: (temp) => !!creations.dependencies.createOf(temp),
+        report,
       });
-      return () => creations.follow(request, options, own, [...named]);
+      return role.creates.length || role.names.length ? creations.follow(role) : {};
     },
   };
 }

@@ -1,7 +1,8 @@
 import { asyncScheduler, switchMap, type ObservableInput, type RetryConfig } from 'rxjs';
 import { checkCount, checkFunction, checkOptionsOf, checkTime } from '../actions/check';
 import { serializeError } from '../actions/error';
-import { after } from './after';
+import type { RetryDelay } from './Request';
+import { after } from './time';
 
 export interface BackoffOptions {
   /** How many more attempts to make. By default 5. */
@@ -55,14 +56,13 @@ export function backoff(options: BackoffOptions = {}): RetryConfig {
   checkTime('max', max);
   checkFunction('random', random);
   if (until !== undefined) checkFunction('until', until);
-  return {
-    count,
-    delay(error: unknown, retry) {
-      if (isRefusal(error)) throw error;
-      const ceiling = base && Math.min(max, base * 2 ** (retry - 1));
-      // Half is fixed, so that retries do slow down; half is random, so that clients spread out.
-      const wait = after(Math.max(retryAfter(error), Math.round((ceiling * (1 + random())) / 2)));
-      return until ? wait.pipe(switchMap(() => until())) : wait;
-    },
+  const delay: RetryDelay = (error, retry, announce) => {
+    if (isRefusal(error)) throw error;
+    const ceiling = base && Math.min(max, base * 2 ** (retry - 1));
+    // Half is fixed, so that retries do slow down; half is random, so that clients spread out.
+    const wait = Math.max(retryAfter(error), Math.round((ceiling * (1 + random())) / 2));
+    announce?.(wait);
+    return until ? after(wait).pipe(switchMap(() => until())) : after(wait);
   };
+  return { count, delay };
 }

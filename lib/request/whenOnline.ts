@@ -1,8 +1,12 @@
 import { ReplaySubject, defer, filter, from, fromEvent, take } from 'rxjs';
-import type { Observable, ObservableInput } from 'rxjs';
+import type { Observable, ObservableInput, Subscription } from 'rxjs';
 import { isAction } from '../actions/action';
 import { invalid } from '../actions/check';
-import type { LastMinute } from './request';
+import type { AddOn, Transaction } from '../transaction/Transaction';
+import { CANCELLED, failed } from '../transaction/verdict';
+import { GATE } from './streams';
+import { wakeInTurn } from './time';
+import { watch } from './watch';
 
 /** Where there is no `navigator.onLine`, as in Node, it counts as online. */
 function fromBrowser(): Observable<unknown> {
@@ -25,6 +29,34 @@ function fromStream(online: ObservableInput<boolean>): Observable<unknown> {
   return status.pipe(filter(Boolean));
 }
 
+/** A gate that is open whenever `ready` emits as it is subscribed to. */
+function gateFor(ready: Observable<unknown>): AddOn {
+  const listeners = new WeakMap<Transaction, Subscription>();
+  return {
+    gate(transaction) {
+      if (listeners.get(transaction)?.closed === false) return { reason: 'offline' };
+      let online = false;
+      let asked = false;
+      const listener = watch(() => ready, {
+        next() {
+          online = true;
+          listeners.delete(transaction);
+          if (asked) wakeInTurn(transaction);
+        },
+        error: (error) => transaction.finish(failed(error)),
+        empty: () => transaction.finish(CANCELLED),
+      });
+      asked = true;
+      if (online) return undefined;
+      listeners.set(transaction, listener);
+      return { reason: 'offline' };
+    },
+    observe(transaction, { event }) {
+      if (event === 'decide') listeners.get(transaction)?.unsubscribe();
+    },
+  };
+}
+
 /**
  * A `delay` option that holds requests while offline, and lets them go in order. It follows the
  * browser's events or, if given one, a stream of booleans, which counts as online until it emits.
@@ -35,6 +67,5 @@ function fromStream(online: ObservableInput<boolean>): Observable<unknown> {
  */
 export function whenOnline(online?: ObservableInput<boolean>): () => Observable<unknown> {
   const ready = (online === undefined ? fromBrowser() : fromStream(online)).pipe(take(1));
-  const lastMinute: LastMinute = { lastMinute: true };
-  return Object.assign(() => ready, lastMinute);
+  return Object.assign(() => ready, { [GATE]: gateFor(ready) });
 }

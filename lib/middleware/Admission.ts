@@ -1,0 +1,232 @@
+import type { Action } from '../actions/action';
+import { invalid } from '../actions/check';
+import { swapOf } from '../actions/swap';
+import { REVERT_ALL, isEnding, rebaseOf, tagOf } from '../actions/tag';
+import { mark } from '../actions/transaction';
+import { Update } from '../transaction/Update';
+import { CANCELLED, failed, type Verdict } from '../transaction/verdict';
+import { emissionOf, type Delivery, type Emitted } from './Delivery';
+import type { Registry } from './Registry';
+import { sight } from './sightings';
+
+/** As the time of a sighting: before every `revertAll()`, so that no operator takes the action. */
+const NEVER_A_TRIGGER = -1;
+
+function untagged(unit: Action): Action {
+  return mark(unit, { transaction: undefined });
+}
+
+function isReplacing(delivery: Delivery): boolean {
+  return delivery.ending.some(({ action }) => {
+    const tag = tagOf(action);
+    return tag?.phase === 'commit' && tag.replace;
+  });
+}
+
+/** Squares one dispatch with a store's transactions, before it is reduced. */
+export class Admission {
+  /** What the action that was dispatched holds. */
+  readonly dispatched: readonly Action[];
+  /** What to reduce. */
+  readonly units: Action[] = [];
+  /** What was dispatched, but epics are not to see as a member of its atom. */
+  readonly hidden = new Set<Action>();
+  /** Endings that it reduces, and that epics would not otherwise see. */
+  readonly unseen: Action[] = [];
+  /** Reverts that had waited for a begin in this dispatch. Epics must see that first. */
+  readonly trailing: Action[] = [];
+  readonly #registry: Registry;
+  readonly #update = new Update();
+  /** Those that it brings a guess of, each with whether that is its first. */
+  readonly #guessing = new Map<Delivery, boolean>();
+  readonly #included: Delivery[] = [];
+  #refused = false;
+
+  constructor(registry: Registry, dispatched: readonly Action[]) {
+    this.#registry = registry;
+    this.dispatched = dispatched;
+  }
+
+  /** The reducer threw, so epics never see the action. */
+  get refused(): boolean {
+    return this.#refused;
+  }
+
+  admit(unit: Action): void {
+    const emission = emissionOf(unit);
+    const count = this.units.length;
+    if (emission?.whereabouts === 'void') this.hidden.add(unit);
+    else if (emission?.whereabouts === 'doubled') this.units.push(untagged(unit));
+    else if (emission?.phase === 'begin') this.#admitBegin(unit, emission);
+    else if (emission) this.#admitEnding(unit, emission);
+    else this.#admitByHand(unit);
+
+    if (this.units.length > count) {
+      for (const id of rebaseOf(unit)?.includes ?? []) this.#include(this.#registry.find(id));
+    }
+    if (this.hidden.has(unit)) sight(unit, this.#registry, NEVER_A_TRIGGER);
+    else sight(unit, this.#registry);
+  }
+
+  /** Gives reducers an ending, or its id swap, unless they have had their last word of it. */
+  reduceEnding(emission: Emitted, unit = emission.action): void {
+    const standing = this.#registry.standingOf(emission.delivery);
+    if (standing === 'closed') return;
+    if (standing === 'open' || !emission.phase) this.units.push(unit);
+    if (emission.phase) this.#close(emission.delivery);
+  }
+
+  /** The reducer threw: takes back the begins and the push, and returns the endings, which stand. */
+  salvage(error: unknown): Action[] {
+    const stands = (unit: Action): boolean => isEnding(unit) || !!swapOf(unit);
+    this.#refused = true;
+    this.unseen.unshift(...this.dispatched.filter((unit) => stands(unit) && !this.hidden.has(unit)));
+    for (const delivery of this.#included) {
+      const ended = this.#registry.standingOf(delivery) === 'closed';
+      if (ended) this.units.push(...delivery.ending.map(({ action }) => action));
+      else this.#registry.setStanding(delivery, 'open');
+    }
+    for (const [delivery, first] of this.#guessing) {
+      this.#revert(delivery, failed(error), () => first);
+    }
+    return this.units.filter(stands);
+  }
+
+  /** After the reducer: aborts what was overruled, and starts waiting for the endings of new guesses. */
+  finish(): void {
+    this.#update.close();
+    for (const delivery of this.#guessing.keys()) delivery.watch();
+  }
+
+  #admitBegin(unit: Action, emission: Emitted): void {
+    const { delivery } = emission;
+    const registry = this.#registry;
+    const first = !delivery.begun;
+    if (first) this.#introduce(delivery);
+    delivery.move(emission, 'arrived');
+    const { verdict, included } = delivery.transaction;
+    const standing = registry.standingOf(delivery);
+    const owed = first ? delivery.ending.filter(({ whereabouts }) => whereabouts === 'kept') : [];
+
+    if (owed.length) {
+      for (const ending of owed) this.#deliver(ending, this.trailing);
+    } else if (standing === 'open') {
+      this.units.push(unit);
+      this.#guessing.set(delivery, this.#guessing.get(delivery) ?? first);
+    } else if (standing === 'closed' && verdict?.reason && !included) {
+      // Epics may see it only if they have its revert still to come.
+      if (delivery.ending.some(({ isDue }) => isDue)) delivery.watch();
+      else this.hidden.add(unit);
+    } else {
+      // It is committed. A copy is an ordinary action, and so is a begin that its commit overtook.
+      const superfluous = standing === 'included' || included || isReplacing(delivery);
+      if (!first || !(superfluous || registry.hasCut(delivery.time)))
+        this.units.push(untagged(unit));
+      delivery.watch();
+    }
+  }
+
+  /** A transaction's first begin has come. It may be the first that the store hears of it. */
+  #introduce(delivery: Delivery): void {
+    const registry = this.#registry;
+    const { id } = delivery.transaction;
+    delivery.join(registry);
+    delivery.origin.reached(registry);
+    if (registry.standingOf(delivery) !== 'open') return;
+
+    const namesake = registry.find(id);
+    // An id is free once its transaction has a verdict, so that one's ending must go first.
+    if (namesake?.begun) for (const ending of namesake.ending) this.reduceEnding(ending);
+    if (registry.hasCut(delivery.time)) {
+      // Closed first, because reducers hear nothing more of what came before a `revertAll()`.
+      this.#revert(delivery, CANCELLED, undefined, 'closed');
+    } else if (registry.find(id)?.begun) {
+      const error = invalid('what id() returns', 'an id that is not open', id);
+      delivery.origin.report(error);
+      this.#revert(delivery, failed(error), () => true);
+    } else {
+      registry.enrol(delivery);
+    }
+  }
+
+  #admitEnding(unit: Action, emission: Emitted): void {
+    const { delivery } = emission;
+    const isCopy = emission.whereabouts === 'arrived';
+    const isRetyped = unit.type !== emission.action.type;
+    delivery.join(this.#registry);
+    delivery.move(emission, 'arrived');
+    if (isCopy) {
+      // An ordinary action, which must not end a later transaction with the same id.
+      this.units.push(this.#registry.find(delivery.transaction.id) ? untagged(unit) : unit);
+    } else if (!delivery.begun && this.#registry.hasCut(delivery.time)) {
+      this.#close(delivery);
+    } else if (isRetyped && this.#registry.standingOf(delivery) === 'closed') {
+      // Reducers had it early, as it was made. Under another type it is news to them.
+      if (!this.#registry.hasCut(delivery.time)) this.units.push(untagged(unit));
+    } else {
+      this.reduceEnding(emission, unit);
+    }
+  }
+
+  #admitByHand(unit: Action): void {
+    const tag = tagOf(unit);
+    const named = tag && this.#registry.find(tag.id);
+    this.units.push(unit);
+    if (unit.type === REVERT_ALL) {
+      for (const delivery of this.#registry.cut()) this.#revert(delivery, CANCELLED);
+    } else if (named && tag.phase === 'revert') {
+      this.#revert(named, CANCELLED, ({ type }) => type === unit.type);
+    } else if (tag?.phase === 'commit') {
+      this.#include(named);
+    }
+  }
+
+  #include(delivery: Delivery | undefined): void {
+    if (!delivery) return;
+    this.#registry.setStanding(delivery, 'included');
+    this.#included.push(delivery);
+  }
+
+  /**
+   * Reverts a transaction from the store's side, with all that depends on it. A commit that is on its
+   * way is overruled. A revert that is on its way is reduced now, and epics see it when it arrives.
+   */
+  #revert(
+    delivery: Delivery,
+    verdict: Verdict,
+    isNeedless?: (revert: Action) => boolean,
+    standing?: 'closed',
+  ): void {
+    if (this.#registry.standingOf(delivery) === 'closed') return;
+    const { transaction } = delivery;
+    if (!transaction.verdict) transaction.decide(verdict, this.#update);
+    else if (!transaction.verdict.reason) transaction.overrule(verdict, this.#update);
+    const made = this.#update.actions.splice(0).flatMap((action) => emissionOf(action) ?? []);
+
+    for (const ending of delivery.ending) {
+      if (isNeedless?.(ending.action)) delivery.move(ending, 'void');
+      if (standing || ending.whereabouts === 'void') this.#close(delivery);
+      else this.reduceEnding(ending);
+    }
+    for (const ending of made) {
+      if (ending.delivery.begun && ending.isDue) this.#deliver(ending, this.unseen);
+      else this.reduceEnding(ending);
+    }
+  }
+
+  /** Reduces an ending that no operator will emit, and puts it on a list for epics to see. */
+  #deliver(ending: Emitted, list: Action[]): void {
+    this.reduceEnding(ending);
+    ending.delivery.move(ending, 'arrived');
+    list.push(ending.action);
+  }
+
+  #close(delivery: Delivery): void {
+    const { transaction, origin } = delivery;
+    const included = this.#registry.standingOf(delivery) === 'included';
+    this.#registry.setStanding(delivery, 'closed');
+    transaction.settle(included, this.#update);
+    // Not yet: an epic may answer this ending with `revertAll()`, and `state$` is still behind.
+    origin.after(0, () => transaction.release());
+  }
+}

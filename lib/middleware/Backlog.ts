@@ -1,0 +1,102 @@
+import type { Action } from '../actions/action';
+import { tagOf } from '../actions/tag';
+import type { AddOn, Change, Transaction } from '../transaction/Transaction';
+import { emissionOf, type Emitted, type Timer } from './Delivery';
+
+/** With no more than this many pending, a replay is cheap enough to make at once. */
+const THRESHOLD = 32;
+/** A replay's cost grows with what is pending, and so does the time that it is worth waiting. */
+const WAIT_FOR_EACH = 2;
+const LONGEST_WAIT = 1000;
+
+interface Gathered {
+  readonly endings: readonly Emitted[];
+  readonly emit: () => void;
+}
+
+function needsReplay({ action }: Emitted): boolean {
+  const tag = tagOf(action);
+  return tag?.phase !== 'commit' || !!tag.replace;
+}
+
+/**
+ * Gathers endings that need a replay, to reduce them in one update. Only then are they emitted, one by
+ * one, so that the app's operators and epics see each as usual, and with a state that has it.
+ */
+export class Backlog implements AddOn {
+  readonly #reduce: (endings: Emitted[]) => void;
+  readonly #inFlight = new Set<Transaction>();
+  #gathered: Gathered[] = [];
+  #timer: Timer | undefined;
+  /**
+   * Reducers get a gathered ending as it was made, and not as the app's operators pass it on. So a
+   * type is gathered only once an ending of that type has come through untouched, and none has not.
+   */
+  readonly #untouched = new Map<string, boolean>();
+  /** The endings that count as evidence for that: not those that went out beside a begin. */
+  readonly #offered = new WeakSet<Emitted>();
+
+  constructor(reduce: (endings: Emitted[]) => void) {
+    this.#reduce = reduce;
+  }
+
+  get isEmpty(): boolean {
+    return !this.#gathered.length;
+  }
+
+  observe(transaction: Transaction, { update }: Change): void {
+    if (transaction.state === 'sending') this.#inFlight.add(transaction);
+    else this.#inFlight.delete(transaction);
+    if (transaction.state === 'sending' || this.#inFlight.size) return;
+    // By then this ending is gathered, and its place in a queue has been taken if it can be.
+    update.afterwards(() => {
+      if (!this.#inFlight.size) this.#flush();
+    });
+  }
+
+  /** True if it takes these endings, which make one update. */
+  offer(endings: readonly Emitted[], emit: () => void, pending: number): boolean {
+    for (const ending of endings) this.#offered.add(ending);
+    const replaying = endings.find(needsReplay);
+    if (!replaying || (pending <= THRESHOLD && this.isEmpty)) return false;
+    const fit = ({ delivery, action }: Emitted): boolean =>
+      delivery.begun && this.#untouched.get(action.type) === true;
+    if (!endings.every(fit)) {
+      // These go the usual way, and must not overtake.
+      this.#flush();
+      return false;
+    }
+    this.#gathered.push({ endings, emit });
+    const wait = Math.min(pending * WAIT_FOR_EACH, LONGEST_WAIT);
+    this.#timer ??= replaying.delivery.origin.after(wait, () => this.#flush());
+    return true;
+  }
+
+  /** Learns from an action that is arriving. */
+  compare(unit: Action): void {
+    const emission = emissionOf(unit);
+    if (!emission || !this.#offered.delete(emission)) return;
+    const { type } = emission.action;
+    this.#untouched.set(type, unit === emission.action && this.#untouched.get(type) !== false);
+  }
+
+  /** Gives up what it has, for the caller to reduce ahead of something that must not overtake it. */
+  surrender(): Emitted[] {
+    const gathered = this.#take();
+    const endings = gathered.flatMap(({ endings }) => endings);
+    endings[0]?.delivery.origin.after(0, () => gathered.forEach(({ emit }) => emit()));
+    return endings;
+  }
+
+  #flush(): void {
+    const gathered = this.#take();
+    if (gathered.length > 1) this.#reduce(gathered.flatMap(({ endings }) => endings));
+    for (const { emit } of gathered) emit();
+  }
+
+  #take(): Gathered[] {
+    this.#timer?.unsubscribe();
+    this.#timer = undefined;
+    return this.#gathered.splice(0);
+  }
+}

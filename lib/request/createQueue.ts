@@ -1,0 +1,63 @@
+import { queueScheduler } from 'rxjs';
+import { checkCount, checkOptionsOf } from '../actions/check';
+import { Group } from '../transaction/Group';
+import type { AddOn, Transaction } from '../transaction/Transaction';
+import { Lines } from './Lines';
+
+/** Lets requests with the same key go one at a time, in the order of their triggers. */
+export interface Queue {
+  /** @internal What each of its transactions gets. */
+  readonly addOns: readonly AddOn[];
+  /** @internal Its transactions, for `refresh` to follow. */
+  readonly group: Group;
+}
+
+/** A gate that keeps the number of requests in flight within a limit. */
+function limitTo(parallel: number): AddOn {
+  const inFlight = new Set<Transaction>();
+  const turnedAway = new Set<Transaction>();
+
+  function fill(): void {
+    for (const transaction of turnedAway) {
+      if (inFlight.size >= parallel) return;
+      turnedAway.delete(transaction);
+      transaction.wake();
+    }
+  }
+
+  return {
+    gate(transaction) {
+      if (inFlight.size < parallel) return undefined;
+      turnedAway.add(transaction);
+      return { reason: 'place' };
+    },
+    observe(transaction, { event, update }) {
+      if (event === 'send') inFlight.add(transaction);
+      if (event === 'send' || event === 'decide') turnedAway.delete(transaction);
+      // A cancellation frees its place only at the end, as those behind may be cancelled in this tick.
+      const answered = event === 'decide' && transaction.verdict?.reason !== 'cancelled';
+      if ((answered || event === 'retry' || event === 'release') && inFlight.delete(transaction)) {
+        update.afterwards(() => queueScheduler.schedule(fill));
+      }
+    },
+  };
+}
+
+/**
+ * Makes a queue for several `optimistic` operators to share, so that one row's writes reach the
+ * server in order whichever epic sends them. `parallel` caps the requests in flight across all keys.
+ * Make one for each store.
+ *
+ * @example
+ * const queue = createQueue({ parallel: 6 });
+ * optimistic(api.rename, { queue, key: (action) => action.payload.id });
+ * optimistic(api.remove, { queue, key: (action) => action.payload.id });
+ */
+export function createQueue(options: { parallel?: number | undefined } = {}): Queue {
+  checkOptionsOf('createQueue', options, ['parallel']);
+  const { parallel = Infinity } = options;
+  checkCount('parallel', parallel, 1);
+  const group = new Group();
+  const limit = parallel === Infinity ? [] : [limitTo(parallel)];
+  return { addOns: [new Lines(), ...limit, group], group };
+}

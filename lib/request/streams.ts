@@ -1,0 +1,73 @@
+import { Subscription, asyncScheduler, from, type ObservableInput } from 'rxjs';
+import type { Action } from '../actions/action';
+import type { AddOn, Transaction, Wait } from '../transaction/Transaction';
+import { CANCELLED, failed } from '../transaction/verdict';
+import { after, wakeInTurn } from './time';
+import { watch } from './watch';
+
+// The `delay` and `cancelOn` options. Each makes a stream for one transaction, and awaits a value.
+
+type CreateStream = (trigger: Action) => ObservableInput<unknown>;
+type Report = (error: unknown) => void;
+
+/** An observer that watches such a stream from the begin until the verdict. */
+function watching(
+  create: CreateStream,
+  report: Report,
+  next: (transaction: Transaction) => void,
+  empty?: (transaction: Transaction) => void,
+): AddOn['observe'] {
+  const work = new Subscription();
+
+  function start(transaction: Transaction): void {
+    if (transaction.verdict) return;
+    const createOrReport = (): ObservableInput<unknown> => {
+      try {
+        return from(create(transaction.target.trigger));
+      } catch (error) {
+        report(error);
+        throw error;
+      }
+    };
+    work.add(
+      watch(createOrReport, {
+        next: () => next(transaction),
+        error: (error) => transaction.finish(failed(error)),
+        empty: () => empty?.(transaction),
+      }),
+    );
+  }
+
+  return (transaction, { event, update }) => {
+    if (event === 'start') update.afterwards(() => start(transaction));
+    if (event === 'decide') update.afterwards(() => work.unsubscribe());
+  };
+}
+
+export function cancelWhen(create: CreateStream, report: Report): AddOn {
+  return { observe: watching(create, report, (transaction) => transaction.finish(CANCELLED)) };
+}
+
+export function delayBy(delay: number | CreateStream, report: Report): AddOn {
+  const timed = typeof delay === 'number';
+  let wait: Wait | undefined = {
+    reason: 'delay',
+    until: timed ? asyncScheduler.now() + delay : undefined,
+  };
+  const pass = (transaction: Transaction): void => {
+    wait = undefined;
+    wakeInTurn(transaction);
+  };
+  const cancel = (transaction: Transaction): void => transaction.finish(CANCELLED);
+  return {
+    gate: () => wait,
+    observe: watching(timed ? () => after(delay) : delay, report, pass, cancel),
+  };
+}
+
+/** Keys, on a `delay` function, the gate that it stands for. `whenOnline()` is one. */
+export const GATE = Symbol.for('optimistic-epics.gate');
+
+export function gateOf(delay: unknown): AddOn | undefined {
+  return (delay as { [GATE]?: AddOn } | undefined)?.[GATE];
+}

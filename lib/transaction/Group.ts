@@ -1,0 +1,43 @@
+import { firstWait, type AddOn, type Change, type Transaction, type Wait } from './Transaction';
+
+/**
+ * The transactions of one queue or one store. It is an add-on of each, and stands in for whatever
+ * add-ons come and go while they run, such as `refresh` and the inspector.
+ */
+export class Group implements AddOn {
+  readonly #transactions = new Set<Transaction>();
+  readonly #addOns = new Set<AddOn>();
+
+  /** Those that have not ended, oldest first. */
+  get transactions(): ReadonlySet<Transaction> {
+    return this.#transactions;
+  }
+
+  /** Returns the way to take it off again. */
+  attach(addOn: AddOn): () => void {
+    this.#addOns.add(addOn);
+    return () => {
+      this.#addOns.delete(addOn);
+      this.wake();
+    };
+  }
+
+  wake(): void {
+    for (const transaction of [...this.#transactions]) transaction.wake();
+  }
+
+  gate(transaction: Transaction): Wait | undefined {
+    return firstWait(this.#addOns, transaction);
+  }
+
+  observe(transaction: Transaction, change: Change): void {
+    if (transaction.state === 'ended') this.#transactions.delete(transaction);
+    else this.#transactions.add(transaction);
+    for (const addOn of this.#addOns) addOn.observe?.(transaction, change);
+  }
+
+  /** For a transaction that turns out to belong to another store. */
+  forget(transaction: Transaction): void {
+    this.#transactions.delete(transaction);
+  }
+}
