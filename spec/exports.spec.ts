@@ -12,10 +12,10 @@ const SURFACE = {
   '.': {
     module: main,
     values: `atom awaitOutcome backoff begin bufferAtom commit createOptimisticAction createQueue
-      createTempIds enhanceReducer isAtom optimistic rebase revert revertAll selectConfirmed
+      createTempIds enhanceReducer isAtom optimistic rebase refresh revert revertAll selectConfirmed
       selectIsPending selectPending tempId transactionMiddleware whenOnline`,
     types: `Atom BackoffOptions BufferAtomOptions Concurrency EnhanceOptions OptimisticAction
-      OptimisticActionCreator OptimisticOptions Outcome PendingTransaction Queue RequestContext
+      OptimisticActionCreator OptimisticOptions Outcome PendingTransaction Queue RefreshOptions RequestContext
       RevertReason SerializedError TempIds TransactionId TransactionTag Trigger`,
   },
   './optimist': {

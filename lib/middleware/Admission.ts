@@ -80,7 +80,9 @@ export class Admission {
   salvage(error: unknown): Action[] {
     const stands = (unit: Action): boolean => isEnding(unit) || !!swapOf(unit);
     this.#refused = true;
-    this.unseen.unshift(...this.dispatched.filter((unit) => stands(unit) && !this.hidden.has(unit)));
+    this.unseen.unshift(
+      ...this.dispatched.filter((unit) => stands(unit) && !this.hidden.has(unit)),
+    );
     for (const delivery of this.#included) {
       const ended = this.#registry.standingOf(delivery) === 'closed';
       if (ended) this.units.push(...delivery.ending.map(({ action }) => action));
@@ -120,8 +122,9 @@ export class Admission {
     } else {
       // It is committed. A copy is an ordinary action, and so is a begin that its commit overtook.
       const superfluous = standing === 'included' || included || isReplacing(delivery);
-      if (!first || !(superfluous || registry.hasCut(delivery.time)))
+      if (!first || !(superfluous || registry.hasCut(delivery.time))) {
         this.units.push(untagged(unit));
+      }
       delivery.watch();
     }
   }

@@ -29,10 +29,12 @@ export function endingOf(
   const { trigger } = target;
   const { reason, result, error } = verdict;
   try {
-    if (!reason && commit)
+    if (!reason && commit) {
       return tagEnding(transaction, asAction(commit(result, trigger)), replace);
-    if ('error' in verdict && revert)
+    }
+    if ('error' in verdict && revert) {
       return tagEnding(transaction, asAction(revert(error, trigger)));
+    }
   } catch (thrown) {
     report(thrown);
   }

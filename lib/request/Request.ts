@@ -115,7 +115,7 @@ export class Request implements AddOn {
     });
     work.add(pausing);
     // Only now, so that one which gives up at once doesn't free its place ahead of its revert.
-    transaction.retry();
+    transaction.retry(error);
     wakeInTurn(transaction);
   }
 }

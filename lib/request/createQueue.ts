@@ -1,8 +1,16 @@
-import { queueScheduler } from 'rxjs';
+import { queueScheduler, type Observable } from 'rxjs';
 import { checkCount, checkOptionsOf } from '../actions/check';
 import { Group } from '../transaction/Group';
 import type { AddOn, Transaction } from '../transaction/Transaction';
 import { Lines } from './Lines';
+
+/** For a queue whose writes are also made in other tabs, or were before a reload. */
+export interface Elsewhere {
+  /** Emits once the queue has all of those writes. */
+  readonly known$: Observable<unknown>;
+  /** Has the other tabs send no new write, until the function that it returns is called. */
+  hold(): () => void;
+}
 
 /** Lets requests with the same key go one at a time, in the order of their triggers. */
 export interface Queue {
@@ -10,6 +18,8 @@ export interface Queue {
   readonly addOns: readonly AddOn[];
   /** @internal Its transactions, for `refresh` to follow. */
   readonly group: Group;
+  /** @internal */
+  readonly elsewhere?: Elsewhere;
 }
 
 /** A gate that keeps the number of requests in flight within a limit. */

@@ -62,8 +62,9 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
       }
       const realIds = new Map<string, Key>();
       for (const [{ id }, temps] of rows) {
-        for (const [temp, real] of pairIds('a real id', temps, created[id]))
+        for (const [temp, real] of pairIds('a real id', temps, created[id])) {
           realIds.set(temp, real);
+        }
         ids.push(id);
       }
       return asOne([...creations.assignEarly(realIds), rebase(action, { includes: ids })]) as Atom;

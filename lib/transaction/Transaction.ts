@@ -54,6 +54,7 @@ export class Transaction {
   #state: State = 'opening';
   #target: Target;
   #attempts = 0;
+  #lastError: unknown;
   #verdict: Verdict | undefined;
   #included = false;
 
@@ -74,6 +75,11 @@ export class Transaction {
 
   get attempts(): number {
     return this.#attempts;
+  }
+
+  /** What the last attempt that led to another failed with. */
+  get lastError(): unknown {
+    return this.#lastError;
   }
 
   get verdict(): Verdict | undefined {
@@ -105,8 +111,12 @@ export class Transaction {
     if (!this.waitingFor()) this.#fire('send', undefined, () => this.#attempts++);
   }
 
-  retry(): void {
-    this.#fire('retry');
+  sendElsewhere(): void {
+    this.#fire('sendElsewhere', undefined, () => this.#attempts++);
+  }
+
+  retry(error: unknown): void {
+    this.#fire('retry', undefined, () => (this.#lastError = error));
   }
 
   retarget(target: Partial<Target>, update: Update): void {

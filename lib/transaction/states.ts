@@ -18,6 +18,8 @@ export type Event =
   | 'start'
   /** Every gate is open. */
   | 'send'
+  /** Another tab has sent it, or this one did before a reload. */
+  | 'sendElsewhere'
   /** An attempt has failed, and there will be another. */
   | 'retry'
   /** Its trigger, key or order changes, as when a row that it names gets its real id. */
@@ -32,7 +34,7 @@ export type Event =
 /** What each event does in each state. An event that is not listed does nothing. */
 export const TRANSITIONS: Readonly<Record<State, Partial<Record<Event, State>>>> = {
   opening: { open: 'opening', start: 'waiting', retarget: 'opening', decide: 'decided' },
-  waiting: { send: 'sending', retarget: 'waiting', decide: 'decided' },
+  waiting: { send: 'sending', sendElsewhere: 'sending', retarget: 'waiting', decide: 'decided' },
   sending: { retry: 'waiting', retarget: 'sending', decide: 'decided' },
   decided: { retarget: 'decided', overrule: 'decided', settle: 'settled' },
   settled: { release: 'ended' },
