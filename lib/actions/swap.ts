@@ -1,10 +1,7 @@
 import { metaOf, type Action } from './action';
-import type { Key, Keys, TransactionId } from './tag';
+import { SWAP, type Key, type Keys, type TransactionId } from './tag';
 
 export const ASSIGN = '@@transaction/assign';
-
-/** Keys a `Swap` under the `meta` of a `@@transaction/assign`. */
-export const SWAP = Symbol.for('optimistic-epics.swap');
 
 /** Gives the value back with real ids in it. Whatever holds no temporary id keeps its identity. */
 export type Replacer = <T>(value: T) => T;

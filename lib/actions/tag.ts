@@ -7,7 +7,14 @@ export type Keys = Key | readonly Key[];
 export type RevertReason = 'error' | 'timeout' | 'superseded' | 'cancelled' | 'dependency';
 
 /** `key` and `type`, the trigger's, are what `selectPending` lists. */
-export type BeginTag = { id: TransactionId; phase: 'begin'; key?: Keys | undefined; type?: string };
+export type BeginTag = {
+  id: TransactionId;
+  phase: 'begin';
+  key?: Keys | undefined;
+  type?: string;
+  /** The guess was made before: in another tab, before a reload, or further up the log. */
+  again?: true;
+};
 export type CommitTag = { id: TransactionId; phase: 'commit'; replace?: boolean };
 /** The operators always set `reason` and `sent`; a revert written by hand has neither. */
 export type RevertTag = {
@@ -26,12 +33,11 @@ export type RebaseTag = { includes: readonly TransactionId[] };
 
 export const REVERT_ALL = '@@transaction/revertAll';
 
+/** Keys a `Swap` under the `meta` of a `@@transaction/assign`. */
+export const SWAP = Symbol.for('optimistic-epics.swap');
+
 /** Keys the ledger on the root state. */
 export const LEDGER = Symbol.for('optimistic-epics.ledger');
-
-/** Keys a pure function under `meta`, which the ledger maps over the entries it has logged. */
-export const REWRITE = Symbol.for('optimistic-epics.rewrite');
-export type Rewrite = <Entry extends { action: Action }>(entry: Entry) => Entry;
 
 export function listKeys(keys: Keys): readonly Key[] {
   return typeof keys === 'object' ? keys : [keys];
@@ -49,12 +55,13 @@ export function rebaseOf(action: Action): RebaseTag | undefined {
   return Array.isArray(tag?.includes) ? tag : undefined;
 }
 
-export function rewriteOf(action: Action): Rewrite | undefined {
-  return metaOf(action)?.[REWRITE] as Rewrite | undefined;
-}
-
 export function isTagged(action: Action): boolean {
   return !!(tagOf(action) ?? rebaseOf(action));
+}
+
+export function isGuessedAgain(action: Action): boolean {
+  const tag = tagOf(action);
+  return tag?.phase === 'begin' && !!tag.again;
 }
 
 /** True for a commit, a revert and `revertAll()`. */
@@ -65,5 +72,5 @@ export function isEnding(action: Action): boolean {
 
 /** True for an action that opens, ends or edits something in the ledger. */
 export function isForLedger(action: Action): boolean {
-  return isTagged(action) || action.type === REVERT_ALL || !!rewriteOf(action);
+  return isTagged(action) || action.type === REVERT_ALL || !!metaOf(action)?.[SWAP];
 }

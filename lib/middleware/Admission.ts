@@ -1,8 +1,8 @@
 import type { Action } from '../actions/action';
 import { invalid } from '../actions/check';
 import { swapOf } from '../actions/swap';
-import { REVERT_ALL, isEnding, rebaseOf, tagOf } from '../actions/tag';
-import { mark } from '../actions/transaction';
+import { REVERT_ALL, isEnding, isGuessedAgain, rebaseOf, tagOf } from '../actions/tag';
+import { mark, revert } from '../actions/transaction';
 import { Update } from '../transaction/Update';
 import { CANCELLED, failed, type Verdict } from '../transaction/verdict';
 import { emissionOf, type Delivery, type Emitted } from './Delivery';
@@ -112,6 +112,9 @@ export class Admission {
 
     if (owed.length) {
       for (const ending of owed) this.#deliver(ending, this.trailing);
+    } else if (!first && isGuessedAgain(unit)) {
+      // It moves to the back of the log.
+      if (standing === 'open') this.units.push(revert(delivery.transaction.id), unit);
     } else if (standing === 'open') {
       this.units.push(unit);
       this.#guessing.set(delivery, this.#guessing.get(delivery) ?? first);

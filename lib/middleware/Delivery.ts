@@ -53,7 +53,7 @@ export function emissionOf(action: Action): Emitted | undefined {
 export class Delivery implements AddOn {
   readonly transaction: Transaction;
   readonly origin: Origin;
-  /** The `tick` at which it was made. */
+  /** The `tick` that it dates from, which says whether a `revertAll()` covers it. */
   readonly time: number;
   readonly #conclude: (transaction: Transaction) => Action;
   #port: Port | undefined;
@@ -64,10 +64,15 @@ export class Delivery implements AddOn {
   #watchdog: Timer | undefined;
 
   /** `conclude` makes the tagged commit or revert for a transaction's verdict. */
-  constructor(plan: Plan, origin: Origin, conclude: (transaction: Transaction) => Action) {
+  constructor(
+    plan: Plan,
+    origin: Origin,
+    conclude: (transaction: Transaction) => Action,
+    time = plan.order,
+  ) {
     this.transaction = new Transaction({ ...plan, addOns: [...plan.addOns, this] });
     this.origin = origin;
-    this.time = plan.order;
+    this.time = time;
     this.#conclude = conclude;
   }
 

@@ -14,7 +14,9 @@ export interface Opening extends Omit<Plan, 'order' | 'emit'> {
   /** Its tagged begin. */
   readonly guess: Action;
   /** The store that its trigger came from, if that is known. */
-  readonly port: Port | undefined;
+  readonly port?: Port | undefined;
+  /** The `tick` that it counts as dispatched at, if not now. */
+  readonly time?: number;
   /** Makes its tagged commit or revert. */
   readonly conclude: (transaction: Transaction) => Action;
 }
@@ -26,7 +28,7 @@ export class Outlet implements Origin {
   readonly #subscriber: Subscriber<Action>;
   /** Until they have ended. */
   readonly #deliveries = new Set<Delivery>();
-  readonly #undecided = new Map<TransactionId, Transaction>();
+  readonly #undecided = new Map<TransactionId, Delivery>();
   /** The source, and each ending that is yet to be emitted. At none, the output completes. */
   #outstanding = 1;
   #port: Port | undefined;
@@ -70,7 +72,7 @@ export class Outlet implements Origin {
   }
 
   /** Opens a transaction, and adds its begin to an update for `emit`. */
-  open({ guess, port, conclude, addOns, ...plan }: Opening, update: Update): Delivery {
+  open({ guess, port, time, conclude, addOns, ...plan }: Opening, update: Update): Transaction {
     const bookkeeping: AddOn = {
       observe: ({ id }, { event, update }) => {
         if (event === 'release') this.#deliveries.delete(delivery);
@@ -81,15 +83,21 @@ export class Outlet implements Origin {
     };
     const emit = (update: Update): void => this.#emitEnding(update, delivery.port);
     const whole = { ...plan, order: tick(), emit, addOns: [...addOns, bookkeeping] };
-    const delivery: Delivery = new Delivery(whole, this, conclude);
+    const delivery: Delivery = new Delivery(whole, this, conclude, time);
     this.#outstanding += 1;
     this.#deliveries.add(delivery);
-    this.#undecided.set(plan.id, delivery.transaction);
+    this.#undecided.set(plan.id, delivery);
     delivery.transaction.open(update);
     const store = this.#port ?? port;
     if (store) delivery.join(store);
     update.actions.push(delivery.guess(guess));
-    return delivery;
+    return delivery.transaction;
+  }
+
+  /** Adds a further begin of a transaction that has no verdict yet. */
+  addGuess(id: TransactionId, guess: Action, update: Update): void {
+    const delivery = this.#undecided.get(id);
+    if (delivery) update.actions.push(delivery.guess(guess));
   }
 
   /** Emits an update's actions as one, and closes it. */
@@ -130,7 +138,7 @@ export class Outlet implements Origin {
 
   #fail(error: unknown): void {
     // All are decided before any is emitted, or the end of one would send the next in its queue.
-    const updates = [...this.#undecided.values()].map((transaction) => {
+    const updates = [...this.#undecided.values()].map(({ transaction }) => {
       const update = new Update();
       transaction.decide(STOPPED, update);
       return update;

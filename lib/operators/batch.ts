@@ -5,7 +5,7 @@ import { swapOf } from '../actions/swap';
 import { isEnding, isForLedger, tagOf } from '../actions/tag';
 import { begin } from '../actions/transaction';
 import { uniqueId } from '../actions/uniqueId';
-import type { Delivery, Port } from '../middleware/Delivery';
+import type { Port } from '../middleware/Delivery';
 import type { Owner } from '../middleware/Owner';
 import { Parcel } from '../middleware/Parcel';
 import { sightingOf } from '../middleware/sightings';
@@ -83,14 +83,14 @@ function conclude(transaction: Transaction): Action {
 
 /** Emits members at once, as the guesses of one transaction. The outlet reverts it if need be. */
 export function guessingBatch(outlet: Outlet): Batch {
-  let current: Delivery | undefined;
+  let current: Transaction | undefined;
   return {
     add(action) {
       // What belongs to another transaction, or is the server's word, can't be this one's guess.
       if (unitsOf(action).some(isForLedger)) return outlet.pass(action);
       const update = new Update();
-      if (current && !current.transaction.verdict) {
-        update.actions.push(current.guess(begin(current.transaction.id, action)));
+      if (current && !current.verdict) {
+        outlet.addGuess(current.id, begin(current.id, action), update);
       } else {
         const id = uniqueId();
         const plan = { id, trigger: action, key: undefined, addOns: [UNTIL_CLOSED], conclude };
@@ -99,7 +99,7 @@ export function guessingBatch(outlet: Outlet): Batch {
       }
       outlet.emit(update);
     },
-    close: () => current?.transaction.finish({}),
+    close: () => current?.finish({}),
     drop() {},
   };
 }

@@ -1,4 +1,4 @@
-import type { Observable, OperatorFunction } from 'rxjs';
+import { Observable, type OperatorFunction } from 'rxjs';
 import type { Action, Given } from '../actions/action';
 import type { Atom } from '../actions/atom';
 import { checkFunction } from '../actions/check';
@@ -8,7 +8,7 @@ import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import type { RequestContext } from '../request/Request';
 import type { ResponseLike } from '../request/answer';
 import type { TempIds } from '../temp-ids/createTempIds';
-import { createOperator } from './createOperator';
+import { Operation, operatorFor } from './Operation';
 import { checkOptions, type Concurrency, type Mapped, type OptimisticOptions } from './options';
 
 /** A trigger that declares a result gets it, or a `Response`. With `void`, it doesn't care. */
@@ -95,5 +95,7 @@ export function optimistic(
     checkFunction('apiCall', apiCall);
     checkOptions(options);
   }
-  return createOperator(apiCall, options);
+  const operator = operatorFor(apiCall, options);
+  return (source) =>
+    new Observable((subscriber) => new Operation(operator, subscriber).listen(source));
 }

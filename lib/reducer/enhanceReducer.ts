@@ -3,7 +3,6 @@ import { isOrdinary, unitsOf } from '../actions/atom';
 import { checkFunction } from '../actions/check';
 import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
-import { swapOf } from '../actions/swap';
 import { isForLedger } from '../actions/tag';
 import type { Produce } from './foldInDrafts';
 import { attach, catchUp, createLedger, ledgerOf, withEntry, type Ledger } from './ledger';
@@ -75,7 +74,7 @@ export function enhanceReducer(
 
   return (state, action) => {
     const units = isOrdinary(action) ? undefined : unitsOf(action);
-    const ordinary = !units?.some(concernsLedger);
+    const ordinary = !units?.some(isForLedger);
     const found = ledgerOf(state);
     if (ordinary && !found) return reduceRoot(slices, state, action);
 
@@ -91,10 +90,6 @@ export function enhanceReducer(
     }
     return attach(after, copyRoot);
   };
-}
-
-function concernsLedger(unit: Action): boolean {
-  return isForLedger(unit) || !!swapOf(unit);
 }
 
 /** Warns on the one dispatch that takes the oldest transaction's log past the mark. */

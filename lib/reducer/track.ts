@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { isEnding } from '../actions/tag';
+import { isEnding, isGuessedAgain } from '../actions/tag';
 import { fold } from './fold';
 import { confirmedOf, createHistory, record, type History } from './history';
 import { entriesOf, logOf, type Entry } from './log';
@@ -35,8 +35,10 @@ function add(track: Track, entry: Entry, guess: boolean, onError: OnError | unde
 
 function addArrivals(track: Track, arrivals: readonly Entry[], { pending }: Books): void {
   for (const entry of arrivals) {
-    // A transaction must end even if its ending throws. Any other throw reaches the caller.
-    add(track, entry, isGuess(pending, entry), isEnding(entry.action) ? track.onError : undefined);
+    // A transaction must end even if its ending throws, and a stored write must not be lost because
+    // its row has yet to load. Any other throw reaches the caller.
+    const forgiven = isEnding(entry.action) || isGuessedAgain(entry.action);
+    add(track, entry, isGuess(pending, entry), forgiven ? track.onError : undefined);
   }
 }
 

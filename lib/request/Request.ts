@@ -33,6 +33,8 @@ export interface RequestOptions {
   readonly retry: number | RetryConfig | undefined;
   /** Has the last word on an answer. */
   readonly judge: (answer: Answer, trigger: Action) => Answer;
+  /** Returns an error for an answer that is to count for nothing, and closes a gate until it may not. */
+  readonly suspend?: ((answer: Answer, transaction: Transaction) => unknown) | undefined;
 }
 
 function verdictFor(error: unknown): Verdict {
@@ -46,6 +48,7 @@ export class Request implements AddOn {
   /** The attempt in flight, or the wait for the next. */
   #work = Subscription.EMPTY;
   #wait: Wait | undefined;
+  #failures = 0;
 
   constructor(options: RequestOptions) {
     this.#options = options;
@@ -62,7 +65,7 @@ export class Request implements AddOn {
 
   #attempt(transaction: Transaction): void {
     if (transaction.state !== 'sending') return;
-    const { apiCall, timeout, judge } = this.#options;
+    const { apiCall, timeout } = this.#options;
     const { id, attempts, target } = transaction;
     const answers = attempt(
       (getSignal) =>
@@ -77,14 +80,19 @@ export class Request implements AddOn {
     );
     // Made first, because the answer or a cancellation may come before `subscribe` returns.
     const work = (this.#work = new Subscription());
-    work.add(answers.subscribe((answer) => this.#take(transaction, judge(answer, target.trigger))));
+    work.add(answers.subscribe((answer) => this.#take(transaction, answer)));
   }
 
-  #take(transaction: Transaction, answer: Answer): void {
+  #take(transaction: Transaction, given: Answer): void {
+    const { judge, suspend, retry = 0 } = this.#options;
+    const early = suspend?.(given, transaction);
+    const answer = early ? given : judge(given, transaction.target.trigger);
+    const suspension = early ?? (answer === given ? undefined : suspend?.(answer, transaction));
+    if (suspension) return this.#retry(transaction, suspension, undefined);
     if (answer.ok) return transaction.finish({ result: answer.result });
-    const { retry = 0 } = this.#options;
     const { count = Infinity, delay } = typeof retry === 'number' ? { count: retry } : retry;
-    if (answer.final || transaction.attempts > count) {
+    this.#failures += 1;
+    if (answer.final || this.#failures > count) {
       transaction.finish(verdictFor(answer.error));
     } else {
       this.#retry(transaction, answer.error, delay);
@@ -97,7 +105,7 @@ export class Request implements AddOn {
       this.#wait = { reason: 'retry', until: asyncScheduler.now() + milliseconds };
     };
     const pause = (): ObservableInput<unknown> => {
-      if (typeof delay === 'function') return delay(error, transaction.attempts, announce);
+      if (typeof delay === 'function') return delay(error, this.#failures, announce);
       if (delay === undefined) return [0];
       announce(delay);
       return after(delay);

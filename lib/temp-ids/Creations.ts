@@ -1,7 +1,15 @@
 import { asapScheduler, type Subscription } from 'rxjs';
 import type { Action, Fields } from '../actions/action';
-import { ASSIGN, SWAP, type Swap } from '../actions/swap';
-import { isTagged, rebaseOf, tagOf, type Key, type Keys, type TransactionId } from '../actions/tag';
+import { ASSIGN, type Swap } from '../actions/swap';
+import {
+  SWAP,
+  isTagged,
+  rebaseOf,
+  tagOf,
+  type Key,
+  type Keys,
+  type TransactionId,
+} from '../actions/tag';
 import { mark } from '../actions/transaction';
 import { after, wakeInTurn } from '../request/time';
 import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
@@ -101,7 +109,9 @@ export class Creations {
       !dependencies.createOf(temp) && this.#table.get(temp) === undefined;
     if (!role.names.some(isUnheardOf)) return undefined;
     return after(PATIENCE).subscribe(() => {
-      if ([...dependencies.awaitedBy(transaction)].some(isUnheardOf)) transaction.finish(ORPHANED);
+      if ([...dependencies.awaitedBy(transaction)].some(isUnheardOf)) {
+        transaction.finish({ ...ORPHANED, unheardOf: true });
+      }
     });
   }
 
@@ -119,7 +129,8 @@ export class Creations {
       if (realIds.has(temp)) continue;
       const orphans = this.dependencies.dependentsOf(temp);
       this.dependencies.removeRow(temp);
-      for (const orphan of orphans) orphan.decide(ORPHANED, update);
+      const fate = verdict?.stopped ? { ...ORPHANED, stopped: verdict.stopped } : ORPHANED;
+      for (const orphan of orphans) orphan.decide(fate, update);
     }
     if (realIds.size) {
       preface.push(...this.#swapsFor(realIds));

@@ -25,6 +25,8 @@ export interface TempIds {
       created: Readonly<Record<TransactionId, Keys>>;
     },
   ): (A & { meta: { rebase: RebaseTag } }) | Atom;
+  /** @internal Takes note of a real id from before a reload, unless its create is under way. */
+  learn(temp: string, real: Key): void;
   /** @internal The add-on for a trigger's transaction. Changes nothing, and throws for a bad one. */
   follow(trigger: Action, callbacks: Callbacks, report: (error: unknown) => void): AddOn;
 }
@@ -68,6 +70,10 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
         ids.push(id);
       }
       return asOne([...creations.assignEarly(realIds), rebase(action, { includes: ids })]) as Atom;
+    },
+
+    learn(temp, real) {
+      if (!creations.dependencies.createOf(temp)) table.set(temp, real);
     },
 
     follow(trigger, callbacks, report) {

@@ -49,11 +49,14 @@ export function roleOf(
   const names = findTempIds({ ...trigger, meta: undefined });
   for (const temp of creates) names.delete(temp);
 
+  // A key is asked for twice at a swap, and one report of a fault is enough.
+  let reported = false;
   function reporting<T>(call: () => T): T | undefined {
     try {
       return call();
     } catch (error) {
-      context.report(error);
+      if (!reported) context.report(error);
+      reported = true;
       return undefined;
     }
   }

@@ -7,8 +7,10 @@ export interface Verdict {
   readonly result?: unknown;
   /** Present, even if undefined, for a failure. */
   readonly error?: unknown;
-  /** Its stream was unsubscribed or failed. Nobody asked for this write to be undone. */
+  /** Its stream, or that of a create it waits for, was unsubscribed or failed. Nobody asked for that. */
   readonly stopped?: true;
+  /** It names a row whose create this store has never heard of. */
+  readonly unheardOf?: true;
 }
 
 export const CANCELLED: Verdict = { reason: 'cancelled' };

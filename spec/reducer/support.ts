@@ -1,5 +1,6 @@
 import { combineReducers } from 'redux';
-import { ASSIGN, SWAP } from '../../lib/actions/swap';
+import { ASSIGN } from '../../lib/actions/swap';
+import { SWAP } from '../../lib/actions/tag';
 import { createReplacer } from '../../lib/temp-ids/createReplacer';
 import { plus } from '../support/store';
 
