@@ -39,6 +39,8 @@ export function endingOf(
     report(thrown);
   }
   if (reason) return tagEnding(transaction, revertOf(trigger, verdict));
-  // With nothing to put in its place, the guess stays.
-  return tagEnding(transaction, commitOf(trigger, result), replace && !commit && hasResult(result));
+  if (!replace || commit) return tagEnding(transaction, commitOf(trigger, result));
+  // With nothing to put in its place, the guess stays, and no reducer takes `''` for the row.
+  if (!hasResult(result)) return tagEnding(transaction, commitOf(trigger, undefined));
+  return tagEnding(transaction, commitOf(trigger, result), true);
 }

@@ -1,6 +1,7 @@
-import { Observable, catchError, defaultIfEmpty, from, of, take, timeout } from 'rxjs';
+import { Observable, catchError, first, from, timeout } from 'rxjs';
 import { invalid } from '../actions/check';
-import { readAnswer, type Answer } from './answer';
+import { isProgress, readAnswer, readFailure, type Answer } from './answer';
+import { discardBody } from './response';
 import { LONGEST_TIMER } from './time';
 
 /** `getSignal` is a function because a signal costs more to make than all the rest of a request. */
@@ -17,8 +18,14 @@ export function attempt(call: Call, limit = Infinity): Observable<Answer> {
       subscriber.next(answer);
       subscriber.complete();
     };
-    const next = (value: unknown): void => readAnswer(value, done);
-    const error = (error: unknown): void => done({ ok: false, error });
+    // A promise may settle after its attempt was abandoned, if the app didn't pass on the signal.
+    const error = (thrown: unknown): void => {
+      if (subscriber.closed) return discardBody(thrown);
+      answered = true;
+      subscriber.error(thrown);
+    };
+    const next = (value: unknown): void =>
+      subscriber.closed ? discardBody(value) : readAnswer(value, done, error);
 
     subscriber.add(() => {
       if (!answered) control().abort();
@@ -29,11 +36,10 @@ export function attempt(call: Call, limit = Infinity): Observable<Answer> {
       if (returned?.then) {
         returned.then(next, error);
       } else if (returned?.subscribe) {
-        const first = from(returned as Observable<unknown>).pipe(
-          take(1),
-          defaultIfEmpty(undefined),
+        const values = from(returned as Observable<unknown>).pipe(
+          first((value) => !isProgress(value), undefined),
         );
-        subscriber.add(first.subscribe({ next, error }));
+        subscriber.add(values.subscribe({ next, error }));
       } else {
         // The request may have gone out, and would go out again.
         const error = invalid('what apiCall returns', 'a promise or an observable', returned);
@@ -43,9 +49,7 @@ export function attempt(call: Call, limit = Infinity): Observable<Answer> {
       error(thrown);
     }
   });
-  if (limit > LONGEST_TIMER) return answers;
-  return answers.pipe(
-    timeout(limit),
-    catchError((error: unknown) => of<Answer>({ ok: false, error })),
-  );
+  // The wait for a failure's body comes after the limit, or a slow 422 would pass for a timeout.
+  const limited = limit > LONGEST_TIMER ? answers : answers.pipe(timeout(limit));
+  return limited.pipe(catchError(readFailure));
 }

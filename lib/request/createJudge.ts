@@ -1,20 +1,62 @@
 import type { Action } from '../actions/action';
-import type { Answer } from './answer';
+import { invalid } from '../actions/check';
+import { hasEnv } from '../actions/env';
+import { isPlain } from '../actions/plain';
+import { isRedirectToPage, type Answer } from './answer';
 
 export type Check = (
   result: unknown,
   context: { response: Response | undefined; trigger: Action },
-) => void;
+) => unknown;
 
 /** Makes, for one operator, the last word on each answer: the app's `check` may fail a success. */
 export function createJudge(check: Check | undefined): (answer: Answer, trigger: Action) => Answer {
+  const warned = new Set<string>();
   return (answer, trigger) => {
     if (!answer.ok) return answer;
+    const { result, response } = answer;
+    if (hasEnv && process.env.NODE_ENV !== 'production') {
+      if (!check) warnOfDoubts(result, response, trigger, warned);
+    }
     try {
-      check?.(answer.result, { response: answer.response, trigger });
+      const returned = check?.(result, { response, trigger });
+      if (returned instanceof Promise) {
+        // Its throw would come after the commit, so every failure would pass for a success.
+        returned.catch(() => {});
+        throw invalid('check', 'synchronous', returned);
+      }
       return answer;
     } catch (error) {
       return { ok: false, error, final: true };
     }
   };
+}
+
+function isFilled(value: unknown): boolean {
+  return Array.isArray(value) || isPlain(value) ? Object.keys(value).length > 0 : !!value;
+}
+
+/** Tells of each kind of success that looks like a failure, once. */
+function warnOfDoubts(
+  result: unknown,
+  response: Response | undefined,
+  { type }: Action,
+  warned: Set<string>,
+): void {
+  function warn(kind: string, doubt: string): void {
+    if (warned.has(kind)) return;
+    warned.add(kind);
+    console.warn(
+      `optimistic-epics: "${type}" counts as a success, but ${doubt}. If that is a failure, throw ` +
+        'from the `check` option. If not, `check: () => {}` silences this.',
+    );
+  }
+
+  const fields = (result ?? {}) as Record<string, unknown>;
+  const field = ['error', 'errors'].find((name) => isFilled(fields[name]));
+  if (field) warn('errors', `its result has \`${field}\``);
+  if (response && isRedirectToPage(response)) {
+    // The query is left out, as it may hold a secret.
+    warn('redirect', `it was redirected to an HTML page (${response.url.split(/[?#]/)[0]})`);
+  }
 }

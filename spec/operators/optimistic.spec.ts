@@ -134,16 +134,18 @@ describe('apiCall', () => {
     expect([emitted[1].type, emitted[1].payload]).toEqual(['add/commit', body]);
   });
 
-  it('that gives a Response that is not ok reverts with its status', () => {
+  it('that gives a Response that is not ok reverts with its status', async () => {
     const response = new Response('{}', { status: 409 });
     const revert = vi.fn(() => plus());
     const [plain, mapped] = [run(() => of(response)), run(() => of(response), { revert })];
     plain.send(add());
     mapped.send(add());
+    await vi.waitUntil(() => plain.emitted[1] && mapped.emitted[1], { interval: 1 });
     expect(plain.emitted[1].payload).toEqual({
       name: 'HttpError',
       message: expect.stringContaining('409'),
       status: 409,
+      data: {},
     });
     expect(revert.mock.calls[0][0].response).toBe(response);
   });

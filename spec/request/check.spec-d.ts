@@ -1,0 +1,36 @@
+import {
+  backoff,
+  createOptimisticAction,
+  optimistic,
+  type SerializedError,
+} from 'optimistic-epics';
+import { of } from 'rxjs';
+import { expectTypeOf, it } from 'vitest';
+
+type Reply = { data?: number; errors?: { message: string }[] };
+const add = createOptimisticAction<string, Reply>('add');
+
+it("infers check's result from apiCall, and its trigger from the stream", () => {
+  of({ type: 'add', payload: 'a' }).pipe(
+    optimistic(({ payload }) => of({ error: payload }), {
+      check(result, { response, trigger }) {
+        expectTypeOf(result).toEqualTypeOf<{ error: string }>();
+        expectTypeOf(response).toEqualTypeOf<Response | undefined>();
+        expectTypeOf(trigger.payload).toBeString();
+      },
+    }),
+  );
+});
+
+it("gives check a Response's body as the trigger declares it", () => {
+  of(add('a')).pipe(
+    optimistic(() => fetch('/'), {
+      check: (result) => expectTypeOf(result).toEqualTypeOf<Reply>(),
+    }),
+  );
+});
+
+it('leaves an error and its data unknown', () => {
+  expectTypeOf<SerializedError['data']>().toBeUnknown();
+  backoff({ retryOn: (error) => (expectTypeOf(error).toBeUnknown(), error instanceof TypeError) });
+});
