@@ -1,4 +1,4 @@
-import { ReplaySubject, defer, filter, from, fromEvent, take } from 'rxjs';
+import { ReplaySubject, defer, filter, from, fromEvent, interval, share, take, tap } from 'rxjs';
 import type { Observable, ObservableInput, Subscription } from 'rxjs';
 import { isAction } from '../actions/action';
 import { invalid } from '../actions/check';
@@ -8,13 +8,35 @@ import { GATE } from './streams';
 import { wakeInTurn } from './time';
 import { watch } from './watch';
 
+const POLL_INTERVAL = 500;
+
 /** Where there is no `navigator.onLine`, as in Node, it counts as online. */
-function fromBrowser(): Observable<unknown> {
-  return defer(() =>
-    (globalThis as Partial<typeof globalThis>).navigator?.onLine === false
-      ? fromEvent(globalThis, 'online')
-      : [true],
+function isOnline(): boolean {
+  return (globalThis as Partial<typeof globalThis>).navigator?.onLine !== false;
+}
+
+function fromWindow(): Observable<unknown> {
+  return defer(() => (isOnline() ? [true] : fromEvent(globalThis, 'online')));
+}
+
+/** Chromium sends a worker no `online` event, though it keeps `navigator.onLine` up to date. */
+function fromWorker(): Observable<unknown> {
+  let isPolling = false;
+  const stop = (): void => {
+    isPolling = false;
+  };
+  const poll = interval(POLL_INTERVAL).pipe(
+    filter(isOnline),
+    tap({ subscribe: () => (isPolling = true), next: stop, unsubscribe: stop }),
+    take(1),
+    share(),
   );
+  // Between two polls, a new request must not overtake those that are waiting.
+  return defer(() => (isOnline() && !isPolling ? [true] : poll));
+}
+
+function fromBrowser(): Observable<unknown> {
+  return 'WorkerGlobalScope' in globalThis ? fromWorker() : fromWindow();
 }
 
 function fromStream(online: ObservableInput<boolean>): Observable<unknown> {

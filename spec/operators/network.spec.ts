@@ -1,4 +1,4 @@
-import { backoff, optimistic, whenOnline } from 'optimistic-epics';
+import { backoff, optimistic, revertAll, whenOnline } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
 import { Subject, throwError } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
@@ -11,6 +11,7 @@ beforeEach(() => void vi.useFakeTimers({ now: 1000 }));
 afterEach(() => {
   vi.useRealTimers();
   vi.unstubAllGlobals();
+  vi.unstubAllEnvs();
 });
 
 describe('backoff', () => {
@@ -36,13 +37,20 @@ describe('backoff', () => {
   });
 
   it.each([
-    [399, 1],
+    [200, 1],
+    [300, 0],
+    [399, 0],
     [400, 0],
     [404, 0],
     [408, 1],
+    [409, 0],
+    [425, 1],
     [429, 1],
     [499, 0],
     [500, 1],
+    [501, 0],
+    [503, 1],
+    [505, 0],
     [0, 1],
   ])('after a %i retries %i times', (status, count) => {
     expect(waits({ status }, { count: 1 })).toHaveLength(count);
@@ -61,7 +69,47 @@ describe('backoff', () => {
     expect(waits(error, { count: 1, random: () => 1 })).toEqual([wait]);
   });
 
+  const asking = (wait, date, status = 503) => ({
+    response: { status, headers: { 'retry-after': wait, date } },
+  });
+
   it.each([
+    ['Sun, 06 Nov 1994 08:49:37 GMT'],
+    ['Sunday, 06-Nov-94 08:49:37 GMT'],
+    ['Sun Nov  6 08:49:37 1994'],
+  ])("reads %s against the answer's Date, in any time zone", (date) => {
+    vi.stubEnv('TZ', 'Asia/Tokyo');
+    expect(waits(asking(date, 'Sun, 06 Nov 1994 08:49:30 GMT'), { count: 1 })).toEqual([7000]);
+    expect(waits(asking('Sun, 06 Nov 1994 08:49:40 GMT', date), { count: 1 })).toEqual([3000]);
+  });
+
+  it('takes a year of two digits for the nearest that HTTP allows', () => {
+    vi.setSystemTime(Date.UTC(2060, 0, 1));
+    expect(waits(asking('Thursday, 01-Jan-60 00:00:09 GMT', 'junk'), { count: 1 })).toEqual([9000]);
+  });
+
+  it('waits a day if it is asked to, and gives up if it is asked for longer', () => {
+    expect(waits(asking('86400'), { count: 1 })).toEqual([86_400_000]);
+    expect(waits(asking('31536000'), { retryOn: () => true })).toEqual([]);
+    expect(waits(asking('Fri, 01 Jan 1971 00:00:00 GMT'))).toEqual([]);
+  });
+
+  it.each([
+    [asking('0', undefined, 409), 1],
+    [new Response(null, { status: 409, headers: { 'retry-after': '1' } }), 1],
+    [new DOMException('stop', 'AbortError'), 0],
+    [{ name: 'CanceledError' }, 0],
+    [{ networkError: new DOMException('stop', 'AbortError') }, 0],
+    [new DOMException('slow', 'TimeoutError'), 1],
+  ])('tells a refusal from a mishap, unless retryOn overrules it (%#)', (error, count) => {
+    const retryOn = vi.fn(() => !count);
+    expect(waits(error, { count: 1 })).toHaveLength(count);
+    expect(waits(error, { count: 1, retryOn })).toHaveLength(1 - count);
+    expect(retryOn.mock.calls).toEqual([[error]]);
+  });
+
+  it.each([
+    [{ retryOn: [503] }, /retryOn must be a function/],
     [{ count: -1 }, /count must be/],
     [{ base: NaN }, /base must be/],
     [{ max: -1 }, /max must be/],
@@ -128,6 +176,27 @@ describe('whenOnline', () => {
       setOnline(true);
       expect(api.calls).toHaveLength(2);
     });
+  });
+
+  it('polls in a worker, which gets no event, for only as long as a request waits', () => {
+    const navigator = { onLine: false };
+    vi.stubGlobal('navigator', navigator);
+    vi.stubGlobal('WorkerGlobalScope', class {});
+    const api = createApi();
+    const app = appWith(api, { delay: whenOnline() });
+    app.dispatch(add(0));
+    app.dispatch(revertAll());
+    expect(vi.getTimerCount()).toBe(0);
+
+    app.dispatch(add(1));
+    vi.advanceTimersByTime(5200);
+    app.dispatch(add(2));
+    navigator.onLine = true;
+    app.dispatch(add(3));
+    expect(api.sent()).toEqual([]);
+    vi.advanceTimersByTime(300);
+    app.dispatch(add(4));
+    expect([api.sent(), vi.getTimerCount()]).toEqual([[1, 2, 3, 4], 0]);
   });
 
   it('counts as online where there is no navigator', () => {
