@@ -5,7 +5,7 @@ import { combineReducers } from 'redux';
 import { combineEpics } from 'redux-observable';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { createApi } from '../support/store';
-import { createStore } from './setups/devtools';
+import { createStore } from './instrumented';
 import { add, added, epicFor, expectSilence, todos } from './todos';
 
 const { commit, importState, jumpToState, toggleAction } = ActionCreators;

@@ -1,73 +1,21 @@
-import { on, once } from 'node:events';
-import { createServer } from 'node:http';
-import { json } from 'node:stream/consumers';
-import axios from 'axios';
 import { backoff, revertAll } from 'optimistic-epics';
-import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import XMLHttpRequest from 'xhr2';
-import { createApp } from '../support/store';
+import { describe, expect, test, vi } from 'vitest';
+import { withKy, withRtkQuery } from './clients';
+import { NOW, milk, saveWith, until, useServer } from './loopback';
 import { withAjax, withAxios, withFetch } from './setups/http';
-import { add, epicFor, expectSilence, todos } from './todos';
+import { expectSilence } from './todos';
 
-const NOW = Date.UTC(2030, 0, 1);
-const milk = { title: 'Milk' };
-let server;
-let requests;
-
-axios.defaults.proxy = false;
+const { url, nextRequest } = useServer();
 expectSilence();
 
-beforeEach(async () => {
-  server = createServer().listen(0, '127.0.0.1');
-  requests = on(server, 'request');
-  await once(server, 'listening');
-  vi.stubGlobal('XMLHttpRequest', XMLHttpRequest);
-  // RxJS waits with these. Sockets keep real time.
-  vi.useFakeTimers({ now: NOW, toFake: ['Date', 'setInterval', 'clearInterval'] });
-});
-
-afterEach(() => {
-  vi.useRealTimers();
-  vi.unstubAllGlobals();
-  server.close().closeAllConnections();
-});
-
-async function nextRequest() {
-  const [request, response] = (await requests.next()).value;
-  const closed = once(response, 'close');
-  return {
-    body: await json(request),
-    key: request.headers['idempotency-key'],
-    closed,
-    hangUp: () => response.destroy(),
-    reply: (status, body = {}, headers = {}) =>
-      response
-        .writeHead(status, { 'content-type': 'application/json', ...headers })
-        .end(JSON.stringify(body)),
-  };
-}
-
-/** Turns the event loop until the sockets have had their effect. */
-async function until(condition) {
-  const deadline = performance.now() + 20_000;
-  while (!condition()) {
-    if (performance.now() > deadline) throw new Error(`Never true: ${condition}`);
-    await new Promise(setImmediate);
-  }
-}
-
 describe.each([
-  ['fetch', withFetch, 'HttpError'],
-  ['axios', withAxios, 'AxiosError'],
-  ['rxjs/ajax', withAjax, 'AjaxError'],
-])('%s as apiCall', (_name, client, errorName) => {
-  function save(options) {
-    const call = vi.fn(client(`http://127.0.0.1:${server.address().port}/todos`));
-    const app = createApp({ todos }, epicFor(add, call, options));
-    app.dispatch(add(milk));
-    const ending = () => app.seen.find(({ type }) => /(commit|revert)$/.test(type));
-    return { ...app, call, ending: () => until(ending).then(ending) };
-  }
+  ['fetch', withFetch, 'HttpError', undefined],
+  ['ky', withKy, 'HTTPError', undefined],
+  ['axios', withAxios, 'AxiosError', undefined],
+  ['rxjs/ajax', withAjax, 'AjaxError', 0],
+  ['RTK Query', withRtkQuery, 'Error', 'FETCH_ERROR'],
+])('%s as apiCall', (_name, client, errorName, brokenStatus) => {
+  const save = (options) => saveWith(client(url()), options);
 
   test('shows the guess, sends the payload, and commits with the body', async () => {
     const app = save();
@@ -77,7 +25,36 @@ describe.each([
     request.reply(200, { id: 42 });
     const { type, payload, meta } = await app.ending();
     expect([type, payload]).toEqual(['todos/add/commit', { id: 42 }]);
-    expect(request.key).toBe(meta.transaction.id);
+    expect(request.key).toBe(`"${meta.transaction.id}"`);
+  });
+
+  test.each([204, 200])('keeps the guess under replace when a %i has no body', async (status) => {
+    const app = save({ replace: true });
+    (await nextRequest()).reply(status, '');
+    const { type, payload } = await app.ending();
+    expect([type, payload]).toEqual(['todos/add/commit', undefined]);
+    expect(app.getState()).toStrictEqual({ todos: [milk] });
+  });
+
+  test.each([
+    ['JSON', { errors: { title: ['trop long, désolé'] } }],
+    ['JSON with a status of its own', { status: 'bad', data: 1, body: 2 }],
+    ['a list', ['title']],
+    ['nothing', undefined],
+  ])('gives reducers the body of a refusal that is %s', async (_what, body) => {
+    const app = save();
+    (await nextRequest()).reply(422, body ?? '');
+    const { payload } = await app.ending();
+    expect([payload.status, payload.data]).toEqual([422, body]);
+    expect(JSON.parse(JSON.stringify(payload))).toStrictEqual(payload);
+  });
+
+  test('gives the text of a refusal that is not JSON, and does not ask again', async () => {
+    const app = save({ retry: backoff() });
+    (await nextRequest()).reply(404, '<h1>Not found</h1>', { 'content-type': 'text/html' });
+    // XMLHttpRequest drops what it cannot parse.
+    const text = client === withAjax ? undefined : '<h1>Not found</h1>';
+    expect((await app.ending()).payload.data).toBe(text);
   });
 
   test.each([422, 500])('reverts a %i with that status in a plain payload', async (status) => {
@@ -95,7 +72,7 @@ describe.each([
     (await nextRequest()).hangUp();
     const { payload, meta } = await app.ending();
     expect(meta.transaction).toMatchObject({ phase: 'revert', reason: 'error', sent: true });
-    expect(payload.status).toBe(client === withAjax ? 0 : undefined);
+    expect(payload.status).toBe(brokenStatus);
   });
 
   test.each([
@@ -109,21 +86,53 @@ describe.each([
     expect((await app.ending()).meta.transaction).toMatchObject({ reason, sent: true });
   });
 
+  // xhr2 never reports this cut, so the browser specs have it.
+  if (client !== withAjax) {
+    test('does not hang on a connection that is cut in the body of a success', async () => {
+      const app = save();
+      (await (await nextRequest()).start(200)).destroy();
+      // A `Response` says that the write was made. The other clients throw.
+      const ending = client === withFetch || client === withKy ? 'commit' : 'revert';
+      expect((await app.ending()).type).toBe(`todos/add/${ending}`);
+    });
+
+    test('gives up on a refusal that is cut in its body', async () => {
+      const app = save({ retry: backoff() });
+      (await (await nextRequest()).start(422)).destroy();
+      const { type, payload } = await app.ending();
+      expect(type).toBe('todos/add/revert');
+      expect(payload).not.toHaveProperty('data');
+    });
+  }
+
   describe('with backoff', () => {
     const retry = backoff({ count: 1, base: 100, random: () => 1 });
     const date = new Date(NOW + 9000).toUTCString();
+    const ahead = {
+      date: 'Tue, 01 Jan 2030 05:00:00 GMT',
+      'retry-after': 'Tue Jan  1 05:00:04 2030',
+    };
 
-    test.each([
+    const withHeaders = [
       ['a 429 with Retry-After in seconds', 7000, (r) => r.reply(429, {}, { 'retry-after': '7' })],
       ['a 503 with Retry-After as a date', 9000, (r) => r.reply(503, {}, { 'retry-after': date })],
+      ['a 503 from a server whose clock is ahead', 4000, (r) => r.reply(503, {}, ahead)],
+      ['a 409 with Retry-After', 1000, (r) => r.reply(409, {}, { 'retry-after': '1' })],
+    ];
+
+    test.each([
+      // RTK Query's errors have no headers.
+      ...(client === withRtkQuery ? [] : withHeaders),
       ['a 408', 100, (r) => r.reply(408)],
+      ['a 425', 100, (r) => r.reply(425)],
       ['a 500', 100, (r) => r.reply(500)],
       ['a broken connection', 100, (r) => r.hangUp()],
     ])('retries %s after %i ms, under the same key', async (_what, wait, fail) => {
-      const app = save({ retry });
+      const delay = vi.fn(retry.delay);
+      const app = save({ retry: { ...retry, delay } });
       const first = await nextRequest();
       fail(first);
-      await until(() => vi.getTimerCount());
+      await until(() => delay.mock.calls.length);
       vi.advanceTimersByTime(wait - 1);
       expect(app.call).toHaveBeenCalledTimes(1);
       vi.advanceTimersByTime(1);

@@ -6,10 +6,9 @@ import { ajax } from 'rxjs/ajax';
 type Save = { type: string; payload: object };
 const keyed = (id: string | number) => ({
   'content-type': 'application/json',
-  'idempotency-key': String(id),
+  'idempotency-key': `"${id}"`,
 });
 
-// A `Response` commits with its JSON body, or reverts if it is not `ok`.
 export const withFetch =
   (url: string) =>
   ({ payload }: Save, { id, signal }: RequestContext) =>
