@@ -1,10 +1,12 @@
-import { atom, begin, commit, enhanceReducer, revert } from 'optimistic-epics';
 import { combineReducers, legacy_createStore as createStore } from 'redux';
 import type { Reducer, Store, UnknownAction } from 'redux';
 import optimist from 'redux-optimist';
 import manager from 'redux-optimistic-manager';
 import ui from 'redux-optimistic-ui';
 import type { State } from './app';
+import { library } from './library';
+
+const { atom, begin, commit, enhanceReducer, revert } = library;
 
 /** One library in a real store, driven the way its own manual says. */
 export interface Engine {

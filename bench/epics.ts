@@ -1,20 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  atom,
-  begin,
-  bufferAtom,
-  commit,
-  enhanceReducer,
-  optimistic,
-  revert,
-} from 'optimistic-epics';
-import {
-  selectIsPending,
-  selectPending,
-  transactionMiddleware,
-  type Concurrency,
-} from 'optimistic-epics';
+import type { Concurrency } from 'optimistic-epics';
 import { applyMiddleware, combineReducers, legacy_createStore as createStore } from 'redux';
 import type { Reducer, Store, UnknownAction } from 'redux';
 import { batchActions, enableBatching } from 'redux-batched-actions';
@@ -22,8 +8,13 @@ import { createEpicMiddleware } from 'redux-observable';
 import { catchError, filter, from, map, mergeMap, of, pipe, startWith } from 'rxjs';
 import type { Observable, OperatorFunction } from 'rxjs';
 import { bump, createSlices, edit } from './app';
+import { idle } from './idle';
+import { library } from './library';
 import { ms, printTable, race, times, verdict, type Contestant } from './measure';
 import { range } from './workloads';
+
+const { atom, begin, bufferAtom, commit, enhanceReducer, optimistic, revert } = library;
+const { selectIsPending, selectPending, transactionMiddleware } = library;
 
 export type Save = { type: 'save'; payload: number };
 export const save = (payload: number): Save => ({ type: 'save', payload });
@@ -41,18 +32,6 @@ export function storeWith(
   const isSave = (action: UnknownAction): action is Save => action.type === 'save';
   epics.run((action$) => action$.pipe(filter(isSave), operator(action$)));
   return store;
-}
-
-export function idle(store: Store): Promise<void> {
-  return new Promise((resolve) => {
-    const unsubscribe = store.subscribe(check);
-    function check(): void {
-      if (selectIsPending(store.getState())) return;
-      unsubscribe();
-      resolve();
-    }
-    check();
-  });
 }
 
 /** Dispatches triggers in bursts, and lets each burst's requests end before the next. */
@@ -73,7 +52,7 @@ function saving(
   };
 }
 
-const answer = (_trigger: Save): Promise<string> => Promise.resolve('ok');
+export const answer = (_trigger: Save): Promise<string> => Promise.resolve('ok');
 
 function byHand(
   request: (trigger: Save) => Promise<string>,
@@ -124,76 +103,66 @@ function outage(buffered: boolean): Contestant {
   };
 }
 
-export async function operators(): Promise<void> {
-  const rows = [['measure', 'time', 'against', 'its time', 'ratio', 'target']];
-  async function compare(
-    name: string,
-    ours: Contestant,
-    rival: string,
-    theirs: Contestant,
-    most?: number,
-  ) {
-    const best = await race({ ours, theirs });
-    const ratio = best.ours! / best.theirs!;
-    const cells = [name, ms(best.ours!), rival, ms(best.theirs!)];
-    rows.push([
-      ...cells,
-      verdict(times(ratio), ratio <= (most ?? Infinity)),
-      most ? times(most) : 'none',
-    ]);
-  }
+const policy = (
+  concurrency: Concurrency,
+  key: (trigger: Save) => number,
+): OperatorFunction<Save, UnknownAction> =>
+  optimistic(answer, { begin: guessOf, concurrency, key });
+const keyed = policy('switch', ({ payload }) => payload);
+const queued = policy('concat', () => 0);
+const root = combineReducers(createSlices());
+const batched = batching(enableBatching(root), (actions) => ({ ...batchActions(actions) }));
 
-  const plain = optimistic(answer, { begin: guessOf });
-  await compare(
+type Duel = [name: string, ours: Contestant, rival: string, theirs: Contestant, most?: number];
+
+const DUELS: Duel[] = [
+  [
     '10,000 requests, 8 at a time',
-    saving(plain, 10_000, 8),
+    saving(optimistic(answer, { begin: guessOf }), 10_000, 8),
     'mergeMap by hand',
     saving(byHand(answer), 10_000, 8),
     1.5,
-  );
-
-  const root = combineReducers(createSlices());
-  const batched = batching(enableBatching(root), (actions) => ({ ...batchActions(actions) }));
-  await compare(
+  ],
+  [
     '500 atoms of 100, function form',
     batching(enhanceReducer(root), atom),
     'redux-batched-actions',
     batched,
     1.05,
-  );
-  await compare(
+  ],
+  [
     '500 atoms of 100, object form',
     batching(enhanceReducer(createSlices()), atom),
     'redux-batched-actions',
     batched,
     1.05,
-  );
-
-  const policy = (
-    concurrency: Concurrency,
-    key: (trigger: Save) => number,
-  ): OperatorFunction<Save, UnknownAction> =>
-    optimistic(answer, { begin: guessOf, concurrency, key });
-  const keyed = policy('switch', ({ payload }) => payload);
-  const queued = policy('concat', () => 0);
+  ],
   // The same number of requests on both sides, so a ratio of 1.2 is 12 times the time at ten times the size.
-  for (const [name, operator] of [
-    ['keys', keyed],
-    ['queued', queued],
-  ] as const) {
-    await compare(
-      `10,000 ${name}`,
-      saving(operator, 10_000, 10_000),
-      `ten times 1,000`,
-      saving(operator, 10_000, 1000),
-      1.2,
-    );
+  [
+    '10,000 keys',
+    saving(keyed, 10_000, 10_000),
+    'ten times 1,000',
+    saving(keyed, 10_000, 1000),
+    1.2,
+  ],
+  [
+    '10,000 queued',
+    saving(queued, 10_000, 10_000),
+    'ten times 1,000',
+    saving(queued, 10_000, 1000),
+    1.2,
+  ],
+  ['2,000 failures, bufferAtom({ time: 1 })', outage(true), 'no buffer', outage(false)],
+];
+
+export const THROUGH_EPICS = Object.fromEntries(DUELS.map(([name, ours]) => [name, ours]));
+
+export async function operators(): Promise<void> {
+  const rows = [['measure', 'time', 'against', 'ratio']];
+  for (const [name, ours, rival, theirs, most = Infinity] of DUELS) {
+    const best = await race({ ours, theirs });
+    const ratio = best.ours! / best.theirs!;
+    rows.push([name, ms(best.ours!), rival, verdict(times(ratio), ratio <= most)]);
   }
-  await compare(
-    '2,000 failures, bufferAtom({ time: 1 })',
-    outage(true),
-    'no buffer',
-    outage(false),
-  );
   printTable('Through real epics, and atoms', rows);
 }

@@ -3,12 +3,29 @@ import { cpus } from 'node:os';
 
 // Before the imports, since some of the peers read it as they load.
 process.env.NODE_ENV = 'production';
+const { backlog, stalls, backlogGrowth } = await import('./backlog/sections');
+const { selectors } = await import('./selectors');
+const { compare } = await import('./compare');
 const { speed, growth } = await import('./reducers');
 const { operators } = await import('./epics');
 const { memory, leak } = await import('./memory');
 
-const sections: Record<string, () => unknown> = { speed, growth, operators, memory, leak };
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
+const usual = {
+  backlog,
+  stalls,
+  'backlog-growth': backlogGrowth,
+  selectors,
+  speed,
+  growth,
+  operators,
+  memory,
+  leak,
+};
+const sections: Record<string, () => unknown> = { ...usual, compare };
+const names =
+  process.argv.length > 2
+    ? process.argv.slice(2)
+    : Object.keys(process.env.BASELINE ? sections : usual);
 const unknown = names.find((name) => !Object.hasOwn(sections, name));
 if (unknown) {
   throw new Error(`No section "${unknown}". Choose from: ${Object.keys(sections).join(', ')}.`);

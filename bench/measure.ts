@@ -14,28 +14,46 @@ export function heapUsed(): number {
   return process.memoryUsage().heapUsed;
 }
 
+/** The milliseconds of CPU that this process has used, its collector and compiler included. */
+export function cpuTime(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+export async function timeOnce(prepare: Contestant): Promise<number> {
+  const run = await prepare();
+  const start = cpuTime();
+  await run();
+  return cpuTime() - start;
+}
+
 /**
- * Each contestant's best time in milliseconds. They take turns, round by round, because a shared
- * machine's speed drifts. One that has used up five seconds sits out the remaining rounds. There is
- * no forced collection between runs: it would throw away optimised code, and time the compiler.
+ * Each timer's best time. They take turns, round by round, because a shared machine's speed drifts.
+ * One that has used up three seconds sits out the remaining rounds.
  */
-export async function race(
-  contestants: Record<string, Contestant>,
+export async function takeTurns(
+  timers: Record<string, () => Promise<number>>,
 ): Promise<Record<string, number>> {
   const best: Record<string, number> = {};
   const spent: Record<string, number> = {};
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, prepare] of Object.entries(contestants)) {
-      if ((spent[name] ?? 0) > 5000) continue;
-      const run = await prepare();
-      const start = performance.now();
-      await run();
-      const time = performance.now() - start;
+    for (const [name, timer] of Object.entries(timers)) {
+      if ((spent[name] ?? 0) > 3000) continue;
+      const time = await timer();
       best[name] = Math.min(best[name] ?? Infinity, time);
       spent[name] = (spent[name] ?? 0) + time;
     }
   }
   return best;
+}
+
+/**
+ * Each contestant's best CPU time, in this process. There is no forced collection between runs: it
+ * would throw away optimised code, and time the compiler.
+ */
+export function race(contestants: Record<string, Contestant>): Promise<Record<string, number>> {
+  const timers = Object.entries(contestants).map(([name, one]) => [name, () => timeOnce(one)]);
+  return takeTurns(Object.fromEntries(timers));
 }
 
 export const ms = (time: number): string =>

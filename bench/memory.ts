@@ -3,7 +3,8 @@ import { optimistic } from 'optimistic-epics';
 import { filter, of, switchMap, takeUntil, repeat, pipe, merge, connect } from 'rxjs';
 import { addRow, createSlices, edit } from './app';
 import { OURS, PEERS } from './engines';
-import { guessOf, idle, save, storeWith, type Save } from './epics';
+import { guessOf, save, storeWith, type Save } from './epics';
+import { idle } from './idle';
 import { heapUsed, printTable, verdict } from './measure';
 import { range } from './workloads';
 
