@@ -5,8 +5,16 @@ import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
 import { isForLedger } from '../actions/tag';
 import type { Produce } from './foldInDrafts';
-import { attach, catchUp, createLedger, ledgerOf, withEntry, type Ledger } from './ledger';
-import { checkReducer, reduceRoot, slicesOf, type OnError, type Reducer } from './slices';
+import { catchUp, createLedger, ledgerOf, withEntry, type Ledger } from './ledger';
+import { rootFor } from './rootFor';
+import {
+  checkReducer,
+  reduceRoot,
+  reduceStates,
+  slicesOf,
+  type OnError,
+  type Reducer,
+} from './slices';
 import { update } from './update';
 
 export interface EnhanceOptions<State> {
@@ -79,16 +87,15 @@ export function enhanceReducer(
     if (ordinary && !found) return reduceRoot(slices, state, action);
 
     const before = found ? catchUp(found, state) : createLedger(state, slices);
-    const { position, present } = before;
+    const { position, states } = before;
     const after =
       ordinary && before.slices === slices
-        ? withEntry(before, { position, action }, reduceRoot(slices, present, action))
+        ? withEntry(before, { position, action }, reduceStates(slices, states, action))
         : update(before, units ?? [action], slices, onError);
-    if (!after.begins.front) return after.present;
     if (after.position > LONG_LOG && hasEnv && process.env.NODE_ENV !== 'production') {
       warnIfLong(after, found?.position ?? 0);
     }
-    return attach(after, copyRoot);
+    return rootFor(after, before, copyRoot);
   };
 }
 

@@ -5,6 +5,8 @@ import type { TransactionId } from '../actions/tag';
 /** Compared by identity, because an id may be used again once its transaction has ended. */
 export interface Transaction {
   readonly id: TransactionId;
+  /** That of its first guess. */
+  readonly position: number;
   /** Where it is filed while it is pending. */
   readonly bucket: number;
 }
@@ -17,7 +19,7 @@ export interface Entry {
   /** Set on a begin. It is a guess for as long as this transaction is pending. */
   readonly transaction?: Transaction | undefined;
   /** In place of the action: the root's keys that a reducer around ours has changed. */
-  readonly outside?: Plain;
+  readonly outside?: Plain | undefined;
 }
 
 type List = { readonly entry: Entry; readonly rest: List } | undefined;
@@ -31,6 +33,10 @@ export interface Log {
 }
 
 export const EMPTY_LOG: Log = { front: undefined, back: undefined };
+
+export function byPosition(one: { position: number }, other: { position: number }): number {
+  return one.position - other.position;
+}
 
 export function append({ front, back }: Log, entry: Entry): Log {
   return { front, back: { entry, rest: back } };

@@ -18,8 +18,8 @@ function bucketOf(id: TransactionId): number {
   return hash;
 }
 
-export function createTransaction(id: TransactionId): Transaction {
-  return { id, bucket: bucketOf(id) };
+export function createTransaction(id: TransactionId, position: number): Transaction {
+  return { id, position, bucket: bucketOf(id) };
 }
 
 export function findPending(pending: Pending, id: TransactionId): Transaction | undefined {

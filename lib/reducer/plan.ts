@@ -1,10 +1,32 @@
 import type { Action } from '../actions/action';
 import { checkId } from '../actions/check';
 import { hasEnv } from '../actions/env';
-import { REVERT_ALL, rebaseOf, tagOf, type TransactionId } from '../actions/tag';
-import { append, logOf, entriesOf, type Entry, type Log, type Transaction } from './log';
-import { addPending, createTransaction, findPending, guessesOf, removePending } from './pending';
-import type { Pending } from './pending';
+import {
+  REVERT_ALL,
+  isEnding,
+  isGuessedAgain,
+  rebaseOf,
+  tagOf,
+  type TransactionId,
+} from '../actions/tag';
+import {
+  append,
+  byPosition,
+  entriesOf,
+  logOf,
+  type Entry,
+  type Log,
+  type Transaction,
+} from './log';
+import {
+  addPending,
+  createTransaction,
+  findPending,
+  guessesOf,
+  isGuess,
+  removePending,
+  type Pending,
+} from './pending';
 import type { Swaps } from './swaps';
 
 /** The part of the ledger that is the same for every slice. */
@@ -16,24 +38,38 @@ export interface Books {
   readonly begins: Log;
 }
 
+export interface Arrival {
+  readonly entry: Entry;
+  readonly guess: boolean;
+  /** If it throws it is skipped, where any other throw reaches the caller. */
+  readonly forgiven: boolean;
+}
+
+/** The transactions whose guesses go, each with the answer that takes the first one's place, if any. */
+export type Undone = ReadonlyMap<Transaction | undefined, Entry | undefined>;
+
 /** What some actions do to history, worked out before any reducer runs. */
 export interface Plan {
   readonly before: Books;
   readonly after: Books;
   /** What goes on the end of the log. */
-  readonly arrivals: readonly Entry[];
-  /** The transactions whose guesses go. */
-  readonly undone: ReadonlySet<Transaction | undefined>;
-  /** By position, the answers that take the place of a guess that came before this plan. */
-  readonly replacements: ReadonlyMap<number, Entry>;
+  readonly arrivals: readonly Arrival[];
+  readonly undone: Undone;
+  /** The answers among those, oldest guess first. */
+  readonly answers: readonly Entry[];
   /** Whether it changes the confirmed past, rather than only adding to it. */
   readonly revises: boolean;
   /** The ids to swap in what came before this plan. */
   readonly swaps: Swaps | undefined;
-  /** The action of a `rebase`, which has a plan to itself. */
-  readonly push: Action | undefined;
-  /** The transactions whose effect the push holds already. */
-  readonly included: ReadonlySet<Transaction | undefined>;
+  /** A `rebase` has a plan to itself. It holds the effect of the `included` transactions already. */
+  readonly push: { action: Action; included: Set<Transaction | undefined> } | undefined;
+}
+
+/** What is left of an entry: itself, the answer in its place, or nothing. */
+export function survivorOf(entry: Entry, undone: Undone): Entry | undefined {
+  if (!undone.has(entry.transaction)) return entry;
+  const answer = undone.get(entry.transaction);
+  return answer?.position === entry.position ? answer : undefined;
 }
 
 /**
@@ -49,11 +85,10 @@ export function plan(
   const pastSwaps = first ? swaps : undefined;
   let { position, pending, begins } = before;
   let revises = !!pastSwaps;
-  let push: Action | undefined;
-  const arrivals: Entry[] = [];
-  const undone = new Set<Transaction | undefined>();
-  const included = new Set<Transaction | undefined>();
-  const answers = new Map<Transaction | undefined, Action>();
+  let push: Plan['push'];
+  const entries: Entry[] = [];
+  const answers: Entry[] = [];
+  const undone = new Map<Transaction | undefined, Entry | undefined>();
 
   if (pastSwaps) {
     begins = logOf(entriesOf(begins).map(pastSwaps.inEntry));
@@ -62,7 +97,7 @@ export function plan(
   }
 
   function open(id: TransactionId): Transaction {
-    const transaction = createTransaction(id);
+    const transaction = createTransaction(id, position);
     pending = addPending(pending, transaction);
     return transaction;
   }
@@ -74,71 +109,54 @@ export function plan(
   }
 
   function arrive(action: Action, transaction?: Transaction): void {
-    let entry: Entry = { position: position++, action, transaction };
-    if (swaps) entry = swaps.inEntry(entry);
-    arrivals.push(entry);
+    const entry = { position: position++, action, transaction };
+    entries.push(entry);
     if (transaction) begins = append(begins, entry);
   }
 
-  function take(unit: Action): void {
+  for (const unit of units) {
+    // The tag is read before the swap, as a transaction's id may itself be a temporary id.
     const tag = tagOf(unit);
     if (tag && tag.id === undefined && hasEnv && process.env.NODE_ENV !== 'production') {
       checkId('a transaction id', tag.id);
     }
-    if (tag?.phase === 'begin') return arrive(unit, findPending(pending, tag.id) ?? open(tag.id));
-    const ended = tag && end(tag.id);
-    if (ended && tag.phase === 'revert') undone.add(ended);
-    if (ended && tag.phase === 'commit') {
-      revises = true;
-      if (tag.replace) {
-        undone.add(ended);
-        answers.set(ended, swaps ? swaps.inAction(unit) : unit);
-        return;
-      }
-    }
+    const action = swaps ? swaps.inAction(unit, tag?.id) : unit;
+    const ended = tag && tag.phase !== 'begin' ? end(tag.id) : undefined;
+    if (ended && tag?.phase === 'revert') undone.set(ended, undefined);
+    if (ended && tag?.phase === 'commit') revises = true;
     if (unit.type === REVERT_ALL) {
-      for (const { transaction } of guessesOf({ begins, pending })) undone.add(transaction);
+      for (const { transaction } of guessesOf({ begins, pending }))
+        undone.set(transaction, undefined);
       pending = [];
     }
-    arrive(unit);
-  }
 
-  for (const unit of units) {
-    take(unit);
-    const rebase = rebaseOf(unit);
-    if (!rebase) continue;
-    push = swaps ? swaps.inAction(unit) : unit;
-    for (const id of rebase.includes) {
-      const transaction = end(id);
-      if (transaction) included.add(transaction);
+    if (tag?.phase === 'begin') {
+      arrive(action, findPending(pending, tag.id) ?? open(tag.id));
+    } else if (ended && tag?.phase === 'commit' && tag.replace) {
+      const answer = { position: ended.position, action };
+      undone.set(ended, answer);
+      answers.push(answer);
+    } else {
+      arrive(action);
     }
-    revises ||= included.size > 0;
+
+    const rebase = rebaseOf(unit);
+    if (rebase) {
+      push = { action, included: new Set(rebase.includes.map(end).filter(Boolean)) };
+      revises ||= push.included.size > 0;
+    }
   }
 
-  // An answer takes the place of its transaction's first guess.
-  const replacements = new Map<number, Entry>();
-  for (const { position, transaction } of answers.size ? entriesOf(begins) : []) {
-    const action = answers.get(transaction);
-    if (action) replacements.set(position, { position, action });
-    answers.delete(transaction);
+  const arrivals: Arrival[] = [];
+  for (const arrived of entries) {
+    const entry = survivorOf(arrived, undone);
+    if (!entry) continue;
+    // A transaction must end even if its ending throws, and a stored write must not be lost because
+    // its row has yet to load.
+    const forgiven = isEnding(entry.action) || isGuessedAgain(entry.action);
+    arrivals.push({ entry, guess: isGuess(pending, entry), forgiven });
   }
-  const kept: Entry[] = [];
-  for (const entry of arrivals) {
-    const replacement = replacements.get(entry.position);
-    replacements.delete(entry.position);
-    if (replacement || !undone.has(entry.transaction)) kept.push(replacement ?? entry);
-  }
-
+  answers.sort(byPosition);
   const after = { position, pending, begins };
-  return {
-    before,
-    after,
-    arrivals: kept,
-    undone,
-    replacements,
-    revises,
-    swaps: pastSwaps,
-    push,
-    included,
-  };
+  return { before, after, arrivals, undone, answers, revises, swaps: pastSwaps, push };
 }

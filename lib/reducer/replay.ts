@@ -1,7 +1,7 @@
 import { isEqual } from './compare';
 import { fold } from './fold';
 import { checkpointAt, type Checkpoint, type History } from './history';
-import { entriesOf, logOf, type Entry } from './log';
+import { byPosition, entriesOf, logOf, type Entry } from './log';
 import type { OnError, Slice } from './slices';
 
 /** A change to a slice's past. Revert, replace and an id swap are each one of these. */
@@ -85,7 +85,7 @@ export function replay(slice: Slice, timeline: Timeline, edit: Edit, onError: On
   const stale = [
     ...history.checkpoints.slice(checkpoints.length),
     ...recall(slice, history, old, edited),
-  ].sort((one, other) => one.position - other.position);
+  ].sort(byPosition);
   // Each stop ends a draft, so with drafts there is only the first that could end the replay.
   const stops = slice.produce ? stale.filter(({ position }) => position >= to).slice(0, 1) : stale;
 

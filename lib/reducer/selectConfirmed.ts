@@ -1,4 +1,4 @@
-import { catchUp, confirmedRoot, ledgerOf } from './ledger';
+import { catchUp, confirmedRoot, ledgerOf, presentOf } from './ledger';
 import { share } from './share';
 
 // Only memos: they are keyed by states and ledgers, so stores share nothing through them.
@@ -18,7 +18,7 @@ export function selectConfirmed<State>(state: State): State {
   const root = state as object;
   if (!byState.has(root)) {
     const current = catchUp(ledger, state);
-    const previous = latest.get(ledger.spell) ?? current.present;
+    const previous = latest.get(ledger.spell) ?? presentOf(current);
     const confirmed = share(previous, confirmedRoot(current, previous));
     latest.set(ledger.spell, confirmed);
     byState.set(root, confirmed);

@@ -2,8 +2,7 @@ import { invalid } from '../actions/check';
 import { listKeys, tagOf } from '../actions/tag';
 import type { BeginTag, Key, Keys, TransactionId } from '../actions/tag';
 import { ledgerOf, type Ledger } from './ledger';
-import type { Transaction } from './log';
-import { guessesOf, type Pending } from './pending';
+import { guessesOf, type Guess, type Pending } from './pending';
 import { share } from './share';
 
 export interface PendingTransaction {
@@ -15,39 +14,31 @@ export interface PendingTransaction {
 
 const NOTHING: readonly PendingTransaction[] = /* @__PURE__ */ Object.freeze([]);
 
-/** Stands for a field that a filter leaves out. */
-const ANY = /* @__PURE__ */ Symbol();
-
-/** The pending keys of each type. */
-type Index = Map<string | typeof ANY | undefined, Set<Key | typeof ANY | undefined>>;
+/** The pending keys of each type. An app has few types, however many rows it has. */
+type Index = Map<string | undefined, Set<Key | undefined>>;
 
 // Only memos: they are keyed by parts of a ledger, so stores share nothing through them.
 const latest = new WeakMap<object, { pending: Pending; list: PendingTransaction[] }>();
 const indexes = new WeakMap<Pending, Index>();
 
-function listOf(ledger: Ledger): PendingTransaction[] {
-  const seen = new Set<Transaction>();
-  const list: PendingTransaction[] = [];
-  for (const { transaction, action } of guessesOf(ledger)) {
-    if (seen.has(transaction)) continue;
-    seen.add(transaction);
-    const { id } = transaction;
-    const { key, type = action.type } = tagOf(action) as BeginTag;
-    list.push(key === undefined ? { id, type } : { id, key, type });
-  }
-  return list;
+function firstGuessesOf(ledger: Ledger): Guess[] {
+  return guessesOf(ledger).filter(({ position, transaction }) => position === transaction.position);
+}
+
+function describe({ transaction: { id }, action }: Guess): PendingTransaction {
+  const { key, type = action.type } = tagOf(action) as BeginTag;
+  return key === undefined ? { id, type } : { id, key, type };
 }
 
 function indexOf(ledger: Ledger): Index {
   const known = indexes.get(ledger.pending);
   if (known) return known;
   const index: Index = new Map();
-  for (const { type, key } of listOf(ledger)) {
-    for (const heading of [type, ANY] as const) {
-      const keys = index.get(heading) ?? new Set([ANY]);
-      index.set(heading, keys);
-      for (const one of listKeys(key ?? [])) keys.add(one);
-    }
+  for (const guess of firstGuessesOf(ledger)) {
+    const { type, key } = describe(guess);
+    const keys = index.get(type) ?? new Set();
+    index.set(type, keys);
+    if (key !== undefined) for (const one of listKeys(key)) keys.add(one);
   }
   indexes.set(ledger.pending, index);
   return index;
@@ -65,7 +56,7 @@ export function selectPending(state: unknown): readonly PendingTransaction[] {
   const { pending, spell } = ledger;
   const last = latest.get(spell);
   if (last?.pending === pending) return last.list;
-  const list = share(last?.list, listOf(ledger));
+  const list = share(last?.list, firstGuessesOf(ledger).map(describe));
   latest.set(spell, { pending, list });
   return list;
 }
@@ -88,6 +79,10 @@ export function selectIsPending(
     throw invalid("selectIsPending's filter", '{ type?, key? }', filter?.type ?? filter, fix);
   }
   const ledger = ledgerOf(state);
-  const keys = ledger && indexOf(ledger).get('type' in filter ? filter.type : ANY);
-  return !!keys?.has('key' in filter ? filter.key : ANY);
+  if (!ledger) return false;
+  for (const [type, keys] of indexOf(ledger)) {
+    if ('type' in filter && filter.type !== type) continue;
+    if (!('key' in filter) || keys.has(filter.key)) return true;
+  }
+  return false;
 }

@@ -93,7 +93,17 @@ export function reduceSlice(
   }
 }
 
-/** Applies an action to every slice. */
+/** Applies an action to the states of all the slices. */
+export function reduceStates(
+  slices: readonly Slice[],
+  states: readonly unknown[],
+  action: Action,
+): unknown[] {
+  const reduce = isAtom(action) ? reduceSlice : reduceOne;
+  return slices.map((slice, index) => reduce(slice, states[index], action));
+}
+
+/** Does the same to a root that has no ledger. */
 export function reduceRoot(slices: readonly Slice[], root: unknown, action: Action): unknown {
   const reduce = isAtom(action) ? reduceSlice : reduceOne;
   const next = mapSlices(slices, root, (slice, state) => reduce(slice, state, action));

@@ -1,35 +1,39 @@
 import { metaOf, type Action } from '../actions/action';
+import { copy } from '../actions/plain';
 import { swapOf, type Replacer } from '../actions/swap';
-import { tagOf } from '../actions/tag';
+import { tagOf, type Keys, type TransactionId } from '../actions/tag';
 import type { Entry } from './log';
 
 /** Puts in the real ids of all the swaps of one update. */
 export interface Swaps {
   readonly inState: Replacer;
-  readonly inAction: (action: Action) => Action;
+  /** Given the id of a begin's transaction, it also puts in that one's new key. */
+  readonly inAction: (action: Action, id?: TransactionId) => Action;
   readonly inEntry: (entry: Entry) => Entry;
 }
 
 export function swapsOf(units: readonly Action[]): Swaps | undefined {
   const swaps = units.map(swapOf).filter((swap) => !!swap);
-  const replace = swaps[0]?.createReplacer(new Map(swaps.map(({ tempId, id }) => [tempId, id])));
-  if (!replace) return undefined;
-  const keys = new Map(swaps.flatMap((swap) => [...swap.keys]));
+  const [first] = swaps;
+  if (!first) return undefined;
+  const replace = first.createReplacer(new Map(swaps.map(({ tempId, id }) => [tempId, id])));
+  const keys = new Map<unknown, Keys>(swaps.flatMap((swap) => [...swap.keys]));
 
-  // An assign stays whole: it is how a reducer learns which id became which.
-  const inAction = (action: Action): Action => (swapOf(action) ? action : replace(action));
+  function inAction(action: Action, id?: TransactionId): Action {
+    // An assign stays whole: it is how a reducer learns which id became which.
+    const swapped = swapOf(action) ? action : replace(action);
+    const [tag, key] = [tagOf(swapped), keys.get(id)];
+    if (key === undefined || tag?.phase !== 'begin') return swapped;
+    return copy(swapped, { meta: copy(metaOf(swapped), { transaction: { ...tag, key } }) });
+  }
 
-  const inEntry = (entry: Entry): Entry => {
+  function inEntry(entry: Entry): Entry {
+    const action = inAction(entry.action, entry.transaction?.id);
     const outside = replace(entry.outside);
-    if (outside) return outside === entry.outside ? entry : { ...entry, outside };
-    let action = inAction(entry.action);
-    const key = entry.transaction && keys.get(entry.transaction.id);
-    if (key !== undefined) {
-      const meta = { ...metaOf(action), transaction: { ...tagOf(action), key } };
-      action = { ...action, meta } as Action;
-    }
-    return action === entry.action ? entry : { ...entry, action };
-  };
+    return action === entry.action && outside === entry.outside
+      ? entry
+      : { ...entry, action, outside };
+  }
 
   return { inState: replace, inAction, inEntry };
 }

@@ -1,10 +1,9 @@
 import type { Action } from '../actions/action';
-import { isEnding, isGuessedAgain } from '../actions/tag';
 import { fold } from './fold';
 import { confirmedOf, createHistory, record, type History } from './history';
 import { entriesOf, logOf, type Entry } from './log';
 import { guessesOf, isGuess } from './pending';
-import type { Books, Plan } from './plan';
+import { survivorOf, type Arrival, type Books, type Plan } from './plan';
 import { replay, type Edit } from './replay';
 import { isRoot, reduceSlice, type OnError, type Slice } from './slices';
 
@@ -33,12 +32,9 @@ function add(track: Track, entry: Entry, guess: boolean, onError: OnError | unde
   }
 }
 
-function addArrivals(track: Track, arrivals: readonly Entry[], { pending }: Books): void {
-  for (const entry of arrivals) {
-    // A transaction must end even if its ending throws, and a stored write must not be lost because
-    // its row has yet to load. Any other throw reaches the caller.
-    const forgiven = isEnding(entry.action) || isGuessedAgain(entry.action);
-    add(track, entry, isGuess(pending, entry), forgiven ? track.onError : undefined);
+function addArrivals(track: Track, arrivals: readonly Arrival[]): void {
+  for (const { entry, guess, forgiven } of arrivals) {
+    add(track, entry, guess, forgiven ? track.onError : undefined);
   }
 }
 
@@ -60,16 +56,13 @@ export function putGuessesBack(track: Track, books: Books): void {
 
 /** What a plan does to a slice's past. A slice with no history has only its present to edit. */
 function editOf({ slice, state, history, lifted, onError }: Track, plan: Plan): Edit {
-  const { undone, replacements, swaps } = plan;
-  const start = history && !lifted ? history.start : { position: Infinity, state };
+  const { before, undone, answers, swaps } = plan;
+  const start = history && !lifted ? history.start : { position: before.position, state };
   // An answer can go no further back in a slice than that slice's history does.
-  const early = [...replacements.values()].filter(({ position }) => position < start.position);
+  const early = answers.filter(({ position }) => position < start.position);
   return {
     start: fold(slice, swaps ? swaps.inState(start.state) : start.state, early, onError),
-    change(entry) {
-      if (undone.has(entry.transaction)) return replacements.get(entry.position);
-      return swaps ? swaps.inEntry(entry) : entry;
-    },
+    change: (entry) => survivorOf(swaps ? swaps.inEntry(entry) : entry, undone),
   };
 }
 
@@ -106,26 +99,26 @@ function heeds(track: Track, push: Action, books: Books): boolean {
 /** Takes every guess off, and applies the push. Those that it includes are not put back. */
 function liftGuesses(track: Track, plan: Plan): void {
   const { slice, history, lifted, onError } = track;
+  const { after, arrivals, push } = plan;
   const { start, change } = editOf(track, plan);
   const confirmed = (history && !lifted ? entriesOf(history.log) : [])
     .flatMap((entry) => change(entry) ?? [])
-    .filter(
-      (entry) => !isGuess(plan.after.pending, entry) && !plan.included.has(entry.transaction),
-    );
+    .filter((entry) => !isGuess(after.pending, entry) && !push?.included.has(entry.transaction));
   track.state = fold(slice, start, confirmed, onError);
   track.lifted = track.renewed = true;
-  const arrivals = plan.arrivals.filter(({ transaction }) => !transaction);
-  addArrivals(track, arrivals, plan.after);
+  addArrivals(
+    track,
+    arrivals.filter(({ entry }) => !entry.transaction),
+  );
 }
 
 /** Carries a plan out in one slice: edits its past, replays that once, and adds what is new. */
 export function follow(track: Track, plan: Plan): void {
-  const { push, before, after, undone, swaps } = plan;
-  if (push && heeds(track, push, before)) return liftGuesses(track, plan);
+  const { push, before, arrivals, undone, answers, swaps } = plan;
+  if (push && heeds(track, push.action, before)) return liftGuesses(track, plan);
   putGuessesBack(track, before);
-  if (undone.size || swaps) editPast(track, plan);
+  if (swaps || answers.length || (track.history && undone.size)) editPast(track, plan);
   if (track.history && plan.revises) track.history = { ...track.history, revision: {} };
   // A push that the slice ignores stays out of its log, lest a later replay put it over a guess.
-  const arrivals = push ? plan.arrivals.filter(({ transaction }) => transaction) : plan.arrivals;
-  addArrivals(track, arrivals, after);
+  addArrivals(track, push ? arrivals.filter(({ entry }) => entry.transaction) : arrivals);
 }
