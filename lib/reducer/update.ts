@@ -33,7 +33,7 @@ function refit(ledger: Ledger, slices: readonly Slice[], root: unknown): Ledger 
     const history = ledger.histories[ledger.slices.findIndex(({ key }) => key === slice.key)];
     return history && { ...history, revision: {} };
   });
-  return { ...ledger, base: root, slices, states, histories };
+  return { ...ledger, base: undefined, slices, states, histories };
 }
 
 /** The ledger after a dispatch that opens, ends or edits something in it. */
