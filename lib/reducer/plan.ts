@@ -125,8 +125,9 @@ export function plan(
     if (ended && tag?.phase === 'revert') undone.set(ended, undefined);
     if (ended && tag?.phase === 'commit') revises = true;
     if (unit.type === REVERT_ALL) {
-      for (const { transaction } of guessesOf({ begins, pending }))
+      for (const { transaction } of guessesOf({ begins, pending })) {
         undone.set(transaction, undefined);
+      }
       pending = [];
     }
 
