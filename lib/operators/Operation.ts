@@ -2,6 +2,7 @@ import type { Observable, Subscriber } from 'rxjs';
 import { isAction, type Action } from '../actions/action';
 import { checkAction, checkId, checkKeys, invalid } from '../actions/check';
 import { beginOf } from '../actions/emissions';
+import { copy } from '../actions/plain';
 import { safely } from '../actions/safely';
 import type { BeginTag, Keys, TransactionId } from '../actions/tag';
 import { mark } from '../actions/transaction';
@@ -125,7 +126,7 @@ export class Operation {
     // Nothing has changed up to here, so that a callback that throws starts nothing.
     const update = new Update();
     loser?.decide(SUPERSEDED, update);
-    this.#outlet.open({ ...opening, port: portOf(given) }, update);
+    this.#outlet.open(copy(opening, { port: portOf(given) }), update);
     this.#outlet.emit(update);
     return true;
   }

@@ -72,9 +72,10 @@ export class Outlet implements Origin {
   }
 
   /** Opens a transaction, and adds its begin to an update for `emit`. */
-  open({ guess, port, time, conclude, addOns, ...plan }: Opening, update: Update): Transaction {
+  open(opening: Opening, update: Update): Transaction {
+    const { id, trigger, key, guess, port, time, conclude } = opening;
     const bookkeeping: AddOn = {
-      observe: ({ id }, { event, update }) => {
+      observe: (_, { event, update }) => {
         if (event === 'release') this.#deliveries.delete(delivery);
         if (event !== 'decide') return;
         this.#undecided.delete(id);
@@ -82,11 +83,12 @@ export class Outlet implements Origin {
       },
     };
     const emit = (update: Update): void => this.#emitEnding(update, delivery.port);
-    const whole = { ...plan, order: tick(), emit, addOns: [...addOns, bookkeeping] };
-    const delivery: Delivery = new Delivery(whole, this, conclude, time);
+    const addOns = [...opening.addOns, bookkeeping];
+    const plan = { id, trigger, key, order: tick(), emit, addOns };
+    const delivery: Delivery = new Delivery(plan, this, conclude, time);
     this.#outstanding += 1;
     this.#deliveries.add(delivery);
-    this.#undecided.set(plan.id, delivery);
+    this.#undecided.set(id, delivery);
     delivery.transaction.open(update);
     const store = this.#port ?? port;
     if (store) delivery.join(store);

@@ -1,16 +1,17 @@
-import { listKeys, type Keys } from '../actions/tag';
+import type { Keys } from '../actions/tag';
 import type { AddOn, Change, Transaction } from '../transaction/Transaction';
 
 /** A write displaces only one to the very same rows, or the writes to the others would be lost. */
 function nameOf(keys: Keys | undefined): string {
-  const names = keys === undefined ? [] : listKeys(keys).map((key) => JSON.stringify(key));
+  if (typeof keys !== 'object') return JSON.stringify(keys) ?? '';
+  const names = keys.map((key) => JSON.stringify(key));
   return [...new Set(names)].sort().join();
 }
 
 /** An observer that knows the newest undecided transaction of each key: all that a policy asks. */
 export class Rivals implements AddOn {
   readonly #newest = new Map<string, Transaction>();
-  readonly #names = new WeakMap<Transaction, string>();
+  readonly #names = new Map<Transaction, string>();
 
   of(keys: Keys | undefined): Transaction | undefined {
     return this.#newest.get(nameOf(keys));
@@ -20,6 +21,7 @@ export class Rivals implements AddOn {
     if (event !== 'open' && event !== 'retarget' && event !== 'decide') return;
     const old = this.#names.get(transaction);
     if (old !== undefined && this.#newest.get(old) === transaction) this.#newest.delete(old);
+    this.#names.delete(transaction);
     if (transaction.verdict) return;
 
     const { key, order } = transaction.target;

@@ -5,7 +5,15 @@ import { emissionOf, type Emitted } from '../middleware/Delivery';
 import type { Whereabouts } from '../middleware/Emission';
 
 export function emissionsIn(actions: readonly Action[]): Emitted[] {
-  return actions.flatMap(unitsOf).flatMap((unit) => emissionOf(unit) ?? []);
+  const emissions: Emitted[] = [];
+  // Loops, because every request comes here twice, and `flatMap` is slow.
+  for (const action of actions) {
+    for (const unit of unitsOf(action)) {
+      const emission = emissionOf(unit);
+      if (emission) emissions.push(emission);
+    }
+  }
+  return emissions;
 }
 
 export function moveAll(emissions: readonly Emitted[], whereabouts: Whereabouts): void {

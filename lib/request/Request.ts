@@ -37,6 +37,26 @@ export interface RequestOptions {
   readonly suspend?: ((answer: Answer, transaction: Transaction) => unknown) | undefined;
 }
 
+const GET_SIGNAL = /* @__PURE__ */ Symbol();
+
+/** Shared, because V8 keeps a literal's own getter, and all that it can reach, until a full collection. */
+const LAZY_SIGNAL: PropertyDescriptor = {
+  enumerable: true,
+  configurable: true,
+  get(this: { [GET_SIGNAL]: () => AbortSignal }) {
+    return this[GET_SIGNAL]();
+  },
+};
+
+function contextOf(
+  id: TransactionId,
+  attempt: number,
+  getSignal: () => AbortSignal,
+): RequestContext {
+  const context = Object.defineProperty({ id, attempt }, GET_SIGNAL, { value: getSignal });
+  return Object.defineProperty(context, 'signal', LAZY_SIGNAL) as RequestContext;
+}
+
 function verdictFor(error: unknown): Verdict {
   const timedOut = (error as Error | undefined)?.name === 'TimeoutError';
   return { reason: timedOut ? 'timeout' : 'error', error };
@@ -68,14 +88,7 @@ export class Request implements AddOn {
     const { apiCall, timeout } = this.#options;
     const { id, attempts, target } = transaction;
     const answers = attempt(
-      (getSignal) =>
-        apiCall(target.trigger, {
-          id,
-          attempt: attempts,
-          get signal() {
-            return getSignal();
-          },
-        }),
+      (getSignal) => apiCall(target.trigger, contextOf(id, attempts, getSignal)),
       timeout,
     );
     // Made first, because the answer or a cancellation may come before `subscribe` returns.
