@@ -166,7 +166,8 @@ export class Delivery implements AddOn {
 
   /** Its begin is out there, while its ending has no way to follow. */
   get isStranded(): boolean {
-    return !this.#port && this.#guesses.some(({ whereabouts }) => whereabouts === 'travelling');
+    const isOut = this.#guesses.some(({ whereabouts }) => whereabouts === 'travelling');
+    return isOut && !this.#port && this.#ending.some(({ whereabouts }) => whereabouts === 'kept');
   }
 
   #due(): Emitted[] {

@@ -36,11 +36,11 @@ export function operatorFor(
   options: OptimisticOptions,
   suspend?: RequestOptions['suspend'],
 ): Operator {
-  const { timeout, retry, check } = options;
+  const { timeout, retry, check, realId } = options;
   return {
     owner: { time: tick(), signature: apiCall },
     options,
-    request: { apiCall, timeout, retry, suspend, judge: createJudge(check) },
+    request: { apiCall, timeout, retry, suspend, needsResult: !!realId, judge: createJudge(check) },
   };
 }
 

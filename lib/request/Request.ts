@@ -31,6 +31,8 @@ export interface RequestOptions {
   readonly apiCall: ApiCall;
   readonly timeout: number | undefined;
   readonly retry: number | RetryConfig | undefined;
+  /** It creates a row, whose id is in the body. If that is cut off, another attempt is worth it. */
+  readonly needsResult: boolean;
   /** Has the last word on an answer. */
   readonly judge: (answer: Answer, trigger: Action) => Answer;
   /** Returns an error for an answer that is to count for nothing, and closes a gate until it may not. */
@@ -97,18 +99,21 @@ export class Request implements AddOn {
   }
 
   #take(transaction: Transaction, given: Answer): void {
-    const { judge, suspend, retry = 0 } = this.#options;
+    const { judge, suspend, needsResult, retry = 0 } = this.#options;
     const early = suspend?.(given, transaction);
     const answer = early ? given : judge(given, transaction.target.trigger);
     const suspension = early ?? (answer === given ? undefined : suspend?.(answer, transaction));
     if (suspension) return this.#retry(transaction, suspension, undefined);
-    if (answer.ok) return transaction.finish({ result: answer.result });
     const { count = Infinity, delay } = typeof retry === 'number' ? { count: retry } : retry;
+    const mayRetry = this.#failures < count;
     this.#failures += 1;
-    if (answer.final || this.#failures > count) {
-      transaction.finish(verdictFor(answer.error));
+    if (!answer.ok) {
+      if (mayRetry && !answer.final) this.#retry(transaction, answer.error, delay);
+      else transaction.finish(verdictFor(answer.error));
+    } else if (mayRetry && needsResult && answer.cutOff) {
+      this.#retry(transaction, answer.cutOff, delay);
     } else {
-      this.#retry(transaction, answer.error, delay);
+      transaction.finish({ result: answer.result });
     }
   }
 

@@ -5,7 +5,13 @@ export type { ResponseLike } from './response';
 
 /** How one attempt went. */
 export type Answer =
-  | { readonly ok: true; readonly result: unknown; readonly response?: Response | undefined }
+  | {
+      readonly ok: true;
+      readonly result: unknown;
+      readonly response?: Response | undefined;
+      /** What reading the body failed with, if the connection broke off. */
+      readonly cutOff?: unknown;
+    }
   /** A `final` failure is not tried again, whatever `retry` says. */
   | { readonly ok: false; readonly error: unknown; readonly final?: true };
 
@@ -25,8 +31,13 @@ export function readAnswer(
   const response = value;
   if (response.ok) {
     // The status says that the write was made, even if the body then breaks off.
-    const withResult = (result?: unknown): void => succeed({ ok: true, result, response });
-    return void response.json().then(withResult, () => withResult());
+    return void response.json().then(
+      (result: unknown) => succeed({ ok: true, result, response }),
+      (error: unknown) => {
+        const isNoJson = (error as Error | undefined)?.name === 'SyntaxError';
+        succeed({ ok: true, result: undefined, response, cutOff: isNoJson ? undefined : error });
+      },
+    );
   }
   const { status } = response;
   fail(Object.assign(new Error(`HTTP status ${status}`), { name: 'HttpError', status, response }));

@@ -1,0 +1,92 @@
+import { findTempIds } from '../temp-ids/createReplacer';
+import type { Verdict } from '../transaction/verdict';
+import type { Journal } from './Journal';
+import { packVerdict } from './messages';
+import type { WriteRecord } from './record';
+import { survivesCloning } from './survives';
+import type { Tabs } from './tabs';
+
+/** How many ended writes to remember, so that late word of one doesn't bring it back. */
+const MEMORY = 10_000;
+
+interface Deletion {
+  readonly names: ReadonlySet<string>;
+  readonly run: () => void;
+}
+
+/**
+ * Takes each change of a record to storage and to the other tabs. Those are told before it is stored,
+ * as the page may be closing, and again after, for a tab that opened in between.
+ */
+export class Records {
+  readonly #journal: Journal;
+  readonly #tabs: Tabs | undefined;
+  readonly #ended = new Set<string>();
+  /** By key: records whose real ids are not in storage yet. */
+  readonly #unsaved = new Map<string, WriteRecord>();
+  /** Deletions that wait for those, as a create's record is the only other way to its real id. */
+  #waiting: Deletion[] = [];
+
+  constructor(journal: Journal, tabs: Tabs | undefined) {
+    this.#journal = journal;
+    this.#tabs = tabs;
+  }
+
+  hasEnded(key: string): boolean {
+    return this.#ended.has(key);
+  }
+
+  announce(key: string, record: WriteRecord): void {
+    if (this.#tabs && survivesCloning(record)) this.#tabs.post({ type: 'write', key, record });
+  }
+
+  save(key: string, record: WriteRecord, { quietly = false } = {}): void {
+    if (!quietly) this.announce(key, record);
+    if (record.realIds) this.#unsaved.set(key, record);
+    this.#journal.put(key, record, (stored) => {
+      if (!quietly) this.announce(key, record);
+      if (stored && this.#unsaved.get(key) === record) this.#clearUnsaved(key);
+    });
+  }
+
+  /** `verdict` is for the other tabs. There is none if it came from one of them. */
+  delete(key: string, record: Partial<WriteRecord>, verdict?: Verdict, done?: () => void): void {
+    const announce = (): void => {
+      if (verdict && this.#tabs) this.#tabs.post({ type: 'end', key, verdict: packVerdict(verdict) });
+    };
+    const run = (): void =>
+      this.#journal.delete(key, record.id ?? key, () => {
+        announce();
+        done?.();
+      });
+    announce();
+    this.noteEnded(key);
+    this.#waiting.push({ names: findTempIds(this.#unsaved.size ? record.trigger : undefined), run });
+    this.#clearUnsaved(key);
+  }
+
+  noteEnded(key: string): void {
+    this.#ended.add(key);
+    if (this.#ended.size <= MEMORY) return;
+    const [oldest = key] = this.#ended;
+    this.#ended.delete(oldest);
+  }
+
+  #clearUnsaved(key: string): void {
+    this.#unsaved.delete(key);
+    const deletions = this.#waiting;
+    this.#waiting = [];
+    for (const deletion of deletions) {
+      if (this.#isNeeded(deletion)) this.#waiting.push(deletion);
+      else deletion.run();
+    }
+  }
+
+  #isNeeded({ names }: Deletion): boolean {
+    if (!names.size) return false;
+    for (const { realIds = {} } of this.#unsaved.values()) {
+      if (Object.keys(realIds).some((temp) => names.has(temp))) return true;
+    }
+    return false;
+  }
+}

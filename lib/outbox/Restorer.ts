@@ -1,0 +1,189 @@
+import { Observable, asapScheduler, type Subscription } from 'rxjs';
+import { isPlain } from '../actions/plain';
+import { listKeys, type Key } from '../actions/tag';
+import type { Operation } from '../operators/Operation';
+import { after } from '../request/time';
+import { findTempIds } from '../temp-ids/createReplacer';
+import type { TempIds } from '../temp-ids/createTempIds';
+import type { Transaction } from '../transaction/Transaction';
+import type { Roster } from './Roster';
+import type { Write } from './Write';
+import { problem, type Report } from './problem';
+
+/** How long a trigger waits for the stored writes to go ahead of it. */
+const PATIENCE = 1000;
+
+/** One subscription to an `outbox.optimistic`. */
+export interface Runner {
+  readonly name: string;
+  readonly operation: Operation;
+  readonly tempIds: TempIds;
+}
+
+function rowsOf({ target }: Transaction): readonly (Key | undefined)[] {
+  return target.key === undefined ? [undefined] : listKeys(target.key);
+}
+
+function orderOf(value: unknown): number {
+  return isPlain(value) && typeof value.order === 'number' ? value.order : -Infinity;
+}
+
+/** Begins idle writes again, each in its operator and all in their order, ahead of new triggers. */
+export class Restorer {
+  /** The names of the operators that exist, whether or not their epics are running. */
+  readonly declared = new Set<string>();
+  readonly #roster: Roster;
+  readonly #report: Report;
+  readonly #runners = new Set<Runner>();
+  readonly #runnerOf = new WeakMap<Write, Runner>();
+  /** Each problem is reported once. A write whose callbacks threw is not tried again. */
+  readonly #problems = new WeakMap<Write, 'no-operator' | 'damaged'>();
+  readonly #held = new Set<() => void>();
+  #state: 'loading' | 'overdue' | 'ready' | 'due' = 'loading';
+  #deadline: Subscription | undefined;
+
+  constructor(roster: Roster, report: Report) {
+    this.#roster = roster;
+    this.#report = report;
+  }
+
+  get isLoading(): boolean {
+    return this.#state === 'loading' || this.#state === 'overdue';
+  }
+
+  /** New triggers must wait. */
+  get isBusy(): boolean {
+    return this.#state === 'loading' || this.#state === 'due';
+  }
+
+  problemOf(write: Write): 'no-operator' | 'damaged' | undefined {
+    return write.transaction ? undefined : this.#problems.get(write);
+  }
+
+  /** Returns the way to take it off again. */
+  register(runner: Runner): () => void {
+    this.#runners.add(runner);
+    if (this.#roster.idle.size) this.schedule();
+    return () => this.#runners.delete(runner);
+  }
+
+  /** For a new write, which its runner has just taken. */
+  assign(write: Write, runner: Runner): void {
+    this.#runnerOf.set(write, runner);
+  }
+
+  /** Emits, and completes, when a trigger that came while it was busy may go. */
+  turn(): Observable<void> {
+    return new Observable((subscriber) => {
+      const go = (): void => {
+        subscriber.next();
+        subscriber.complete();
+      };
+      this.#held.add(go);
+      if (this.#state === 'loading') {
+        this.#deadline ??= after(PATIENCE).subscribe(() => this.#release('overdue'));
+      }
+      return () => this.#held.delete(go);
+    });
+  }
+
+  /** Storage has been read, and the app is ready. */
+  start(): void {
+    this.#state = 'due';
+    this.#restore();
+  }
+
+  /** At the end of the tick, when every epic that is about to start has. */
+  schedule(): void {
+    if (this.#state !== 'ready') return;
+    this.#state = 'due';
+    asapScheduler.schedule(() => this.#restore());
+  }
+
+  /** For a write that another tab has just made. As a rule it is the newest, and can begin at once. */
+  admit(write: Write): void {
+    const isSimple = this.#roster.idle.size === 1 && !this.#roster.unusable.size;
+    const isNewest = write.record.order === this.#roster.lastOrder && !this.#isTied(write);
+    if (this.#state !== 'ready' || !isSimple || !isNewest || !this.#adopt(write)) this.schedule();
+  }
+
+  stop(): void {
+    this.#deadline?.unsubscribe();
+    this.#runners.clear();
+  }
+
+  #restore(): void {
+    const { writes, unusable, idle } = this.#roster;
+    const all = [...writes.values()].map((write) => ({ write, key: write.key, value: write.record }));
+    const rest = [...unusable].map(([key, { value }]) => ({ write: undefined, key, value }));
+    const sorted = [...rest, ...all].sort(
+      (a, b) => orderOf(a.value) - orderOf(b.value) || (a.key < b.key ? -1 : 1),
+    );
+    /** For each temporary id: whether the first record to name it, its create, is running. */
+    const isComing = new Map<string, boolean>();
+    /** The rows on which an older write has just begun, behind newer ones. */
+    const disturbed = new Set<Key | undefined>();
+
+    for (const { write, key, value } of sorted) {
+      const names = [...findTempIds(write ? write.record.trigger : value)].filter(
+        (temp) => write?.record.realIds?.[temp] === undefined,
+      );
+      if (write && !writes.has(key)) continue;
+      if (write && idle.has(write)) {
+        // Without its create it would revert, and be lost.
+        const isReady = names.every((temp) => isComing.get(temp) !== false);
+        if (isReady && this.#adopt(write) && write.transaction) {
+          for (const row of rowsOf(write.transaction)) disturbed.add(row);
+        }
+      } else if (write) {
+        this.#keepBehind(write, disturbed);
+      }
+      const isStuck = !write || idle.has(write);
+      for (const temp of names) if (!isComing.has(temp)) isComing.set(temp, !isStuck);
+    }
+    this.#release('ready');
+  }
+
+  /** Two tabs may write to one row at the same moment. Both must show and send those in one order. */
+  #keepBehind(write: Write, disturbed: Set<Key | undefined>): void {
+    const { transaction } = write;
+    if (transaction?.state !== 'waiting' || transaction.attempts) return;
+    if (!rowsOf(transaction).some((row) => disturbed.has(row))) return;
+    for (const row of rowsOf(transaction)) disturbed.add(row);
+    this.#runnerOf.get(write)?.operation.moveToBack(transaction);
+  }
+
+  #isTied(write: Write): boolean {
+    return this.#roster.previousOrder === write.record.order;
+  }
+
+  #adopt(write: Write): boolean {
+    const { id, operator, trigger, realIds = {} } = write.record;
+    const runner = [...this.#runners].find(({ name }) => name === operator);
+    if (this.#problems.get(write) === 'damaged') return false;
+    if (!runner) {
+      if (this.declared.has(operator) || this.#problems.has(write)) return false;
+      this.#problems.set(write, 'no-operator');
+      const message = `no outbox.optimistic is named "${operator}", so the stored write "${id}" waits.`;
+      this.#report(problem('no-operator', message, id));
+      return false;
+    }
+    try {
+      for (const [temp, real] of Object.entries(realIds)) runner.tempIds.learn(temp, real);
+      this.assign(write, runner);
+      runner.operation.adopt(trigger, { id, addOn: write });
+      return true;
+    } catch (error) {
+      this.#problems.set(write, 'damaged');
+      this.#report({ kind: 'damaged', id, error });
+      return false;
+    }
+  }
+
+  #release(state: 'overdue' | 'ready'): void {
+    this.#deadline?.unsubscribe();
+    // Still busy meanwhile, so that a trigger which these cause goes after them.
+    for (const go of this.#held) go();
+    this.#state = state;
+  }
+}
