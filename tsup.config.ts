@@ -2,6 +2,7 @@ import { defineConfig, type Options } from 'tsup';
 
 const entry = {
   index: 'lib/index.ts',
+  outbox: 'lib/outbox/index.ts',
   optimist: 'lib/compat/optimist.ts',
   manager: 'lib/compat/manager.ts',
   atoms: 'lib/compat/atoms.ts',

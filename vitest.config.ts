@@ -6,6 +6,7 @@ const here = (path: string): string => fileURLToPath(new URL(path, import.meta.u
 /** Specs import the package by name. On Redux 5 they get its source, and on Redux 4 the build. */
 export const source = [
   { find: /^optimistic-epics$/, replacement: here('lib/index.ts') },
+  { find: /^optimistic-epics\/(outbox|inspector)$/, replacement: here('lib/$1/index.ts') },
   { find: /^optimistic-epics\/(.+)$/, replacement: here('lib/compat/$1.ts') },
 ];
 

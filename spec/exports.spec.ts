@@ -4,6 +4,7 @@ import * as atoms from 'optimistic-epics/atoms';
 import * as callApi from 'optimistic-epics/call-api';
 import * as manager from 'optimistic-epics/manager';
 import * as optimist from 'optimistic-epics/optimist';
+import * as outbox from 'optimistic-epics/outbox';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
 
@@ -17,6 +18,11 @@ const SURFACE = {
     types: `Atom BackoffOptions BufferAtomOptions Concurrency EnhanceOptions OptimisticAction
       OptimisticActionCreator OptimisticOptions Outcome PendingTransaction Queue RefreshOptions RequestContext
       RevertReason SerializedError TempIds TransactionId TransactionTag Trigger`,
+  },
+  './outbox': {
+    module: outbox,
+    values: 'createOutbox indexedDbStorage keyValueStorage memoryStorage',
+    types: 'Outbox OutboxOptions OutboxProblem OutboxStatus OutboxStorage OutboxWrite',
   },
   './optimist': {
     module: optimist,

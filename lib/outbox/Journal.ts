@@ -92,7 +92,9 @@ export class Journal {
 
   #run(operation: () => unknown, id: TransactionId | undefined, done: Done): void {
     const conclude: Job['finish'] = (failure) => {
-      if (failure) this.#report({ kind: 'storage', ...(id === undefined ? {} : { id }), ...failure });
+      if (failure) {
+        this.#report({ kind: 'storage', ...(id === undefined ? {} : { id }), ...failure });
+      }
       done(!failure);
     };
     let result: unknown;

@@ -52,7 +52,9 @@ export class Records {
   /** `verdict` is for the other tabs. There is none if it came from one of them. */
   delete(key: string, record: Partial<WriteRecord>, verdict?: Verdict, done?: () => void): void {
     const announce = (): void => {
-      if (verdict && this.#tabs) this.#tabs.post({ type: 'end', key, verdict: packVerdict(verdict) });
+      if (verdict && this.#tabs) {
+        this.#tabs.post({ type: 'end', key, verdict: packVerdict(verdict) });
+      }
     };
     const run = (): void =>
       this.#journal.delete(key, record.id ?? key, () => {
@@ -61,7 +63,10 @@ export class Records {
       });
     announce();
     this.noteEnded(key);
-    this.#waiting.push({ names: findTempIds(this.#unsaved.size ? record.trigger : undefined), run });
+    this.#waiting.push({
+      names: findTempIds(this.#unsaved.size ? record.trigger : undefined),
+      run,
+    });
     this.#clearUnsaved(key);
   }
 

@@ -1,7 +1,7 @@
 import { Observable, asapScheduler, type Subscription } from 'rxjs';
-import { isPlain } from '../actions/plain';
 import { listKeys, type Key } from '../actions/tag';
 import type { Operation } from '../operators/Operation';
+import type { OptimisticOptions } from '../operators/options';
 import { after } from '../request/time';
 import { findTempIds } from '../temp-ids/createReplacer';
 import type { TempIds } from '../temp-ids/createTempIds';
@@ -24,14 +24,10 @@ function rowsOf({ target }: Transaction): readonly (Key | undefined)[] {
   return target.key === undefined ? [undefined] : listKeys(target.key);
 }
 
-function orderOf(value: unknown): number {
-  return isPlain(value) && typeof value.order === 'number' ? value.order : -Infinity;
-}
-
 /** Begins idle writes again, each in its operator and all in their order, ahead of new triggers. */
 export class Restorer {
-  /** The names of the operators that exist, whether or not their epics are running. */
-  readonly declared = new Set<string>();
+  /** The options of the operators that exist, by name, whether or not their epics are running. */
+  readonly declared = new Map<string, OptimisticOptions>();
   readonly #roster: Roster;
   readonly #report: Report;
   readonly #runners = new Set<Runner>();
@@ -39,7 +35,7 @@ export class Restorer {
   /** Each problem is reported once. A write whose callbacks threw is not tried again. */
   readonly #problems = new WeakMap<Write, 'no-operator' | 'damaged'>();
   readonly #held = new Set<() => void>();
-  #state: 'loading' | 'overdue' | 'ready' | 'due' = 'loading';
+  #state: 'loading' | 'overdue' | 'ready' | 'due' | 'closed' = 'loading';
   #deadline: Subscription | undefined;
 
   constructor(roster: Roster, report: Report) {
@@ -63,7 +59,7 @@ export class Restorer {
   /** Returns the way to take it off again. */
   register(runner: Runner): () => void {
     this.#runners.add(runner);
-    if (this.#roster.idle.size) this.schedule();
+    if (this.#roster.idle.size) this.#schedule();
     return () => this.#runners.delete(runner);
   }
 
@@ -89,43 +85,42 @@ export class Restorer {
 
   /** Storage has been read, and the app is ready. */
   start(): void {
+    if (!this.isLoading) return;
     this.#state = 'due';
     this.#restore();
   }
 
   /** At the end of the tick, when every epic that is about to start has. */
-  schedule(): void {
+  #schedule(): void {
     if (this.#state !== 'ready') return;
     this.#state = 'due';
     asapScheduler.schedule(() => this.#restore());
   }
 
-  /** For a write that another tab has just made. As a rule it is the newest, and can begin at once. */
-  admit(write: Write): void {
-    const isSimple = this.#roster.idle.size === 1 && !this.#roster.unusable.size;
-    const isNewest = write.record.order === this.#roster.lastOrder && !this.#isTied(write);
-    if (this.#state !== 'ready' || !isSimple || !isNewest || !this.#adopt(write)) this.schedule();
+  /** For a write that has fallen idle. One that another tab has just made can, as a rule, begin at once. */
+  admit(write: Write, isNewest: boolean): void {
+    const { idle, unusable } = this.#roster;
+    const mayLackCreate = idle.size + unusable.size > 1 && findTempIds(write.record.trigger).size;
+    if (this.#state === 'ready' && isNewest && !mayLackCreate) this.#adopt(write);
+    else this.#schedule();
   }
 
   stop(): void {
     this.#deadline?.unsubscribe();
     this.#runners.clear();
+    this.#state = 'closed';
   }
 
   #restore(): void {
-    const { writes, unusable, idle } = this.#roster;
-    const all = [...writes.values()].map((write) => ({ write, key: write.key, value: write.record }));
-    const rest = [...unusable].map(([key, { value }]) => ({ write: undefined, key, value }));
-    const sorted = [...rest, ...all].sort(
-      (a, b) => orderOf(a.value) - orderOf(b.value) || (a.key < b.key ? -1 : 1),
-    );
+    if (this.#state === 'closed') return;
+    const { writes, idle } = this.#roster;
     /** For each temporary id: whether the first record to name it, its create, is running. */
     const isComing = new Map<string, boolean>();
     /** The rows on which an older write has just begun, behind newer ones. */
     const disturbed = new Set<Key | undefined>();
 
-    for (const { write, key, value } of sorted) {
-      const names = [...findTempIds(write ? write.record.trigger : value)].filter(
+    for (const { key, write, unusable } of this.#roster.inOrder()) {
+      const names = [...findTempIds(write ? write.record.trigger : unusable.value)].filter(
         (temp) => write?.record.realIds?.[temp] === undefined,
       );
       if (write && !writes.has(key)) continue;
@@ -151,10 +146,6 @@ export class Restorer {
     if (!rowsOf(transaction).some((row) => disturbed.has(row))) return;
     for (const row of rowsOf(transaction)) disturbed.add(row);
     this.#runnerOf.get(write)?.operation.moveToBack(transaction);
-  }
-
-  #isTied(write: Write): boolean {
-    return this.#roster.previousOrder === write.record.order;
   }
 
   #adopt(write: Write): boolean {
@@ -184,6 +175,6 @@ export class Restorer {
     this.#deadline?.unsubscribe();
     // Still busy meanwhile, so that a trigger which these cause goes after them.
     for (const go of this.#held) go();
-    this.#state = state;
+    if (this.#state !== 'closed') this.#state = state;
   }
 }

@@ -1,24 +1,35 @@
 import { asyncScheduler } from 'rxjs';
 import type { Action } from '../actions/action';
+import { isPlain } from '../actions/plain';
 import type { Key, TransactionId } from '../actions/tag';
 import { uniqueId } from '../actions/uniqueId';
-import { SUPERSEDED, type Verdict } from '../transaction/verdict';
+import { Transaction } from '../transaction/Transaction';
+import { CANCELLED, SUPERSEDED, type Verdict } from '../transaction/verdict';
 import { Write, type Keeper, type Surroundings } from './Write';
-import type { Message } from './messages';
-import { unpackVerdict } from './messages';
+import { unpackVerdict, type Message } from './messages';
 import type { OutboxProblem } from './problem';
 import { FORMAT, portable, readRecord, type Versioning, type WriteRecord } from './record';
 
 /** A record that this tab can't use, as it was found. */
 export interface Unusable {
+  readonly id: TransactionId;
+  readonly kind: OutboxProblem['kind'];
   readonly value: unknown;
-  readonly problem: OutboxProblem;
+}
+
+export type Entry = { readonly key: string; readonly order: number } & (
+  | { readonly write: Write; readonly unusable?: undefined }
+  | { readonly write?: undefined; readonly unusable: Unusable }
+);
+
+function orderOf(value: unknown): number {
+  return isPlain(value) && Number.isFinite(value.order) ? Number(value.order) : 0;
 }
 
 export interface RosterListener {
   realIdsOf(record: WriteRecord): Record<string, Key>;
   /** A write has no transaction: it has just been read or heard of, or its epic has stopped. */
-  idle(write: Write): void;
+  idle(write: Write, isNewest: boolean): void;
   changed(): void;
 }
 
@@ -39,8 +50,21 @@ export class Roster implements Keeper {
     this.#listener = listener;
   }
 
-  get lastOrder(): number {
-    return this.#lastOrder;
+  /** The order is the same in every tab. */
+  inOrder(): Entry[] {
+    const entries: Entry[] = [];
+    for (const [key, write] of this.writes) entries.push({ key, order: write.record.order, write });
+    for (const [key, unusable] of this.unusable) {
+      entries.push({ key, order: orderOf(unusable.value), unusable });
+    }
+    return entries.sort((a, b) => a.order - b.order || (a.key < b.key ? -1 : 1));
+  }
+
+  /** The keys of those `among` the writes, and of the unusable records, whose id passes the test. */
+  keysOf(test: (id: TransactionId) => boolean, among: Iterable<Write>): string[] {
+    const writes = [...among].filter(({ record }) => test(record.id)).map(({ key }) => key);
+    const unusable = [...this.unusable].filter(([, { id }]) => test(id)).map(([key]) => key);
+    return [...writes, ...unusable];
   }
 
   nextOrder(): number {
@@ -76,28 +100,49 @@ export class Roster implements Keeper {
     const known = this.writes.get(key);
     if (known) return record ? known.hearRecord(record) : undefined;
     if (problem) {
-      this.unusable.set(key, { value, problem });
+      this.unusable.set(key, { id: problem.id ?? key, kind: problem.kind, value });
       report(problem);
       return this.#listener.changed();
     }
-    if (record.replaces) this.hearEnd(record.replaces, SUPERSEDED);
+    if (record.replaces) this.end([record.replaces], SUPERSEDED);
     const write = new Write(key, record, false, this.#around, this);
-    this.#lastOrder = Math.max(this.#lastOrder, record.order);
-    this.moved(write);
+    const isNewest = record.order > this.#lastOrder;
+    if (isNewest) this.#lastOrder = record.order;
+    this.moved(write, isNewest);
   }
 
-  hear(message: Message & { key: string }): void {
-    const { key } = message;
-    if (message.type === 'write') this.receive(key, message.record);
-    else if (message.type === 'send') this.writes.get(key)?.hearSend();
-    else if (message.type === 'retry') this.writes.get(key)?.hearRetry(message.error);
-    else if (message.type === 'end') this.hearEnd(key, unpackVerdict(message.verdict));
+  /** Takes what another tab has said of its writes in one go. */
+  hear(messages: readonly Message[]): void {
+    // A log-out there must not send one write here because another has gone.
+    const cancelled = messages.flatMap((message) =>
+      message.type === 'end' && message.verdict.reason === 'cancelled' ? [message.key] : [],
+    );
+    this.end(cancelled, CANCELLED, true);
+    for (const message of messages) {
+      const write = 'key' in message ? this.writes.get(message.key) : undefined;
+      if (message.type === 'write') this.receive(message.key, message.record);
+      else if (message.type === 'send') write?.hearSend();
+      else if (message.type === 'retry') write?.hearRetry(message.error);
+      else if (message.type === 'end') {
+        this.end([message.key], unpackVerdict(message.verdict), true);
+      }
+    }
   }
 
-  /** Deletes a record that can't be used, which only the app may ask for. */
-  discardUnusable(key: string, verdict: Verdict): void {
-    this.unusable.delete(key);
-    this.#around.records.delete(key, {}, verdict);
+  /** Ends these writes as one, whether they are running, idle, unusable or still to be loaded. */
+  end(keys: readonly string[], verdict: Verdict, heard = false): void {
+    const { records } = this.#around;
+    const running: Transaction[] = [];
+    for (const key of keys) {
+      const write = this.writes.get(key);
+      const transaction = write?.end(verdict, heard);
+      if (transaction) running.push(transaction);
+      if (write || records.hasEnded(key)) continue;
+      this.unusable.delete(key);
+      if (heard) records.noteEnded(key);
+      else records.delete(key, {}, verdict);
+    }
+    Transaction.finishAll(running, verdict);
     this.#listener.changed();
   }
 
@@ -105,14 +150,14 @@ export class Roster implements Keeper {
     return this.#listener.realIdsOf(record);
   }
 
-  moved(write: Write): void {
+  moved(write: Write, isNewest = false): void {
     if (this.#around.records.hasEnded(write.key)) return;
     this.writes.set(write.key, write);
     if (write.transaction) {
       this.idle.delete(write);
     } else {
       this.idle.add(write);
-      this.#listener.idle(write);
+      this.#listener.idle(write, isNewest);
     }
     this.#listener.changed();
   }
@@ -123,12 +168,5 @@ export class Roster implements Keeper {
     // Those that are running get a new real id through their transactions.
     if (!verdict.reason) for (const idle of this.idle) idle.keepRealIds();
     this.#listener.changed();
-  }
-
-  hearEnd(key: string, verdict: Verdict): void {
-    const write = this.writes.get(key);
-    if (write) return write.end(verdict, { heard: true });
-    if (this.unusable.delete(key)) this.#listener.changed();
-    this.#around.records.noteEnded(key);
   }
 }

@@ -2,7 +2,8 @@ import { BehaviorSubject, Subscription, distinctUntilChanged, from, fromEvent, m
 import type { Observable, ObservableInput } from 'rxjs';
 import { serializeError } from '../actions/error';
 import { uniqueId } from '../actions/uniqueId';
-import type { Answer } from '../request/answer';
+import { isRedirectToPage, type Answer } from '../request/answer';
+import { responseIn } from '../request/response';
 import { gateOf } from '../request/streams';
 import { whenOnline } from '../request/whenOnline';
 import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
@@ -13,9 +14,9 @@ import type { Tabs } from './tabs';
 function unauthorized(answer: Answer): unknown {
   const error = answer.ok ? undefined : answer.error;
   if (!answer.ok && Number(serializeError(error).status) === 401) return error;
-  const { response } = (answer.ok ? answer : (error ?? {})) as { response?: Partial<Response> };
-  if (!response?.redirected || !response.headers?.get('content-type')?.includes('html')) return;
-  return Object.assign(new Error(`Redirected to ${response.url}`), { status: 401 });
+  const response = answer.ok ? answer.response : responseIn(error);
+  if (!isRedirectToPage(response)) return undefined;
+  return Object.assign(new Error('Redirected to an HTML page'), { status: 401 });
 }
 
 /** What holds back all of an outbox's writes at once: a pause, the network, or another tab's read. */

@@ -51,8 +51,15 @@ export class Write implements AddOn {
   #expiry: Subscription | undefined;
   /** The verdict that another tab gave it. */
   #heard: Verdict | undefined;
+  #onConcluded: (() => void) | undefined;
 
-  constructor(key: string, record: WriteRecord, isNew: boolean, around: Surroundings, keeper: Keeper) {
+  constructor(
+    key: string,
+    record: WriteRecord,
+    isNew: boolean,
+    around: Surroundings,
+    keeper: Keeper,
+  ) {
     this.key = key;
     this.#record = record;
     this.#isNew = isNew;
@@ -68,6 +75,10 @@ export class Write implements AddOn {
   /** None while no operator of this tab is running it. */
   get transaction(): Transaction | undefined {
     return this.#transaction;
+  }
+
+  get isNew(): boolean {
+    return this.#isNew;
   }
 
   gate(transaction: Transaction): Wait | undefined {
@@ -128,7 +139,8 @@ export class Write implements AddOn {
   /** Its trigger never reached its operator. It is now a stored write like any other. */
   strand(): void {
     this.#isNew = false;
-    this.letGo();
+    this.#letGo();
+    this.#keeper.moved(this);
   }
 
   /** A new write goes after all that is known by the time it begins. */
@@ -144,22 +156,33 @@ export class Write implements AddOn {
 
   /** A paused tab lets go of what it is not sending, so that a tab with a fresh log-in can. */
   review(): void {
-    if (this.#transaction?.state === 'waiting' && this.#around.valve.isPaused) this.#claim.release();
+    if (this.#transaction?.state === 'waiting' && this.#around.valve.isPaused) {
+      this.#claim.release();
+    }
   }
 
   /** Leaves it to other tabs, once storage is up to date. */
-  letGo(): void {
+  #letGo(): void {
     this.#around.journal.whenFlushed(() => {
       if (!this.#transaction) this.#claim.release();
     });
   }
 
-  /** Ends it for good, through its transaction if it has one that can. */
-  end(verdict: Verdict, { heard = false } = {}): void {
+  /** Ends it for good. If that is for its transaction to do, it returns that, for the caller to finish. */
+  end(verdict: Verdict, heard = false): Transaction | undefined {
     if (heard) this.#heard = verdict;
     const transaction = this.#transaction;
-    if (transaction && !transaction.verdict) transaction.finish(verdict);
-    else if (!transaction || transaction.verdict?.reason) this.#remove(verdict);
+    if (transaction && !transaction.verdict) return transaction;
+    if (!transaction || transaction.verdict?.reason) this.#remove(verdict);
+    return undefined;
+  }
+
+  /** Resolves when the store has its ending, if that is on its way. */
+  concluded(): Promise<void> {
+    return new Promise((resolve) => {
+      if (this.#transaction?.state === 'decided') this.#onConcluded = resolve;
+      else resolve();
+    });
   }
 
   hearRecord(record: WriteRecord): void {
@@ -223,10 +246,11 @@ export class Write implements AddOn {
   /** The store has its ending. */
   #conclude(verdict: Verdict): void {
     this.#expiry?.unsubscribe();
+    this.#onConcluded?.();
     if (verdict.stopped) {
       this.#transaction = undefined;
       this.#storage = 'unasked';
-      this.letGo();
+      this.#letGo();
       this.#keeper.moved(this);
     } else if (verdict.unheardOf && !this.#claim.isHeld) {
       // The tab that made it may know the create that this one doesn't. Its lock says if it lives.

@@ -28,7 +28,10 @@ function openShelf(name: string): Shelf {
     return opening;
   }
 
-  async function once<Mode extends IDBTransactionMode, T>(mode: Mode, work: Work<Mode, T>): Promise<T> {
+  async function once<Mode extends IDBTransactionMode, T>(
+    mode: Mode,
+    work: Work<Mode, T>,
+  ): Promise<T> {
     // With no wait if it can be helped: a page that is being hidden gets no further turn.
     database ??= await connect();
     const transaction = database.transaction(STORE, mode);
@@ -39,7 +42,10 @@ function openShelf(name: string): Shelf {
   }
 
   /** Safari drops connections while a page lives, so a failure gets one more try on a new one. */
-  async function run<Mode extends IDBTransactionMode, T>(mode: Mode, work: Work<Mode, T>): Promise<T> {
+  async function run<Mode extends IDBTransactionMode, T>(
+    mode: Mode,
+    work: Work<Mode, T>,
+  ): Promise<T> {
     const used = connect();
     try {
       return await once(mode, work);

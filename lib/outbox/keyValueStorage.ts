@@ -1,8 +1,7 @@
 import { invalid } from '../actions/check';
-import { isPromise, type OutboxStorage } from './storage';
+import { parseBody } from '../actions/error';
+import { isPromise, type Awaitable, type OutboxStorage } from './storage';
 import { survivesJson } from './survives';
-
-type Awaitable<T> = T | PromiseLike<T>;
 
 /** `localStorage`, React Native's `AsyncStorage`, localForage, and whatever else looks like them. */
 export type KeyValueStore = {
@@ -21,14 +20,6 @@ async function keysOf(store: KeyValueStore): Promise<readonly (string | null)[]>
   if ('getAllKeys' in store) return store.getAllKeys();
   const length = typeof store.length === 'function' ? await store.length() : store.length;
   return Promise.all(Array.from({ length }, (_, index) => store.key(index)));
-}
-
-function parse(text: unknown): unknown {
-  try {
-    return typeof text === 'string' ? JSON.parse(text) : text;
-  } catch {
-    return text;
-  }
 }
 
 /** Runs operations one after another, and at once if none is under way, as `pagehide` needs. */
@@ -72,15 +63,19 @@ export function keyValueStorage(store: KeyValueStore): OutboxStorage {
         canHold: survivesJson,
         async load() {
           await inTurn(() => {});
-          const keys = (await keysOf(store)).filter((key): key is string => !!key?.startsWith(prefix));
+          const keys = (await keysOf(store)).filter(
+            (key): key is string => !!key?.startsWith(prefix),
+          );
           const records = new Map<string, unknown>();
           const read = async (key: string): Promise<void> => {
             const text = await store.getItem(key);
-            if (isThere(text)) records.set(key.slice(prefix.length), parse(text));
+            if (isThere(text)) records.set(key.slice(prefix.length), parseBody(text));
           };
           // One item that can't be read is a damaged record, and no reason to lose the others.
           await Promise.all(
-            keys.map((key) => read(key).catch((error) => records.set(key.slice(prefix.length), error))),
+            keys.map((key) =>
+              read(key).catch((error) => records.set(key.slice(prefix.length), error)),
+            ),
           );
           return records;
         },

@@ -49,7 +49,17 @@ function isTrigger(value: unknown): value is Action {
 }
 
 function isRecord(value: Plain): value is Plain & WriteRecord {
-  const { format, id, operator, version, time, order, trigger, realIds = {}, replaces = '' } = value;
+  const {
+    format,
+    id,
+    operator,
+    version,
+    time,
+    order,
+    trigger,
+    realIds = {},
+    replaces = '',
+  } = value;
   return (
     format === FORMAT &&
     isId(id) &&

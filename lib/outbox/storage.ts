@@ -1,4 +1,4 @@
-type Awaitable<T> = T | PromiseLike<T>;
+export type Awaitable<T> = T | PromiseLike<T>;
 
 /** One outbox's records, by key. Its operations take effect in the order in which they are called. */
 export interface Shelf {

@@ -25,8 +25,9 @@ export function survivesCloning(value: unknown): boolean {
   for (const item of items) {
     if (typeof item === 'function' || typeof item === 'symbol') return false;
     if (typeof item !== 'object' || !item) continue;
-    if (Array.isArray(item) || isPlain(item)) Object.values(item).forEach((part) => items.add(part));
-    else if (item instanceof Map || item instanceof Set) items.add([...item]);
+    if (Array.isArray(item) || isPlain(item)) {
+      Object.values(item).forEach((part) => items.add(part));
+    } else if (item instanceof Map || item instanceof Set) items.add([...item]);
     else if (Object.prototype.toString.call(item) === '[object Object]') return false;
   }
   return true;

@@ -1,4 +1,5 @@
-import { isPlain } from '../actions/plain';
+import { asapScheduler } from 'rxjs';
+import { isPlain, type Plain } from '../actions/plain';
 import { dataOf, isMessage, type Message } from './messages';
 import { problem, type Report } from './problem';
 import { FORMAT } from './record';
@@ -14,7 +15,7 @@ export interface Tabs {
 /** None where there are no Web Locks, without which two tabs could both send a write. */
 export function joinTabs(
   name: string,
-  receive: (message: Message) => void,
+  receive: (messages: Message[]) => void,
   report: Report,
 ): Tabs | undefined {
   const locks = (globalThis as Partial<typeof globalThis>).navigator?.locks;
@@ -29,20 +30,32 @@ export function joinTabs(
     report(problem(kind, 'a message from another tab could not be understood, and was ignored.'));
   channel.onmessageerror = () => refuse('damaged');
   channel.onmessage = ({ data }: MessageEvent<unknown>) => {
-    const format = isPlain(data) ? data.format : undefined;
-    if (format === FORMAT && isMessage(data)) receive(data);
-    else refuse(typeof format === 'number' && format > FORMAT ? 'too-new' : 'damaged');
+    const { format, messages } = isPlain(data) ? data : ({} as Plain);
+    if (typeof format === 'number' && format > FORMAT) return refuse('too-new');
+    if (format !== FORMAT || !Array.isArray(messages)) return refuse('damaged');
+    if (!messages.every(isMessage)) refuse('damaged');
+    receive(messages.filter(isMessage));
   };
+
+  const unsent: Message[] = [];
+  function flush(): void {
+    const messages = unsent.splice(0);
+    if (closed || !messages.length) return;
+    try {
+      channel.postMessage({ format: FORMAT, messages });
+    } catch {
+      // An ending must get through with what it can carry. Half a write is worse than none.
+      const rest = messages.filter(({ type }) => type !== 'write');
+      channel.postMessage({ format: FORMAT, messages: rest.map(dataOf) });
+    }
+  }
 
   return {
     post(message) {
-      if (closed) return;
-      try {
-        channel.postMessage({ format: FORMAT, ...message });
-      } catch {
-        // An ending must get through with what it can carry. Half a write is worse than none.
-        if (message.type === 'end') channel.postMessage(dataOf({ format: FORMAT, ...message }));
-      }
+      unsent.push(message);
+      // The endings of one tick go together. Word of an attempt must be ahead of the attempt.
+      if (message.type !== 'end') flush();
+      else if (unsent.length === 1) asapScheduler.schedule(flush);
     },
 
     lock(key, granted) {
@@ -64,6 +77,7 @@ export function joinTabs(
     },
 
     close() {
+      flush();
       closed = true;
       channel.close();
     },

@@ -130,10 +130,16 @@ export class Transaction {
 
   /** `decide`, in an update of its own. */
   finish(verdict: Verdict): void {
-    if (this.#verdict) return;
+    Transaction.finishAll([this], verdict);
+  }
+
+  /** Ends many as one, so that none of them is sent because the one ahead of it has gone. */
+  static finishAll(transactions: readonly Transaction[], verdict: Verdict): void {
+    const first = transactions.find((transaction) => !transaction.#verdict);
+    if (!first) return;
     const update = new Update();
-    this.decide(verdict, update);
-    this.#emit(update);
+    for (const transaction of transactions) transaction.decide(verdict, update);
+    first.#emit(update);
   }
 
   overrule(verdict: Verdict, update: Update): void {
