@@ -3,6 +3,7 @@ import { invalid } from '../actions/check';
 import { swapOf } from '../actions/swap';
 import { REVERT_ALL, isEnding, isGuessedAgain, rebaseOf, tagOf } from '../actions/tag';
 import { mark, revert } from '../actions/transaction';
+import type { Transaction } from '../transaction/Transaction';
 import { Update } from '../transaction/Update';
 import { CANCELLED, failed, type Verdict } from '../transaction/verdict';
 import { emissionOf, type Delivery, type Emitted } from './Delivery';
@@ -40,6 +41,7 @@ export class Admission {
   /** Those that it brings a guess of, each with whether that is its first. */
   readonly #guessing = new Map<Delivery, boolean>();
   readonly #included: Delivery[] = [];
+  readonly #closed: Transaction[] = [];
   #refused = false;
 
   constructor(registry: Registry, dispatched: readonly Action[]) {
@@ -233,6 +235,8 @@ export class Admission {
     this.#registry.setStanding(delivery, 'closed');
     transaction.settle(included, this.#update);
     // Not yet: an epic may answer this ending with `revertAll()`, and `state$` is still behind.
-    origin.after(0, () => transaction.release());
+    // One task serves them all, because RxJS takes quadratic time to clear away many.
+    if (this.#closed.push(transaction) > 1) return;
+    origin.after(0, () => this.#closed.forEach((closed) => closed.release()));
   }
 }

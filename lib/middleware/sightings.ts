@@ -1,5 +1,6 @@
 import type { Action } from '../actions/action';
 import type { Port } from './Delivery';
+import { createMarks, type Marks } from './createMarks';
 
 /** That an action has passed through a store. It is how an operator learns a trigger's store. */
 export interface Sighting {
@@ -12,7 +13,7 @@ export interface Sighting {
 
 /** All that the ESM and the CJS build share. No store can reach another through it. */
 interface Shared {
-  readonly sightings: WeakMap<Action, Sighting>;
+  readonly sightings: Marks<Sighting>;
   time: number;
 }
 
@@ -20,7 +21,7 @@ const SHARED = Symbol.for('optimistic-epics.sightings');
 
 function shared(): Shared {
   const global = globalThis as { [SHARED]?: Shared };
-  return (global[SHARED] ??= { sightings: new WeakMap(), time: 0 });
+  return (global[SHARED] ??= { sightings: createMarks(), time: 0 });
 }
 
 /** A number above all that it has given before. It orders triggers, transactions and `revertAll()`. */

@@ -8,7 +8,7 @@ export interface Transaction {
   /** That of its first guess. */
   readonly position: number;
   /** Where it is filed while it is pending. */
-  readonly bucket: number;
+  readonly hash: number;
 }
 
 /** One step of history. */
