@@ -7,6 +7,7 @@ const entry = {
   manager: 'lib/compat/manager.ts',
   atoms: 'lib/compat/atoms.ts',
   'call-api': 'lib/compat/call-api.ts',
+  inspector: 'lib/inspector/index.ts',
 };
 
 const code: Options = {

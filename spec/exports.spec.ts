@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import * as main from 'optimistic-epics';
 import * as atoms from 'optimistic-epics/atoms';
 import * as callApi from 'optimistic-epics/call-api';
+import * as inspector from 'optimistic-epics/inspector';
 import * as manager from 'optimistic-epics/manager';
 import * as optimist from 'optimistic-epics/optimist';
 import * as outbox from 'optimistic-epics/outbox';
@@ -40,6 +41,7 @@ const SURFACE = {
     values: 'callApiMiddleware',
     types: 'ApiCall ApiDispatch ApiResult',
   },
+  './inspector': { module: inspector, values: 'createInspector', types: 'Inspector' },
 };
 
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));

@@ -1,0 +1,210 @@
+import { expect } from 'vitest';
+import { test } from './page';
+
+const FRAME = 100;
+
+const mountInline = (page) =>
+  page.evaluate(() => void (window.unmount = inspector.mount(document.querySelector('main'))));
+
+/** Runs something in the page, and lets the inspector draw. */
+async function run(page, script, argument?) {
+  await page.evaluate(script, argument);
+  await page.clock.runFor(FRAME);
+}
+
+async function press(page, name) {
+  await page.getByRole('button', { name, exact: true }).click();
+  await page.clock.runFor(FRAME);
+}
+
+async function keys(page, ...names) {
+  for (const name of names) await page.keyboard.press(name);
+  await page.clock.runFor(FRAME);
+}
+
+const statuses = (page) => page.locator('.status').allTextContents();
+const numbers = (page) => page.locator('.number').allTextContents();
+const sent = (page) => page.evaluate(() => requests.map(({ row }) => row));
+const focused = (page) =>
+  page.evaluate(() => {
+    const active = document.activeElement.shadowRoot?.activeElement ?? document.activeElement;
+    return active.ariaLabel ?? (active.querySelector('.number') ?? active).textContent;
+  });
+
+test('it says why each is pending, counts down, and shows what is unconfirmed', async ({
+  page,
+}) => {
+  await mountInline(page);
+  await run(page, () => ['a', 'b', 'c'].forEach((title) => save(1, title)));
+  await run(page, () => requests[0].reject(new Error('down')));
+  expect(await statuses(page)).toEqual(['attempt 2 in 4 s', 'behind #1 save', 'behind #2 save']);
+  const differences = page.getByRole('list', { name: 'Differences' });
+  expect(await differences.innerText()).toBe('rows["1"] + "c"');
+
+  await page.clock.runFor(2000);
+  await page.getByRole('button', { name: /^#3/ }).click();
+  expect(await page.locator('.why p').innerText()).toContain('is #1: attempt 2 in 2 s.');
+
+  await page.clock.runFor(2000);
+  await run(page, () => requests[1].resolve({ version: 7 }));
+  expect(await statuses(page)).toEqual(['committed', 'sent', 'behind #2 save']);
+  expect(await differences.innerText()).toBe('rows["1"] "a" → "c"');
+  await page.getByRole('button', { name: /^#1/ }).click();
+  expect(await page.locator('dl').first().innerText()).toMatch(/Error: down\n2\..*version: 7/s);
+
+  await page.getByLabel('Filter').fill('BEHIND');
+  expect(await numbers(page)).toEqual(['#3']);
+  await page.getByLabel('Filter').fill('');
+  await page.getByLabel('Pending only').check();
+  expect(await numbers(page)).toEqual(['#2', '#3']);
+  await page.getByLabel('Pending only').uncheck();
+  expect(await numbers(page)).toEqual(['#1', '#2', '#3']);
+  await press(page, 'Clear');
+  expect(await numbers(page)).toEqual(['#2', '#3']);
+});
+
+test('its controls slow, fail and hold, and its undo lets go', async ({ page }) => {
+  await mountInline(page);
+  await page.getByLabel('Slow requests').selectOption('Slow by 3 s');
+  await press(page, 'Fail next');
+  await run(page, () => [1, 2].forEach((row) => save(row)));
+  expect(await statuses(page)).toEqual(['slowed, due in 3 s', 'slowed, due in 3 s']);
+  await page.clock.runFor(3000);
+  expect(await statuses(page)).toEqual(['reverted: error', 'sent']);
+  expect(await page.getByRole('button', { pressed: true }).count()).toBe(0);
+
+  await press(page, 'Hold');
+  await run(page, () => save(3));
+  await page.clock.runFor(5000);
+  expect(await sent(page)).toEqual([2]);
+  await page.evaluate(() => (unmount(), unmount(), save(4)));
+  expect(await sent(page)).toEqual([2, 3, 4]);
+  expect(await page.locator('main').innerHTML()).toBe('');
+});
+
+test('it works by keyboard alone, and never drops the focus', async ({ page }) => {
+  await page.evaluate(() => void inspector.mount());
+  await page.getByLabel('Own').focus();
+  await keys(page, 'Tab', 'Enter', 'Shift+Tab', 'Shift+Tab', 'Shift+Tab', 'Space');
+  await run(page, () => [1, 2, 3].forEach((row) => save(row)));
+  expect(await statuses(page)).toEqual(['held', 'held', 'held']);
+
+  await keys(page, ...Array(7).fill('Tab'));
+  expect(await focused(page)).toBe('#3');
+  await keys(page, 'Home', 'ArrowDown', 'Enter', 'Tab');
+  expect(await focused(page)).toBe('Let it go');
+  await keys(page, 'Enter');
+  expect([await sent(page), await focused(page)]).toEqual([[2], '#2']);
+  await keys(page, 'Tab', 'Enter');
+  expect(await statuses(page)).toEqual(['held', 'reverted: error', 'held']);
+
+  await run(page, () =>
+    document.querySelector('div').shadowRoot.querySelector('.tools button').click(),
+  );
+  expect(await focused(page)).toBe('#3');
+  await keys(page, 'Escape');
+  expect(await focused(page)).toBe('Inspector: holding');
+});
+
+test('closed, it draws nothing, and it catches up when opened', async ({ page }) => {
+  const changes = () => page.evaluate(() => window.changes);
+  await page.evaluate(() => void inspector.mount());
+  await press(page, 'Inspector');
+  await run(page, () => save(1));
+  await press(page, 'Close the inspector');
+  await page.evaluate(() => {
+    const everything = { subtree: true, childList: true, attributes: true, characterData: true };
+    const root = document.querySelector('div').shadowRoot;
+    window.changes = 0;
+    new MutationObserver(({ length }) => (window.changes += length)).observe(root, everything);
+  });
+  await run(page, () => (save(2), requests[0].resolve()));
+  await page.clock.runFor(5000);
+  expect(await changes()).toBe(0);
+
+  await press(page, 'Inspector');
+  expect(await changes()).toBeGreaterThan(0);
+  expect(await statuses(page)).toEqual(['committed', 'sent']);
+});
+
+test('markup in a type, a key, a payload, a result or an error stays text', async ({ page }) => {
+  const markup = '<img src=x onerror=alert(1)>';
+  await mountInline(page);
+  await run(page, (text) => [1, 2, 3].forEach(() => save(text, text, text)), markup);
+  await run(page, (text) => requests[0].resolve(text), markup);
+  await run(page, (text) => requests[1].reject(new Error(text)), markup);
+  for (const head of await page.locator('.head').all()) await head.click();
+
+  expect(await page.locator('.what').first().innerText()).toBe(`${markup} "${markup}"`);
+  expect(await statuses(page)).toContain(`behind #2 ${markup}`);
+  const text = await page.getByRole('region').innerText();
+  expect(text).toContain(`Result\n"${markup}"`);
+  expect(text).toContain(`Error: ${markup}`);
+  expect(await page.locator('img').count()).toBe(0);
+});
+
+test('cyclic and huge payloads fit a phone', async ({ page }) => {
+  await page.setViewportSize({ width: 320, height: 640 });
+  await page.evaluate(() => void inspector.mount());
+  await press(page, 'Inspector');
+  await run(page, () => {
+    const loop = {};
+    save(1, Object.assign(loop, { loop, window, body: document.body }));
+    save(2, 'W'.repeat(5e6), 'T'.repeat(1e5));
+    save(2, Array(1e6).fill(0));
+  });
+  for (const head of await page.locator('.head').all()) await head.click();
+
+  const text = await page.getByRole('region').innerText();
+  expect(text).toContain('loop: (circular)');
+  expect(text.length).toBeLessThan(30_000);
+  const { x, width } = await page.getByRole('region').boundingBox();
+  expect([x, width]).toEqual([12, 296]);
+  const overflowing = await page
+    .locator('.panel, .rows, ul')
+    .evaluateAll((all) => all.filter((one) => one.scrollWidth > one.clientWidth).length);
+  expect(overflowing).toBe(0);
+});
+
+test('of 1,000 pending it draws the oldest and the newest, and finds any', async ({ page }) => {
+  const range = (from, length) => Array.from({ length }, (_, at) => `#${from + at}`);
+  await mountInline(page);
+  await run(page, () => Array.from({ length: 1000 }, (_, at) => save(1, `title ${at + 1}.`)));
+  expect(await page.locator('header .count').innerText()).toBe('1000 pending');
+  expect(await numbers(page)).toEqual([...range(1, 10), ...range(911, 90)]);
+
+  const isAtEnd = () =>
+    page.locator('.rows').evaluate((it) => it.scrollHeight - it.scrollTop - it.clientHeight < 2);
+  await run(page, () => save(2));
+  expect(await isAtEnd()).toBe(true);
+  await run(page, () => requests[1].resolve());
+  await press(page, 'Clear');
+
+  await press(page, 'Show more (900 left out)');
+  expect(await numbers(page)).toEqual([...range(1, 10), ...range(811, 190)]);
+  await page.getByLabel('Filter').fill('title 500.');
+  expect(await statuses(page)).toEqual(['behind #499 save']);
+});
+
+test('it follows the colour scheme, and no style of the page', async ({ page }) => {
+  const colours = () =>
+    page.getByRole('region').evaluate((panel) => {
+      const { color, backgroundColor, letterSpacing } = getComputedStyle(panel);
+      return [color, backgroundColor, letterSpacing];
+    });
+  await page.evaluate(() => {
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync('* { color: red; letter-spacing: 9px } main div { display: none }');
+    document.adoptedStyleSheets = [sheet];
+  });
+  await mountInline(page);
+  expect(await colours()).toEqual(['rgb(25, 28, 40)', 'rgb(255, 255, 255)', 'normal']);
+  await page.emulateMedia({ colorScheme: 'dark' });
+  expect(await colours()).toEqual(['rgb(233, 235, 243)', 'rgb(23, 26, 36)', 'normal']);
+});
+
+test('it refuses an element that was not found', async ({ page }) => {
+  await expect(page.evaluate(() => inspector.mount(document.querySelector('nav')))).rejects.toThrow(
+    "mount's argument must be an element",
+  );
+});
