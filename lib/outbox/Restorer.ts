@@ -9,6 +9,7 @@ import type { Transaction } from '../transaction/Transaction';
 import type { Roster } from './Roster';
 import type { Write } from './Write';
 import { problem, type Report } from './problem';
+import { isAnswered, realIdsOf } from './realIds';
 
 /** How long a trigger waits for the stored writes to go ahead of it. */
 const PATIENCE = 1000;
@@ -113,6 +114,7 @@ export class Restorer {
 
   #restore(): void {
     if (this.#state === 'closed') return;
+    this.#dropAnsweredCreates();
     const { writes, idle } = this.#roster;
     /** For each temporary id: whether the first record to name it, its create, is running. */
     const isComing = new Map<string, boolean>();
@@ -137,6 +139,20 @@ export class Restorer {
       for (const temp of names) if (!isComing.has(temp)) isComing.set(temp, !isStuck);
     }
     this.#release('ready');
+  }
+
+  /** Sent again, such a create would hold its dependents while later writes, by the real id, went ahead. */
+  #dropAnsweredCreates(): void {
+    const idle = [...this.#roster.idle];
+    const known = new Map(idle.flatMap(({ record }) => Object.entries(record.realIds ?? {})));
+    if (!known.size) return;
+    const answered: string[] = [];
+    for (const write of idle) {
+      const options = this.declared.get(write.record.operator);
+      if (isAnswered(write.record, options, known)) answered.push(write.key);
+      else write.keepRealIds(realIdsOf(write.record, options, (temp) => known.get(temp)));
+    }
+    this.#roster.end(answered, {}, true);
   }
 
   /** Two tabs may write to one row at the same moment. Both must show and send those in one order. */

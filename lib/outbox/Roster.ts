@@ -10,6 +10,9 @@ import { unpackVerdict, type Message } from './messages';
 import type { OutboxProblem } from './problem';
 import { FORMAT, portable, readRecord, type Versioning, type WriteRecord } from './record';
 
+/** A thousand writes fit into a millisecond, so that a burst doesn't take the order ahead of the clock. */
+const STEP = 2 ** -10;
+
 /** A record that this tab can't use, as it was found. */
 export interface Unusable {
   readonly id: TransactionId;
@@ -67,8 +70,8 @@ export class Roster implements Keeper {
     return [...writes, ...unusable];
   }
 
-  nextOrder(): number {
-    return (this.#lastOrder = Math.max(asyncScheduler.now(), this.#lastOrder + 1));
+  #nextOrder(): number {
+    return (this.#lastOrder = Math.max(asyncScheduler.now(), this.#lastOrder + STEP));
   }
 
   /** A write for a trigger. Nothing is stored or listed until it is reserved, or begins. */
@@ -80,7 +83,7 @@ export class Roster implements Keeper {
       operator,
       version: this.#versioning.version,
       time: asyncScheduler.now(),
-      order: this.nextOrder(),
+      order: this.#nextOrder(),
       trigger: portable(trigger),
     };
     return new Write(key, record, true, this.#around, this);
@@ -90,6 +93,20 @@ export class Roster implements Keeper {
     this.writes.set(write.key, write);
     write.reserve();
     this.#listener.changed();
+  }
+
+  /** Takes what storage holds. The writes that this tab made meanwhile go after all of that. */
+  load(found: ReadonlyMap<string, unknown>): void {
+    const early = [...this.writes.values()].filter((write) => !this.idle.has(write));
+    let last = 0;
+    for (const [key, value] of found) {
+      if (!this.writes.has(key)) last = Math.max(last, orderOf(value));
+      this.receive(key, value);
+    }
+    // Only if the clock has gone back. The newest first, so that a crash halfway keeps their order.
+    if (!early.some(({ record }) => record.order <= last)) return;
+    const moves = early.map((write) => ({ write, order: this.#nextOrder() }));
+    for (const { write, order } of moves.reverse()) write.reorder(order);
   }
 
   /** Takes a record from storage or from another tab. */

@@ -143,14 +143,13 @@ export class Write implements AddOn {
     this.#keeper.moved(this);
   }
 
-  /** A new write goes after all that is known by the time it begins. */
   reorder(order: number): void {
-    this.#record = { ...this.#record, order };
+    this.#save({ order }, true);
   }
 
-  keepRealIds(): void {
+  keepRealIds(found = this.#keeper.realIdsOf(this.#record)): void {
     const { realIds: known = {} } = this.#record;
-    const realIds = { ...known, ...this.#keeper.realIdsOf(this.#record) };
+    const realIds = { ...known, ...found };
     if (Object.keys(realIds).length > Object.keys(known).length) this.#save({ realIds });
   }
 

@@ -18,7 +18,7 @@ import type { Message } from './messages';
 import { checkOutboxOptions, type OutboxOptions } from './options';
 import { listOf, statusOf, isSameStatus, type OutboxStatus, type OutboxWrite } from './overview';
 import { problem, type OutboxProblem, type Report } from './problem';
-import { realIdsOf } from './realIdsOf';
+import { realIdsOf } from './realIds';
 import { memoryStorage, type OutboxStorage } from './storage';
 import { storedOptimistic, type StoredOptimistic } from './storedOptimistic';
 import { joinTabs } from './tabs';
@@ -85,7 +85,10 @@ export function createOutbox(options: OutboxOptions): Outbox {
     { journal, records, tabs, valve, report, maxAge },
     { version, migrate },
     {
-      realIdsOf: (record) => realIdsOf(record, tempIds, restorer.declared.get(record.operator)),
+      realIdsOf: (record) => {
+        const options = restorer.declared.get(record.operator);
+        return realIdsOf(record, options, (options?.tempIds ?? tempIds).resolve);
+      },
       idle: (write, isNewest) => restorer.admit(write, isNewest),
       changed: publish,
     },
@@ -134,7 +137,7 @@ export function createOutbox(options: OutboxOptions): Outbox {
     const tests = unwanted ?? [];
     unwanted = undefined;
     if (work.closed) return;
-    for (const [key, value] of found) roster.receive(key, value);
+    roster.load(found);
     for (const test of tests) roster.end(roster.keysOf(test, roster.idle), CANCELLED);
     // `after` may itself be waiting for a read.
     const inDoubt = [...roster.idle].some(({ record }) => record.sent);

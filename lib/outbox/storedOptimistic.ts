@@ -81,7 +81,6 @@ function beginLater(
     tap(() => {
       taken = true;
       if (!roster.writes.has(write.key)) return;
-      write.reorder(roster.nextOrder());
       begin(write, trigger, runner, parts);
       // The policy turned it down, a callback threw, or a `revertAll()` has come since.
       if (write.isNew) roster.end([write.key], CANCELLED);

@@ -29,19 +29,18 @@ export class Lines implements AddOn {
   }
 
   observe(transaction: Transaction, { event, update }: Change): void {
-    if (event === 'retarget' || event === 'release') {
-      for (const place of this.#places.get(transaction) ?? []) {
-        const first = this.#leave(place);
-        if (first) update.afterwards(() => wakeInTurn(first));
-      }
-      this.#places.delete(transaction);
+    if (event !== 'open' && event !== 'retarget' && event !== 'release') return;
+    // Even at 'open': an observer ahead of this one may have retargeted it already.
+    for (const place of this.#places.get(transaction) ?? []) {
+      const first = this.#leave(place);
+      if (first) update.afterwards(() => wakeInTurn(first));
     }
-    if (event === 'open' || event === 'retarget') {
-      const { key } = transaction.target;
-      const keys = key === undefined ? [key] : [...new Set(listKeys(key))];
-      const places = keys.map((key) => this.#join(transaction, key));
-      this.#places.set(transaction, places);
-    }
+    if (event === 'release') return void this.#places.delete(transaction);
+
+    const { key } = transaction.target;
+    const keys = key === undefined ? [key] : [...new Set(listKeys(key))];
+    const places = keys.map((key) => this.#join(transaction, key));
+    this.#places.set(transaction, places);
     if (event === 'retarget') update.afterwards(() => wakeInTurn(transaction));
   }
 

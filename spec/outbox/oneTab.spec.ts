@@ -117,6 +117,17 @@ describe('after a restart', () => {
     expect([titlesSent(page), page.titles()]).toEqual([['a', 'b', 'c'], ['c']]);
   });
 
+  it('that holds too for writes that were made before storage had been read', async () => {
+    const { disk } = await stored(rename(1, 'a'));
+    vi.setSystemTime(0);
+    const second = boot({ disk, isOnline: false });
+    [rename(1, 'b'), rename(1, 'c')].forEach(second.dispatch);
+    await settle();
+    const page = await second.reload();
+    for (const n of [0, 1, 2]) await page.api.calls[n].succeed();
+    expect(titlesSent(page)).toEqual(['a', 'b', 'c']);
+  });
+
   it('a real id from before is still known', async () => {
     const id = tempId();
     const first = await stored(create(id), rename(id, 'b'));
@@ -128,6 +139,18 @@ describe('after a restart', () => {
       [{ id: 42, title: 'b' }],
       id,
     ]);
+  });
+
+  it('a create whose real id is stored is not sent again, so no later write overtakes its edits', async () => {
+    const id = tempId();
+    const first = await stored(create(id), rename(id, 'b'));
+    [true, false].forEach((value) => first.online.next(value));
+    first.disk.removeItem = () => {};
+    await first.api.calls[0].succeed({ id: 42 });
+    first.dispatch(rename(42, 'c'));
+    const page = await first.reload();
+    await page.api.calls[0].succeed();
+    expect([titlesSent(page), page.disk.length]).toEqual([['b', 'c'], 1]);
   });
 
   it("a create's record stays until its real id is stored with those that need it", async () => {
