@@ -169,7 +169,7 @@ export function createOutbox(options: OutboxOptions): Outbox {
     queue,
     tempIds,
     status$: status$.pipe(distinctUntilChanged(isSameStatus)),
-    list: () => loaded.then(() => listOf(roster, restorer)),
+    list: () => loaded.then(flushed).then(() => listOf(roster, restorer)),
     discard(id) {
       checkId('the id given to discard()', id);
       return discardWhere((other) => other === id);
