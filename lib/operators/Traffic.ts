@@ -1,60 +1,117 @@
 import { serializeError } from '../actions/error';
+import type { Queue } from '../request/createQueue';
+import { retryAfter } from '../request/retryAfter';
 import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
+import type { Update } from '../transaction/Update';
 
-interface Reader {
-  /** True while new writes must wait for a read. */
-  hasPriority(): boolean;
-  /** The server may from now on have a write that the store does not know the fate of. */
-  interrupt(): void;
-  /** A write is out of the way. If it left the server's state unknown, a read is due. */
-  resume(unknown: boolean): void;
+export interface TrafficListener {
+  /** The server may from now on have a write whose fate the store does not know. */
+  interrupt(update: Update): void;
+  /** A write holds reads no longer. If it reverted `inDoubt`, only a read can tell its fate. */
+  resume(inDoubt: boolean): void;
 }
 
-/** The server has said that it did not apply the write. */
-function isRefusal(error: unknown): boolean {
+/** Only a 4xx says that the server did not apply the write. A proxy's 5xx may hide a success. */
+function leavesDoubt(error: unknown): boolean {
   const status = Number(serializeError(error).status);
-  return status >= 400 && status < 500;
+  // The server is still at work on an earlier attempt with this idempotency key.
+  if (status === 409) return retryAfter(error) !== undefined;
+  return !(status >= 400 && status < 500);
 }
 
 /** Keeps a queue's writes and one reader out of each other's way, as their gate and observer. */
 export class Traffic implements AddOn {
-  readonly #reader: Reader;
-  /** From a write's first attempt until the store has its ending, or the server has refused it. */
-  readonly #active = new Set<Transaction>();
-  /** An attempt of these got no clear answer, so a later refusal says nothing about it. */
-  readonly #doubtful = new WeakSet<Transaction>();
+  readonly #queue: Queue;
+  readonly #listener: TrafficListener;
+  /** These hold reads: from an attempt until the store has their ending, or a 4xx clears them. */
+  readonly #holding = new Set<Transaction>();
+  /** Those of them that are between attempts. */
+  readonly #resting = new Set<Transaction>();
+  /** An attempt of these got no clear answer, and a later 4xx says nothing about that one. */
+  readonly #inDoubt = new WeakSet<Transaction>();
+  readonly #turnedAway = new Set<Transaction>();
+  /** These have waited for a read of ours, and now wait for another reader's. */
+  readonly #excused = new WeakSet<Transaction>();
+  #overdue = false;
+  #releaseOtherTabs: (() => void) | undefined;
 
-  constructor(reader: Reader, running: Iterable<Transaction>) {
-    this.#reader = reader;
-    for (const transaction of running) {
-      if (transaction.attempts) this.#active.add(transaction);
-      if (transaction.attempts > 1) this.#doubtful.add(transaction);
+  constructor(queue: Queue, listener: TrafficListener) {
+    this.#queue = queue;
+    this.#listener = listener;
+    for (const transaction of queue.group.transactions) {
+      if (transaction.attempts > 0) this.#holding.add(transaction);
+      // Nobody remembers how its earlier attempts went.
+      if (transaction.attempts > 1) this.#inDoubt.add(transaction);
+      this.#classify(transaction);
     }
   }
 
   get isQuiet(): boolean {
-    return !this.#active.size;
+    return !this.#holding.size;
+  }
+
+  /** While a read is overdue, new writes wait for it. */
+  setOverdue(overdue: boolean): void {
+    this.#overdue = overdue;
+    this.#applyPriority();
   }
 
   gate(transaction: Transaction): Wait | undefined {
-    // One that is in doubt goes on: the read is waiting for it.
-    const waits = this.#reader.hasPriority() && !this.#active.has(transaction);
-    return waits ? { reason: 'read' } : undefined;
+    if (!this.#hasPriority || this.#excused.has(transaction)) return undefined;
+    this.#turnedAway.add(transaction);
+    return { reason: 'read' };
   }
 
-  observe(transaction: Transaction, { event, update }: Change): void {
-    const { state, verdict, lastError } = transaction;
-    if (state === 'sending') {
-      this.#active.add(transaction);
-      this.#reader.interrupt();
-    } else if (event === 'retry' && !isRefusal(lastError)) {
-      this.#doubtful.add(transaction);
-    } else if (event === 'retry' && !this.#doubtful.has(transaction)) {
-      this.#active.delete(transaction);
-      update.afterwards(() => this.#reader.resume(false));
-    } else if (event === 'release' && this.#active.delete(transaction)) {
-      const refused = isRefusal(verdict?.error) && !this.#doubtful.has(transaction);
-      update.afterwards(() => this.#reader.resume(!!verdict?.reason && !refused));
+  observe(transaction: Transaction, { update }: Change): void {
+    const wasHolding = this.#holding.has(transaction);
+    this.#classify(transaction);
+    const isHolding = this.#holding.has(transaction);
+    if (isHolding) this.#listener.interrupt(update);
+    if (wasHolding || isHolding) update.afterwards(() => this.#applyPriority());
+    if (wasHolding && !isHolding) {
+      update.afterwards(() => this.#listener.resume(this.#revertedInDoubt(transaction)));
+    }
+  }
+
+  /** A resting write may hold the read for any length of time, and must not hold all others too. */
+  get #hasPriority(): boolean {
+    return this.#overdue && !this.#resting.size;
+  }
+
+  /** Goes by the state and not the event, since another tab's write may turn up in any. */
+  #classify(transaction: Transaction): void {
+    const { state, attempts, lastError } = transaction;
+    const isBetweenAttempts = state === 'waiting' && attempts > 0;
+    if (isBetweenAttempts && leavesDoubt(lastError)) this.#inDoubt.add(transaction);
+    const isResting = isBetweenAttempts && this.#inDoubt.has(transaction);
+
+    if (isResting) this.#resting.add(transaction);
+    else this.#resting.delete(transaction);
+    if (state === 'sending' || isResting) this.#holding.add(transaction);
+    else if (state === 'ended' || isBetweenAttempts) this.#holding.delete(transaction);
+  }
+
+  #revertedInDoubt(transaction: Transaction): boolean {
+    const { verdict } = transaction;
+    return !!verdict?.reason && (this.#inDoubt.has(transaction) || leavesDoubt(verdict.error));
+  }
+
+  #applyPriority(): void {
+    if (this.#hasPriority) {
+      this.#releaseOtherTabs ??= this.#queue.elsewhere?.hold();
+      return;
+    }
+    const release = this.#releaseOtherTabs;
+    this.#releaseOtherTabs = undefined;
+    release?.();
+
+    // A write waits for one read of each reader, or slow ones could hold it by turns for ever.
+    const writes = [...this.#turnedAway];
+    this.#turnedAway.clear();
+    for (const write of writes) this.#excused.add(write);
+    for (const write of writes) {
+      write.wake();
+      if (write.waitingFor()?.reason !== 'read') this.#excused.delete(write);
     }
   }
 }

@@ -1,14 +1,12 @@
-import { Observable, Subscription, of, take, type OperatorFunction } from 'rxjs';
+import { Observable, filter, map, type OperatorFunction } from 'rxjs';
 import type { Action, Given } from '../actions/action';
-import { checkFunction, checkOptionsOf, checkTime, invalid } from '../actions/check';
-import { safely } from '../actions/safely';
+import { checkAction, checkFunction, checkOptionsOf, checkTime, invalid } from '../actions/check';
 import type { RebaseTag } from '../actions/tag';
 import { rebase } from '../actions/transaction';
 import type { Answer, ResponseLike } from '../request/answer';
 import { attempt } from '../request/attempt';
 import type { Queue } from '../request/createQueue';
-import { after } from '../request/time';
-import { Traffic } from './Traffic';
+import { Reader } from './Reader';
 
 export interface RefreshOptions<
   Result = unknown,
@@ -30,7 +28,7 @@ export interface RefreshOptions<
 type Load = (value: unknown, context: { readonly signal: AbortSignal }) => unknown;
 
 /** Only `loaded` can say what a `Response` holds, so its body fits whatever that takes. */
-type Body<Answer> = Answer extends ResponseLike ? ReturnType<typeof JSON.parse> : Answer;
+type Body<Returned> = Returned extends ResponseLike ? ReturnType<typeof JSON.parse> : Returned;
 
 /**
  * Makes a plain read safe beside writes. Each value of the source asks for one, and it emits
@@ -41,126 +39,70 @@ type Body<Answer> = Answer extends ResponseLike ? ReturnType<typeof JSON.parse> 
  *   refresh((_, { signal }) => fetch('/todos', { signal }), { queue, loaded: todosLoaded }),
  * );
  */
-export function refresh<Value, Answer, Loaded extends Action, Failed extends Action = never>(
+export function refresh<
+  Value,
+  // TypeScript checks `loaded` once before it knows what `load` returns, and any function takes `never`.
+  Returned = never,
+  Loaded extends Action = Action,
+  Failed extends Action = never,
+>(
   load: (
     value: Value,
     context: { readonly signal: AbortSignal },
-  ) => PromiseLike<Answer> | Observable<Answer>,
-  options: RefreshOptions<Body<Given<Answer>>, Loaded, Failed>,
+  ) => PromiseLike<Returned> | Observable<Returned>,
+  options: RefreshOptions<Body<Given<Returned>>, Loaded, Failed>,
 ): OperatorFunction<Value, Given<(Loaded & { meta: { rebase: RebaseTag } }) | Failed>>;
 export function refresh(load: Load, options: RefreshOptions): OperatorFunction<unknown, Action> {
   checkFunction('load', load);
   checkOptions(options);
   const { queue, maxWait = 2000, timeout = 10_000 } = options;
+  const read = (value: unknown): Observable<Answer> =>
+    attempt((getSignal) => checkLoading(load(value, { signal: getSignal() })), timeout);
 
   return (source) =>
-    new Observable((subscriber) => {
-      let newest: { value: unknown } | undefined;
-      /** There is an ask that no read in flight will answer. */
-      let asked = false;
-      let sourceDone = false;
-      let queueKnown = false;
-      let read: Subscription | undefined;
-      /** Runs from the oldest open ask. When it fires, new writes wait until it is unsubscribed. */
-      let patience: Subscription | undefined;
-      let overdue = false;
-
-      const traffic = new Traffic(
-        {
-          hasPriority: () => overdue,
-          interrupt() {
-            if (!read) return;
-            read.unsubscribe();
-            read = undefined;
-            asked = true;
-          },
-          resume(unknown) {
-            if (unknown && newest) asked = true;
-            proceed();
-          },
-        },
-        queue.group.transactions,
-      );
-
-      function proceed(): void {
-        if (subscriber.closed || read) return;
-        if (!asked || !newest) return sourceDone ? subscriber.complete() : undefined;
-        if (!queueKnown) return;
-        patience ??= startPatience();
-        if (!traffic.isQuiet) return;
-        const { value } = newest;
-        const answers = attempt((getSignal) => load(value, { signal: getSignal() }), timeout);
-        asked = false;
-        read = new Subscription();
-        read.add(answers.subscribe(show));
-      }
-
-      function startPatience(): Subscription {
-        const subscription = new Subscription(() => (overdue = false));
-        const insist = (): void => {
-          overdue = true;
-          subscription.add(queue.elsewhere?.hold());
-        };
-        if (maxWait) subscription.add(after(maxWait).subscribe(insist));
-        else insist();
-        return subscription;
-      }
-
-      function show(answer: Answer): void {
-        const action = actionFor(answer, options);
-        const heldWrites = overdue;
-        patience?.unsubscribe();
-        patience = read = undefined;
-        if (action) subscriber.next(action);
-        // The writes that waited go first, or slow reads could keep them waiting for ever.
-        if (heldWrites) queue.group.wake();
-        proceed();
-      }
-
-      subscriber.add(() => {
-        read?.unsubscribe();
-        patience?.unsubscribe();
-      });
-      subscriber.add(queue.group.attach(traffic));
-      const known$ = queue.elsewhere?.known$ ?? of(true);
-      subscriber.add(
-        known$.pipe(take(1)).subscribe(() => {
-          queueKnown = true;
-          proceed();
-        }),
-      );
-      return source.subscribe({
-        next(value) {
-          newest = { value };
-          asked = true;
-          proceed();
-        },
-        error: (error: unknown) => subscriber.error(error),
-        complete() {
-          sourceDone = true;
-          proceed();
-        },
-      });
-    });
+    new Observable<Answer>((subscriber) =>
+      new Reader({ queue, maxWait, read }, subscriber).listen(source),
+    ).pipe(
+      map((answer) => actionFor(answer, options)),
+      filter((action) => action !== undefined),
+    );
 }
 
 function actionFor(answer: Answer, { loaded, failed }: RefreshOptions): Action | undefined {
-  let action: Action | undefined;
-  const fail = safely((error: unknown) => void (action = failed?.(error)));
+  if (!answer.ok) return failureFor(answer.error, failed);
+  if (isUnreadable(answer)) return failureFor(new Error('The answer has no JSON body'), failed);
   try {
-    if (!answer.ok) fail(answer.error);
-    else if (isUnreadable(answer)) fail(new Error('The answer has no JSON body'));
-    else action = rebase(loaded(answer.result));
+    const action = loaded(answer.result);
+    checkAction('what loaded() returns', action);
+    return rebase(action);
   } catch (error) {
-    if (failed) fail(error);
-    else console.error(error);
+    if (!failed) console.error(error);
+    return failureFor(error, failed);
   }
-  return action;
+}
+
+function failureFor(error: unknown, failed: RefreshOptions['failed']): Action | undefined {
+  if (!failed) return undefined;
+  try {
+    const action = failed(error);
+    checkAction('what failed() returns', action);
+    return action;
+  } catch (thrown) {
+    console.error(thrown);
+    return undefined;
+  }
 }
 
 /** A body that was cut off, or a log-in page, must not pass for an empty list. */
 function isUnreadable({ result, response }: Answer & { ok: true }): boolean {
   return !!response && result === undefined && response.status !== 204;
+}
+
+/** An attempt checks this too, but its error would blame `apiCall`. */
+function checkLoading(returned: unknown): unknown {
+  const loading = returned as { then?: unknown; subscribe?: unknown } | undefined;
+  if (loading?.then || loading?.subscribe) return loading;
+  throw invalid('what load returns', 'a promise or an observable', returned);
 }
 
 function checkOptions(options: RefreshOptions): void {

@@ -1,0 +1,96 @@
+import { createAction, createSlice, type PayloadAction } from '@reduxjs/toolkit';
+import { createQueue, refresh } from 'optimistic-epics';
+import type { Action } from 'redux';
+import type { Epic } from 'redux-observable';
+import { filter, merge, of, timer, type Observable } from 'rxjs';
+import { expectTypeOf, it } from 'vitest';
+
+type Todo = { id: number; title: string };
+declare const list: (page: number, signal?: AbortSignal) => Promise<Todo[]>;
+declare const valueOf: <T>(stream: Observable<T>) => T;
+declare const list$: Observable<Todo[]>;
+
+const queue = createQueue();
+const { loaded } = createSlice({
+  name: 'todos',
+  initialState: [] as Todo[],
+  reducers: { loaded: (_todos, { payload }: PayloadAction<Todo[]>) => payload },
+}).actions;
+const paged = createAction<number>('paged');
+
+it("takes a slice's action creator, for a result, a stream and a Response", () => {
+  const loads = [
+    timer(0).pipe(refresh(() => list(1), { queue, loaded })),
+    timer(0).pipe(refresh(() => list$, { queue, loaded })),
+    timer(0).pipe(refresh((_, { signal }) => fetch('/todos', { signal }), { queue, loaded })),
+  ];
+  const emitted = valueOf(merge(...loads));
+  expectTypeOf(emitted.type).toEqualTypeOf<'todos/loaded'>();
+  expectTypeOf(emitted.payload).toEqualTypeOf<Todo[]>();
+  expectTypeOf(emitted.meta.rebase).toHaveProperty('includes');
+});
+
+it('takes a plain function as `loaded`, beside an inline `load`', () => {
+  const made = (payload: Todo[]) => ({ type: 'made' as const, payload });
+  const output = of(0).pipe(
+    refresh((_, { signal }) => fetch('/todos', { signal }), { queue, loaded: made }),
+  );
+  expectTypeOf(valueOf(output).payload).toEqualTypeOf<Todo[]>();
+  // @ts-expect-error a number is no list
+  of(0).pipe(refresh((value) => Promise.resolve(value), { queue, loaded: made }));
+});
+
+it('infers the arguments of its callbacks, and the actions that they make', () => {
+  const output = of('a').pipe(
+    refresh(
+      (value, { signal }) => {
+        expectTypeOf(value).toEqualTypeOf<string>();
+        expectTypeOf(signal).toEqualTypeOf<AbortSignal>();
+        return list(1);
+      },
+      {
+        queue,
+        loaded(rows) {
+          expectTypeOf(rows).toEqualTypeOf<Todo[]>();
+          return loaded(rows);
+        },
+        failed(error) {
+          expectTypeOf(error).toBeUnknown();
+          return { type: 'failed' as const };
+        },
+      },
+    ),
+  );
+  expectTypeOf(valueOf(output).type).toEqualTypeOf<'todos/loaded' | 'failed'>();
+});
+
+it('fits an epic of any action, and one of a union', () => {
+  type AppAction = ReturnType<typeof paged | typeof loaded | typeof failed>;
+  const failed = createAction<unknown>('failed');
+  const loose: Epic<Action> = (action$) =>
+    action$.pipe(
+      filter(paged.match),
+      refresh(({ payload }, { signal }) => list(payload, signal), { queue, loaded }),
+    );
+  const strict: Epic<AppAction> = (action$) =>
+    action$.pipe(
+      filter(paged.match),
+      refresh(({ payload }) => fetch(`/todos/${payload}`), { queue, loaded, failed }),
+    );
+  expectTypeOf([loose, strict]).toBeArray();
+});
+
+it('refuses what does not fit', () => {
+  // @ts-expect-error a number is no list
+  refresh(() => Promise.resolve(1), { queue, loaded });
+  // @ts-expect-error nor is it when `load` has parameters to infer
+  of(1).pipe(refresh((page) => Promise.resolve(page), { queue, loaded }));
+  // @ts-expect-error the queue is missing
+  refresh(() => list(1), { loaded });
+  // @ts-expect-error it returns no action
+  refresh(() => list(1), { queue, loaded: (rows) => rows });
+  // @ts-expect-error it returns no promise
+  refresh(() => [], { queue, loaded });
+  // @ts-expect-error the source has no numbers
+  of('a').pipe(refresh((page: number) => list(page), { queue, loaded }));
+});
