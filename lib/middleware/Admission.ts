@@ -3,7 +3,6 @@ import { invalid } from '../actions/check';
 import { swapOf } from '../actions/swap';
 import { REVERT_ALL, isEnding, isGuessedAgain, rebaseOf, tagOf } from '../actions/tag';
 import { mark, revert } from '../actions/transaction';
-import type { Transaction } from '../transaction/Transaction';
 import { Update } from '../transaction/Update';
 import { CANCELLED, failed, type Verdict } from '../transaction/verdict';
 import { emissionOf, type Delivery, type Emitted } from './Delivery';
@@ -15,13 +14,6 @@ const NEVER_A_TRIGGER = -1;
 
 function untagged(unit: Action): Action {
   return mark(unit, { transaction: undefined });
-}
-
-function isReplacing(delivery: Delivery): boolean {
-  return delivery.ending.some(({ action }) => {
-    const tag = tagOf(action);
-    return tag?.phase === 'commit' && tag.replace;
-  });
 }
 
 /** Squares one dispatch with a store's transactions, before it is reduced. */
@@ -41,7 +33,6 @@ export class Admission {
   /** Those that it brings a guess of, each with whether that is its first. */
   readonly #guessing = new Map<Delivery, boolean>();
   readonly #included: Delivery[] = [];
-  readonly #closed: Transaction[] = [];
   #refused = false;
 
   constructor(registry: Registry, dispatched: readonly Action[]) {
@@ -54,7 +45,9 @@ export class Admission {
     return this.#refused;
   }
 
-  admit(unit: Action): void {
+  admit(given: Action): void {
+    // Not before its turn: its begin may be just ahead of it, and introduce it.
+    const unit = this.#registry.recognise(given);
     const emission = emissionOf(unit);
     const count = this.units.length;
     if (emission?.whereabouts === 'void') this.hidden.add(unit);
@@ -66,8 +59,8 @@ export class Admission {
     if (this.units.length > count) {
       for (const id of rebaseOf(unit)?.includes ?? []) this.#include(this.#registry.find(id));
     }
-    if (this.hidden.has(unit)) sight(unit, this.#registry, NEVER_A_TRIGGER);
-    else sight(unit, this.#registry);
+    if (this.hidden.has(given)) sight(given, this.#registry, NEVER_A_TRIGGER);
+    else sight(given, this.#registry);
   }
 
   /** Gives reducers an ending, or its id swap, unless they have had their last word of it. */
@@ -125,11 +118,8 @@ export class Admission {
       if (delivery.ending.some(({ isDue }) => isDue)) delivery.watch();
       else this.hidden.add(unit);
     } else {
-      // It is committed. A copy is an ordinary action, and so is a begin that its commit overtook.
-      const superfluous = standing === 'included' || included || isReplacing(delivery);
-      if (!first || !(superfluous || registry.hasCut(delivery.time))) {
-        this.units.push(untagged(unit));
-      }
+      // It is committed. A first begin is late, after a push that holds it. A copy is an ordinary action.
+      if (!first) this.units.push(untagged(unit));
       delivery.watch();
     }
   }
@@ -162,6 +152,10 @@ export class Admission {
     const isCopy = emission.whereabouts === 'arrived';
     const isRetyped = unit.type !== emission.action.type;
     delivery.join(this.#registry);
+    // The write is saved, and an operator that let its commit overtake its guess may yet lose that.
+    if (!delivery.transaction.verdict?.reason) {
+      for (const guess of delivery.missingGuesses) this.admit(delivery.reissue(guess, 'void'));
+    }
     delivery.move(emission, 'arrived');
     if (isCopy) {
       // An ordinary action, which must not end a later transaction with the same id.
@@ -220,6 +214,8 @@ export class Admission {
       if (ending.delivery.begun && ending.isDue) this.#deliver(ending, this.unseen);
       else this.reduceEnding(ending);
     }
+    // Epics are about to hear of the cause, so nothing need wait for these reverts to reach them.
+    for (const ending of [...delivery.ending, ...made]) this.#registry.releaseSoon(ending.delivery);
   }
 
   /** Reduces an ending that no operator will emit, and puts it on a list for epics to see. */
@@ -230,13 +226,8 @@ export class Admission {
   }
 
   #close(delivery: Delivery): void {
-    const { transaction, origin } = delivery;
     const included = this.#registry.standingOf(delivery) === 'included';
     this.#registry.setStanding(delivery, 'closed');
-    transaction.settle(included, this.#update);
-    // Not yet: an epic may answer this ending with `revertAll()`, and `state$` is still behind.
-    // One task serves them all, because RxJS takes quadratic time to clear away many.
-    if (this.#closed.push(transaction) > 1) return;
-    origin.after(0, () => this.#closed.forEach((closed) => closed.release()));
+    delivery.transaction.settle(included, this.#update);
   }
 }

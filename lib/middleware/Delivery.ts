@@ -14,14 +14,24 @@ export interface Timer {
   unsubscribe(): void;
 }
 
+/** How a transaction stands with a store's reducers. */
+export type Standing =
+  | 'open'
+  /** A push has included it, or it was committed by hand. Its request goes on, for epics alone. */
+  | 'included'
+  | 'closed';
+
 /** A store, as its transactions and their operators see it. */
 export interface Port {
   readonly group: Group;
   dispatch(action: Action): void;
   /** Whether a `revertAll()` has come since that `tick`. */
   hasCut(time: number): boolean;
+  standingOf(delivery: Delivery): Standing;
   enrol(delivery: Delivery): void;
   dismiss(delivery: Delivery): void;
+  /** Not at once: an epic may answer the ending with `revertAll()`, and `state$` is still behind. */
+  releaseSoon(delivery: Delivery): void;
   /** Told whenever an emission has moved. */
   track(emission: Emitted): void;
   /** True if it takes these endings into a backlog. It calls `emit` when their time has come. */
@@ -129,15 +139,21 @@ export class Delivery implements AddOn {
     if (!emission.isDue) return;
     emission.whereabouts = whereabouts;
     this.#port?.track(emission);
-    if (whereabouts !== 'arrived') return;
-    if (emission.phase === 'begin') this.#begun = true;
-    else if (emission.phase) this.#watchdog?.unsubscribe();
+    if (whereabouts !== 'arrived' || !emission.phase) return;
+    if (emission.phase === 'begin') {
+      this.#begun = true;
+    } else {
+      this.#watchdog?.unsubscribe();
+      // Reducers may have had it sooner, from a backlog. Epics, and their `state$`, have it only now.
+      this.#port?.releaseSoon(this);
+    }
   }
 
   /** Makes a new emission to go in the place of one that is due. */
   reissue(old: Emitted, fate: 'void' | 'doubled', action = old.action): Action {
     const fresh = new Emission(this, action);
     this.move(old, fate);
+    this.move(fresh, 'travelling');
     this.#ending = this.#ending.map((emission) => (emission === old ? fresh : emission));
     return fresh.action;
   }
@@ -164,6 +180,11 @@ export class Delivery implements AddOn {
     this.#watchdog = this.origin.after(lost ? 0 : patience, () => this.#rescue());
   }
 
+  /** The begins that are yet to arrive, if none has. */
+  get missingGuesses(): Emitted[] {
+    return this.#begun ? [] : this.#guesses.filter(({ isDue }) => isDue);
+  }
+
   /** Its begin is out there, while its ending has no way to follow. */
   get isStranded(): boolean {
     const isOut = this.#guesses.some(({ whereabouts }) => whereabouts === 'travelling');
@@ -171,7 +192,7 @@ export class Delivery implements AddOn {
   }
 
   #due(): Emitted[] {
-    return [...(this.#begun ? [] : this.#guesses), ...this.#ending].filter(({ isDue }) => isDue);
+    return [...this.missingGuesses, ...this.#ending.filter(({ isDue }) => isDue)];
   }
 
   #rescue(): void {
@@ -182,7 +203,7 @@ export class Delivery implements AddOn {
 
   #giveUp(): void {
     this.#port?.dismiss(this);
-    this.transaction.settle(false);
+    this.transaction.settle(this.#port?.standingOf(this) === 'included');
     this.transaction.release();
   }
 }

@@ -3,15 +3,8 @@ import { isCopy } from '../actions/isCopy';
 import { tagOf, type TransactionId } from '../actions/tag';
 import { mark } from '../actions/transaction';
 import { Group } from '../transaction/Group';
-import { emissionOf, type Delivery, type Emitted, type Port } from './Delivery';
+import { emissionOf, type Delivery, type Emitted, type Port, type Standing } from './Delivery';
 import { tick } from './sightings';
-
-/** How a transaction stands with a store's reducers. */
-export type Standing =
-  | 'open'
-  /** A push has included it, or it was committed by hand. Its request goes on, for epics alone. */
-  | 'included'
-  | 'closed';
 
 /** The transactions that one store owns, from their triggers until their endings are reduced. */
 export class Registry implements Port {
@@ -24,6 +17,7 @@ export class Registry implements Port {
   readonly #standings = new WeakMap<Delivery, Standing>();
   /** By type: what is on its way here, and may arrive without its link. */
   readonly #travelling = new Map<string, Set<Emitted>>();
+  readonly #toRelease: Delivery[] = [];
   #lastCut = 0;
 
   constructor({ dispatch, gather }: Pick<Port, 'dispatch' | 'gather'>) {
@@ -59,6 +53,14 @@ export class Registry implements Port {
   dismiss(delivery: Delivery): void {
     this.#deliveries.delete(delivery);
     this.#freeId(delivery);
+  }
+
+  /** One task serves them all, because RxJS takes quadratic time to clear away many. */
+  releaseSoon(delivery: Delivery): void {
+    if (this.#toRelease.push(delivery) > 1) return;
+    delivery.origin.after(0, () => {
+      for (const { transaction } of this.#toRelease.splice(0)) transaction.release();
+    });
   }
 
   /** Draws the line for a `revertAll()`, and returns all that it covers. */

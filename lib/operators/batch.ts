@@ -38,7 +38,7 @@ export function heldBatch(owner: Owner, subscriber: Subscriber<Action>, name?: s
     if (!actions.length) return;
     const atom = atomOf(actions, name);
     const emissions = emissionsIn(actions);
-    moveAll(emissions, 'travelling');
+    moveAll(emissions, subscriber.closed ? 'lost' : 'travelling');
     if (subscriber.closed) {
       deliver(atom, emissions.find(({ delivery }) => delivery.port)?.delivery.port);
       for (const { delivery } of emissions) delivery.watch();
