@@ -1,26 +1,26 @@
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { Provider } from 'react-redux';
-import { createStore } from './app/store';
+import { createStore, inspector } from './app/store';
 import { TodoApp } from './app/TodoApp';
 import { Controls } from './lab/Controls';
 import { createLab } from './lab/createLab';
 import { States } from './lab/States';
-import { Timeline } from './lab/Timeline';
 
 const lab = createLab();
-const { store, tempIds } = createStore(lab.network, lab.rootEpic);
+const { store, outbox } = createStore(lab.network, lab.rootEpic);
 
 createRoot(document.querySelector('main')!).render(
   <StrictMode>
     <Provider store={store}>
       <div className="column">
-        <TodoApp tempIds={tempIds} />
+        <TodoApp tempIds={outbox.tempIds} />
         <Controls lab={lab} />
       </div>
       <div className="column">
         <States lab={lab} />
-        <Timeline recorder={lab.recorder} />
+        {/* With no element, `inspector.mount()` puts it behind a button in a corner. */}
+        <div className="inspector" ref={(place) => (place ? inspector.mount(place) : undefined)} />
       </div>
     </Provider>
   </StrictMode>,

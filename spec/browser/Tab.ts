@@ -5,23 +5,11 @@ export const PATIENCE = 30_000;
 
 export const eventually = (read) => expect.poll(read, { timeout: PATIENCE, interval: 20 });
 
-/** Runs in the page, and lets a test decide when each push arrives. */
-function gatePushes() {
-  const gate = (window.gate = { closed: false, held: [] });
-  window.EventSource = class extends EventSource {
-    constructor(url) {
-      super(url);
-      this.addEventListener('message', (event) => {
-        if (!gate.closed || !event.isTrusted) return;
-        event.stopImmediatePropagation();
-        gate.held.push(() => this.dispatchEvent(new MessageEvent('message', { data: event.data })));
-      });
-    }
-  };
-}
+/** Without what a trigger's type and a random id would add. */
+const shorten = (label) => label.replace(/ (todos\/\S+|tmp…\w+)$/, '');
 
-/** A write that is stopped on its way to the server. */
-class HeldWrite {
+/** A request that is stopped on its way to the server. */
+class HeldRequest {
   #response;
 
   constructor(readonly route: Route) {}
@@ -41,14 +29,30 @@ class HeldWrite {
   }
 }
 
+/** Lets requests of one kind through, or holds them for the test. */
+class Lane {
+  holding = false;
+  readonly #held: HeldRequest[] = [];
+
+  async take(route: Route) {
+    if (this.holding) this.#held.push(new HeldRequest(route));
+    else await route.continue();
+  }
+
+  async next() {
+    await eventually(() => this.#held.length).toBeGreaterThan(0);
+    return this.#held.shift();
+  }
+}
+
 /** The playground in one tab, as a user sees it, with a hand on its network. */
 export class Tab {
   /** Every write that has left the page, as `METHOD path body`. */
   readonly sent = [];
   /** What the page has logged as an error or a warning, or has thrown. */
   readonly complaints = [];
-  readonly #held: HeldWrite[] = [];
-  #holding = false;
+  readonly #writes = new Lane();
+  readonly #reads = new Lane();
 
   constructor(readonly page: Page) {}
 
@@ -61,42 +65,47 @@ export class Tab {
       if (/InvariantMiddleware took \d+ms/.test(message.text())) return;
       if (['error', 'warning'].includes(message.type())) this.complaints.push(message.text());
     });
-    await page.route('**/api/todos{,/*}', async (route) => {
+    await page.route('**/api/todos{,/*}', (route) => {
       const request = route.request();
+      const isApps = 'x-lab-latency' in request.headers();
+      if (request.method() === 'GET') return isApps ? this.#reads.take(route) : route.continue();
       const { pathname } = new URL(request.url());
       this.sent.push(`${request.method()} ${pathname} ${request.postData() ?? ''}`.trim());
-      if (this.#holding) this.#held.push(new HeldWrite(route));
-      else await route.continue();
+      return this.#writes.take(route);
     });
-    await page.addInitScript(gatePushes);
+    await page.addInitScript(() => void (localStorage.lab ??= '{"latency":0}'));
     await page.goto(url);
-    await page.getByLabel('Latency').fill('0');
     await this.row(0).waitFor();
     return this;
   }
 
   holdWrites(holding = true) {
-    this.#holding = holding;
+    this.#writes.holding = holding;
   }
 
-  async nextWrite() {
-    await eventually(() => this.#held.length).toBeGreaterThan(0);
-    return this.#held.shift();
+  nextWrite() {
+    return this.#writes.next();
   }
 
-  holdPushes() {
-    return this.page.evaluate(() => void (window.gate.closed = true));
+  /** The app's reads, that is. The lab's view of the server stays live. */
+  holdReads(holding = true) {
+    this.#reads.holding = holding;
   }
 
-  /** Delivers the oldest held push, and returns once the page has drawn its effect. */
-  async releasePush() {
-    await eventually(() => this.page.evaluate(() => window.gate.held.length)).toBeGreaterThan(0);
-    await this.page.evaluate(() => window.gate.held.shift()());
+  nextRead() {
+    return this.#reads.next();
+  }
+
+  async reload() {
+    await this.page.reload();
+    await this.row(0).waitFor();
   }
 
   /** From now on, the page's timers fire only at `page.clock.runFor`. */
   async stopClock() {
     await this.page.clock.install({ time: 0 });
+    // The new clock could not cancel a timer that the page has already set.
+    await this.reload();
     await this.page.clock.pauseAt(3_600_000);
   }
 
@@ -155,8 +164,12 @@ export class Tab {
       ),
     );
 
-  /** How each bar of the timeline stands. */
-  outcomes = () => this.#items('Transactions').locator('.chip').allTextContents();
+  /** How each transaction stands in the inspector, which draws only while the clock runs. */
+  outcomes = () =>
+    this.#items('Transactions')
+      .locator('.status')
+      .allTextContents()
+      .then((labels) => labels.map(shorten));
 
   focused = () =>
     this.page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.innerText);

@@ -10,7 +10,7 @@ test('offline, changes show and wait; online, they go in order', async ({ tab, d
   database.edit('other', 2, { title: 'Rye' });
   await eventually(() => tab.panel('Server')).toEqual(['#1 Milk', '#2 Rye']);
   expect(await tab.rows()).toEqual(['[ ] Milk', '[ ] Bread', '[x] Six eggs (saving)']);
-  expect(await tab.outcomes()).toEqual(['waiting', 'waiting', 'waiting']);
+  await eventually(tab.outcomes).toEqual(['offline', 'needs the id of', 'needs the id of']);
   expect(tab.sent).toEqual([]);
 
   await tab.press('Offline');
@@ -24,7 +24,6 @@ test('offline, changes show and wait; online, they go in order', async ({ tab, d
 
 test('a create whose answer is lost is sent again, and applied once', async ({ tab, database }) => {
   tab.holdWrites();
-  await tab.holdPushes();
   await tab.add('Eggs');
   const first = await tab.nextWrite();
   await first.apply();
@@ -44,47 +43,50 @@ test('the failure rate gives outages, which a retry outlasts', async ({ tab }) =
   await tab.page.getByLabel('Failure rate').fill('0');
   await first.answer();
   const second = await tab.nextWrite();
-  expect(await tab.outcomes()).toEqual(['attempt 2']);
+  await eventually(tab.outcomes).toEqual(['sent, attempt 2']);
 
   await second.answer();
   await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Bread']);
   await tab.expectNetworkErrors('503');
 });
 
-test('a push during an edit lands under it', async ({ tab, database }) => {
-  tab.holdWrites();
+test('a read during an edit lands under it', async ({ tab, database }) => {
+  await tab.press('Hold');
   await tab.title(0).press('Home');
   await tab.page.keyboard.type('Oat');
-  const first = await tab.nextWrite();
   database.edit('other', 1, { title: 'Soy milk', done: true });
   await eventually(tab.rows).toEqual(['[x] OatMilk (saving)', '[ ] Bread']);
   expect(await tab.panel('Confirmed')).toEqual(['#1 Soy milk', '#2 Bread']);
 
   await tab.page.keyboard.type(' ');
-  tab.holdWrites(false);
-  await first.answer();
+  await tab.press('Hold');
   await eventually(tab.rows).toEqual(['[x] Oat Milk', '[ ] Bread']);
 });
 
-test('a push that holds a write commits it before its answer', async ({ tab }) => {
+test('a create that the server has announced shows once until its answer', async ({ tab }) => {
   tab.holdWrites();
-  await tab.tick(0);
-  await (await tab.nextWrite()).apply();
+  await tab.add('Eggs');
+  const create = await tab.nextWrite();
+  await create.apply();
+  await eventually(() => tab.panel('Server')).toContain('#3 Eggs');
+  expect(await tab.rows()).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs (saving)']);
 
-  await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Bread']);
-  expect(await tab.outcomes()).toEqual(['commit by push']);
+  await create.answer();
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs']);
 });
 
-test('a push that an answer has overtaken is dropped', async ({ tab, database }) => {
-  await tab.holdPushes();
+test('a read that a write has overtaken is dropped, and made again', async ({ tab, database }) => {
+  tab.holdReads();
   database.edit('other', 2, { title: 'Rye' });
+  const stale = await tab.nextRead();
+  await stale.apply();
   await tab.tick(0);
-  await eventually(tab.outcomes).toEqual(['commit']);
+  await eventually(tab.outcomes).toEqual(['committed']);
 
-  await tab.releasePush();
-  await eventually(() => tab.panel('Server')).toEqual(['#1 Milk', '#2 Rye']);
+  await stale.answer();
+  const fresh = await tab.nextRead();
   expect(await tab.rows()).toEqual(['[x] Milk', '[ ] Bread']);
-  await tab.releasePush();
+  await fresh.answer();
   await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Rye']);
 });
 
@@ -96,7 +98,7 @@ test('the control for another user’s change adds a row, then ticks one', async
   expect(await tab.outcomes()).toEqual([]);
 });
 
-test('two tabs with clashing edits converge on the server', async ({ openTab, database }) => {
+test('two visitors with clashing edits converge on the server', async ({ openTab, database }) => {
   const [left, right] = [await openTab(), await openTab()];
   await left.press('Offline');
   await left.title(0).fill('Left milk');

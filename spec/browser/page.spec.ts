@@ -14,7 +14,9 @@ test('markup in a title stays text, everywhere that it shows', async ({ tab }) =
   await tab.press(`Delete ${markup}`);
 
   expect(await tab.page.getByRole('status').innerText()).toContain(markup);
-  expect(await tab.page.getByRole('list', { name: 'Transactions' }).innerText()).toContain(markup);
+  await tab.page.clock.runFor(100);
+  const timeline = tab.page.getByRole('list', { name: 'Transactions' });
+  expect(await timeline.innerText()).toContain(JSON.stringify(markup));
   expect(await tab.page.locator('img, u').count()).toBe(0);
 });
 

@@ -19,12 +19,14 @@ export const test = base
     const tabs: Tab[] = [];
     onCleanup(async () => {
       const complaints = tabs.flatMap((tab) => tab.complaints);
-      for (const { page } of tabs) await page.close();
+      for (const { page } of tabs) await page.context().close();
       await server.close();
       expect(complaints).toEqual([]);
     });
-    return async (options = {}) => {
-      const tab = new Tab(await browser.newPage(options));
+    // A tab is another visitor's, unless it is opened `beside` one.
+    return async ({ beside, ...options } = {}) => {
+      const context = beside?.page.context() ?? (await browser.newContext(options));
+      const tab = new Tab(await context.newPage());
       tabs.push(tab);
       return tab.open(server.url);
     };
@@ -33,4 +35,4 @@ export const test = base
 
 /** The server's rows, in the form of `Tab.rows`. */
 export const rowsOf = (database) =>
-  database.snapshot().todos.map(({ title, done }) => `[${done ? 'x' : ' '}] ${title}`);
+  database.todos.map(({ title, done }) => `[${done ? 'x' : ' '}] ${title}`);

@@ -18,7 +18,7 @@ afterEach(() => server.close());
 /** Not `fetch`, which tidies paths and won't send another `Host`. */
 function send(line, body, headers = {}) {
   const [method, path] = line.split(' ');
-  const defaults = { 'content-type': 'application/json', 'idempotency-key': 'k' };
+  const defaults = { 'content-type': 'application/json', 'idempotency-key': '"k"' };
   return new Promise((resolve, reject) => {
     request(server.url, { method, path, headers: { ...defaults, ...headers } }, (response) =>
       resolve(text(response).then((body) => ({ status: response.statusCode, body }))),
@@ -49,6 +49,7 @@ test.for([
   ['broken JSON', 400, ADD, '{"title":'],
   ['a body that is no object', 400, ADD, 'null'],
   ['an empty idempotency key', 400, ADD, eggs, { 'idempotency-key': '' }],
+  ['a bare idempotency key', 400, ADD, eggs, { 'idempotency-key': 'k' }],
   ['endless latency', 400, ADD, eggs, { 'x-lab-latency': '1e9' }],
   ['a title that is no string', 422, ADD, { title: 7 }],
   ['a long title', 422, EDIT, { title: 'x'.repeat(MAX_TITLE + 1) }],
@@ -59,9 +60,9 @@ test.for([
   ['a temporary id', 422, COMPLETE, { ids: [1, 'tmp'] }],
   ['a batch with a missing row', 404, COMPLETE, { ids: [1, 9] }],
 ])('it refuses %s with %i, and changes nothing', async ([, status, ...call]) => {
-  const before = database.snapshot();
+  const before = database.todos;
   expect((await send(...call)).status).toBe(status);
-  expect(database.snapshot()).toEqual(before);
+  expect(database.todos).toEqual(before);
 });
 
 test('it takes a body of the largest size', async () => {
@@ -71,19 +72,14 @@ test('it takes a body of the largest size', async () => {
 test('a repeated key gets the first answer, and writes nothing', async () => {
   const first = await send(ADD, eggs);
   expect(await send(ADD, eggs)).toEqual(first);
-  expect(database.snapshot()).toMatchObject({
-    todos: [{ title: 'Milk' }, eggs],
-    applied: ['k'],
-    created: { k: 2 },
-  });
+  expect(JSON.parse((await send('GET /api/todos')).body)).toMatchObject([{ title: 'Milk' }, eggs]);
 });
 
 test('the list and the receipts are bounded', async () => {
   for (let at = 1; at < MAX_TODOS; at++) database.add(`add${at}`, 'Eggs');
   expect((await send(ADD, eggs)).status).toBe(409);
 
-  const keys = Array.from({ length: MAX_RECEIPTS }, (_, at) => `edit${at}`);
-  for (const key of keys) database.edit(key, 1, { done: true });
-  expect(database.snapshot().applied).toEqual(keys);
-  expect(database.snapshot().created).toEqual({});
+  for (let at = 0; at <= MAX_RECEIPTS; at++) database.edit(`edit${at}`, 1, { title: `${at}` });
+  const again = (key) => database.edit(key, 1, { title: 'anew' }).title;
+  expect([again('edit1'), again('edit0')]).toEqual(['1', 'anew']);
 });

@@ -3,41 +3,36 @@ import { UNDO_WINDOW } from '../../examples/playground/app/epics';
 import { rowsOf, test } from './playground';
 import { eventually } from './Tab';
 
-test.for(['answer', 'push'])(
-  'a new row keeps its focus and caret when its real id comes in the %s',
-  async (bearer, { tab, database }) => {
-    tab.holdWrites();
-    if (bearer === 'answer') await tab.holdPushes();
-    await tab.add('Eggs');
-    const create = await tab.nextWrite();
-    tab.holdWrites(false);
-    await tab.title(2).press('Home');
-    await tab.page.keyboard.type('Si');
-    expect(await tab.panel('Screen')).toEqual(['#1 Milk', '#2 Bread', 'tmp SiEggs']);
+test('a new row keeps its focus and caret when its real id comes', async ({ tab, database }) => {
+  tab.holdWrites();
+  await tab.add('Eggs');
+  const create = await tab.nextWrite();
+  tab.holdWrites(false);
+  await tab.title(2).press('Home');
+  await tab.page.keyboard.type('Si');
+  expect(await tab.panel('Screen')).toEqual(['#1 Milk', '#2 Bread', 'tmp SiEggs']);
 
-    await (bearer === 'answer' ? create.answer() : create.apply());
-    await eventually(() => tab.panel('Screen')).toEqual(['#1 Milk', '#2 Bread', '#3 SiEggs']);
-    await tab.page.keyboard.type('x ');
-    if (bearer === 'push') await create.answer();
+  await create.answer();
+  await eventually(() => tab.panel('Screen')).toEqual(['#1 Milk', '#2 Bread', '#3 SiEggs']);
+  await tab.page.keyboard.type('x ');
 
-    await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Six Eggs']);
-    expect(rowsOf(database)).toEqual(await tab.rows());
-    expect(tab.sent.at(-1)).toBe('PATCH /api/todos/3 {"title":"Six Eggs"}');
-  },
-);
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Six Eggs']);
+  expect(rowsOf(database)).toEqual(await tab.rows());
+  expect(tab.sent.at(-1)).toBe('PATCH /api/todos/3 {"title":"Six Eggs"}');
+});
 
 test('a refused create takes its row’s edits with it, unsent', async ({ tab }) => {
   tab.holdWrites();
-  await tab.press('Fail next request');
+  await tab.press('Refuse next write');
   await tab.add('Eggs');
   await tab.tick(2);
   await tab.press('Delete Eggs');
   await (await tab.nextWrite()).answer();
 
   await eventually(tab.outcomes).toEqual([
-    'revert: error, sent',
-    'revert: dependency',
-    'revert: dependency',
+    'reverted: error 409',
+    'reverted: dependency',
+    'reverted: dependency',
   ]);
   expect(await tab.rows()).toEqual(['[ ] Milk', '[ ] Bread']);
   expect(await tab.page.getByRole('button', { name: 'Undo' }).count()).toBe(0);

@@ -5,7 +5,7 @@ import { eventually } from './Tab';
 
 test('a change shows before the answer, marked, and is confirmed by it', async ({ tab }) => {
   tab.holdWrites();
-  await tab.holdPushes();
+  tab.holdReads();
   await tab.title(0).fill('Oat milk');
   const write = await tab.nextWrite();
 
@@ -13,17 +13,17 @@ test('a change shows before the answer, marked, and is confirmed by it', async (
   expect(await tab.row(0).innerText()).toContain('Saving');
   expect(await tab.panel('Screen')).toEqual(['#1 Oat milk', '#2 Bread']);
   expect(await tab.panel('Confirmed')).toEqual(['#1 Milk', '#2 Bread']);
-  expect(await tab.outcomes()).toEqual(['sent']);
+  await eventually(tab.outcomes).toEqual(['sent']);
 
   await write.answer();
   await eventually(tab.rows).toEqual(['[ ] Oat milk', '[ ] Bread']);
   expect(await tab.panel('Confirmed')).toEqual(['#1 Oat milk', '#2 Bread']);
-  expect(await tab.outcomes()).toEqual(['commit']);
+  await eventually(tab.outcomes).toEqual(['committed']);
 });
 
 test('a refused change rolls back, and a later one stays', async ({ tab }) => {
   tab.holdWrites();
-  await tab.press('Fail next request');
+  await tab.press('Refuse next write');
   await tab.tick(0);
   const refused = await tab.nextWrite();
   await tab.tick(1);
@@ -32,7 +32,7 @@ test('a refused change rolls back, and a later one stays', async ({ tab }) => {
 
   await refused.answer();
   await eventually(tab.rows).toEqual(['[ ] Milk', '[x] Bread (saving)']);
-  expect(await tab.outcomes()).toEqual(['revert: error, sent', 'sent']);
+  await eventually(tab.outcomes).toEqual(['reverted: error 409', 'sent']);
   expect(await tab.page.getByRole('alert').innerText()).toContain('409');
 
   await accepted.answer();
@@ -42,12 +42,12 @@ test('a refused change rolls back, and a later one stays', async ({ tab }) => {
 
 test('the answer to a tick does not cover the untick behind it', async ({ tab }) => {
   tab.holdWrites();
-  await tab.holdPushes();
+  tab.holdReads();
   await tab.tick(0);
   await tab.tick(0);
   await (await tab.nextWrite()).answer();
 
-  await eventually(tab.outcomes).toEqual(['commit', 'sent']);
+  await eventually(tab.outcomes).toEqual(['committed', 'sent']);
   expect(await tab.rows()).toEqual(['[ ] Milk (saving)', '[ ] Bread']);
 });
 
@@ -57,14 +57,15 @@ test('autosave supersedes the keystrokes that wait, and keeps the caret', async 
 }) => {
   tab.holdWrites();
   await tab.title(0).press('Home');
-  await tab.page.keyboard.type('Oat ');
+  await tab.page.keyboard.type('O');
   const first = await tab.nextWrite();
+  await tab.page.keyboard.type('at ');
   expect(await tab.rows()).toEqual(['[ ] Oat Milk (saving)', '[ ] Bread']);
-  expect(await tab.outcomes()).toEqual([
+  await eventually(tab.outcomes).toEqual([
     'sent',
-    'revert: superseded',
-    'revert: superseded',
-    'waiting',
+    'reverted: superseded',
+    'reverted: superseded',
+    'behind #1',
   ]);
 
   tab.holdWrites(false);
@@ -78,28 +79,30 @@ test('autosave supersedes the keystrokes that wait, and keeps the caret', async 
 });
 
 test.for([
-  ['switch', 'Milk12', ['revert: superseded, sent', 'sent']],
-  ['concat', 'Milk12', ['sent', 'waiting']],
-  ['merge', 'Milk12', ['sent', 'sent']],
+  ['switch', 'Milk12', ['reverted: superseded', 'sent']],
+  ['concat', 'Milk12', ['sent', 'behind #1']],
   ['exhaust', 'Milk1', ['sent']],
 ])('the policy control gives autosave %s', async ([policy, title, outcomes], { tab }) => {
   tab.holdWrites();
   await tab.choose(policy);
   await tab.title(0).press('End');
-  await tab.page.keyboard.type('12');
+  await tab.page.keyboard.type('1');
+  await tab.nextWrite();
+  await tab.page.keyboard.type('2');
 
   await eventually(tab.outcomes).toEqual(outcomes);
   expect(await tab.title(0).inputValue()).toBe(title);
 });
 
-test('changing the policy cancels the open rename, and nothing else', async ({ tab }) => {
+test('changing the policy begins the open rename again, and loses nothing', async ({ tab }) => {
   tab.holdWrites();
   await tab.title(0).fill('Oat milk');
   await tab.tick(1);
+  await eventually(tab.outcomes).toEqual(['sent', 'sent']);
   await tab.choose('concat');
 
-  await eventually(tab.rows).toEqual(['[ ] Milk', '[x] Bread (saving)']);
-  expect(await tab.outcomes()).toEqual(['revert: cancelled, sent', 'sent']);
+  await eventually(tab.outcomes).toEqual(['reverted: cancelled', 'sent', 'sent, attempt 2']);
+  expect(await tab.rows()).toEqual(['[ ] Oat milk (saving)', '[x] Bread (saving)']);
 });
 
 test('a delete is sent when its undo window closes, and never if undone', async ({
@@ -116,7 +119,8 @@ test('a delete is sent when its undo window closes, and never if undone', async 
   // The first window's timer must not close the second.
   await tab.press('Delete Milk');
   await tab.page.clock.runFor(UNDO_WINDOW - 1);
-  expect(await tab.outcomes()).toEqual(['revert: cancelled', 'waiting']);
+  await eventually(tab.outcomes).toEqual(['reverted: cancelled', 'delayed, goes in 1 s']);
+  expect(await tab.page.getByRole('button', { name: 'Undo' }).count()).toBe(1);
   await tab.page.clock.runFor(1);
   await eventually(() => tab.panel('Confirmed')).toEqual(['#2 Bread']);
   expect(rowsOf(database)).toEqual(['[ ] Bread']);
@@ -126,8 +130,8 @@ test('a delete is sent when its undo window closes, and never if undone', async 
 
 test('complete all is one request, which fails or succeeds as a whole', async ({ tab }) => {
   tab.holdWrites();
-  await tab.holdPushes();
-  await tab.press('Fail next request');
+  tab.holdReads();
+  await tab.press('Refuse next write');
   await tab.press('Complete all');
   expect(await tab.rows()).toEqual(['[x] Milk (saving)', '[x] Bread (saving)']);
   await (await tab.nextWrite()).answer();
@@ -136,7 +140,36 @@ test('complete all is one request, which fails or succeeds as a whole', async ({
   await tab.press('Complete all');
   await (await tab.nextWrite()).answer();
   await eventually(tab.rows).toEqual(['[x] Milk', '[x] Bread']);
-  expect(await tab.outcomes()).toEqual(['revert: error, sent', 'commit']);
+  await eventually(tab.outcomes).toEqual(['reverted: error 409', 'committed']);
   expect(tab.sent).toEqual(Array(2).fill('POST /api/todos/complete {"ids":[1,2]}'));
   await tab.expectNetworkErrors('409');
+});
+
+test('complete all takes its turn among the writes to each of its rows', async ({
+  tab,
+  database,
+}) => {
+  tab.holdWrites();
+  await tab.title(0).fill('Oat milk');
+  const rename = await tab.nextWrite();
+  await tab.press('Complete all');
+  await tab.tick(1);
+  await eventually(tab.outcomes).toEqual(['sent', 'behind #1', 'behind #2']);
+
+  tab.holdWrites(false);
+  await rename.answer();
+  await eventually(tab.rows).toEqual(['[x] Oat milk', '[ ] Bread']);
+  expect(rowsOf(database)).toEqual(await tab.rows());
+});
+
+test('the inspector fails a write of the outbox for good', async ({ tab, database }) => {
+  await tab.press('Fail next');
+  await tab.tick(0);
+  await eventually(tab.outcomes).toEqual(['reverted: error']);
+  expect(await tab.page.getByRole('alert').innerText()).toContain('Failed by the inspector');
+
+  await tab.reload();
+  await tab.tick(1);
+  await eventually(tab.outcomes).toEqual(['committed']);
+  expect(rowsOf(database)).toEqual(['[ ] Milk', '[x] Bread']);
 });

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, type ReactNode } from 'react';
 import { useDispatch, useSelector } from 'react-redux';
-import { failureDismissed, undone } from './actions';
 import { UNDO_WINDOW } from './epics';
+import { failureDismissed, undone } from './notices';
 import type { State } from './store';
 
 interface Props {
@@ -36,11 +36,7 @@ export function NoticeList({ onFocusLost }: Props): ReactNode {
           <p className="notice" key={id}>
             <span>Deleted “{title}”</span>
             {/* The delete button has gone with its row, so the focus comes here. */}
-            <NoticeButton
-              autoFocus
-              onFocusLost={onFocusLost}
-              onClick={() => dispatch(undone({ id }))}
-            >
+            <NoticeButton autoFocus onFocusLost={onFocusLost} onClick={() => dispatch(undone(id))}>
               Undo
             </NoticeButton>
             <i className="countdown" style={{ animationDuration: `${UNDO_WINDOW}ms` }} />

@@ -2,11 +2,10 @@ import { tempId, type TempIds } from 'optimistic-epics';
 import { useCallback, useRef, useState, type ReactNode, type SyntheticEvent } from 'react';
 import { useDispatch, useSelector } from 'react-redux';
 import { MAX_TITLE } from '../protocol';
-import { add, completeAll } from './actions';
 import { NoticeList } from './NoticeList';
-import { selectRows } from './selectors';
 import type { State } from './store';
 import { TodoRow } from './TodoRow';
+import { added, completed } from './todos';
 
 function AddForm(): ReactNode {
   const dispatch = useDispatch();
@@ -15,7 +14,7 @@ function AddForm(): ReactNode {
   function submit(event: SyntheticEvent): void {
     event.preventDefault();
     const title = draft.trim();
-    if (title) dispatch(add({ id: tempId(), title }));
+    if (title) dispatch(added({ id: tempId(), title }));
     setDraft('');
   }
 
@@ -36,11 +35,10 @@ function AddForm(): ReactNode {
 
 export function TodoApp({ tempIds }: { tempIds: TempIds }): ReactNode {
   const dispatch = useDispatch();
-  const rows = useSelector(selectRows);
-  const isLoaded = useSelector((state: State) => state.todos.version > 0);
+  const { rows, isLoaded } = useSelector((state: State) => state.todos);
   const list = useRef<HTMLUListElement>(null);
   const focusList = useCallback(() => list.current?.focus({ preventScroll: true }), []);
-  const open = rows.filter(({ done }) => !done);
+  const open = rows.filter(({ done }) => !done).map(({ id }) => id);
 
   return (
     <section className="card app" aria-labelledby="app-title">
@@ -50,7 +48,7 @@ export function TodoApp({ tempIds }: { tempIds: TempIds }): ReactNode {
         {/* Not `disabled`, which would drop the focus of the user who has just pressed it. */}
         <button
           aria-disabled={!open.length}
-          onClick={() => open.length && dispatch(completeAll(open))}
+          onClick={() => open.length && dispatch(completed(open))}
         >
           Complete all
         </button>

@@ -1,13 +1,13 @@
+import { selectIsPending } from 'optimistic-epics';
 import { memo, useId, type ReactNode } from 'react';
 import { useDispatch, useSelector } from 'react-redux';
 import { MAX_TITLE } from '../protocol';
-import { remove, rename, toggle, type Todo } from './actions';
-import { selectIsSaving } from './selectors';
 import type { State } from './store';
+import { removed, renamed, toggled, type Todo } from './todos';
 
 export const TodoRow = memo(function TodoRow({ todo }: { todo: Todo }): ReactNode {
   const dispatch = useDispatch();
-  const saving = useSelector((state: State) => selectIsSaving(state, todo));
+  const saving = useSelector((state: State) => selectIsPending(state, { key: todo.id }));
   const badgeId = useId();
   const describedBy = saving ? badgeId : undefined;
   const { id, title, done } = todo;
@@ -19,7 +19,7 @@ export const TodoRow = memo(function TodoRow({ todo }: { todo: Todo }): ReactNod
         aria-label={`Done: ${title}`}
         aria-describedby={describedBy}
         checked={done}
-        onChange={({ target }) => dispatch(toggle({ id, done: target.checked }))}
+        onChange={({ target }) => dispatch(toggled({ id, done: target.checked }))}
       />
       {/* It needs no draft of its own: the guess is in the store before the event is over. */}
       <input
@@ -29,7 +29,7 @@ export const TodoRow = memo(function TodoRow({ todo }: { todo: Todo }): ReactNod
         placeholder="Untitled"
         maxLength={MAX_TITLE}
         value={title}
-        onChange={({ target }) => dispatch(rename({ id, title: target.value }))}
+        onChange={({ target }) => dispatch(renamed({ id, title: target.value }))}
       />
       {saving && (
         <span className="saving" id={badgeId}>
@@ -39,7 +39,7 @@ export const TodoRow = memo(function TodoRow({ todo }: { todo: Todo }): ReactNod
       <button
         className="icon"
         aria-label={`Delete ${title}`}
-        onClick={() => dispatch(remove(todo))}
+        onClick={() => dispatch(removed(todo))}
       >
         <svg viewBox="0 0 16 16" aria-hidden="true">
           <path d="M2.5 4.5h11M6 4.5v-2h4v2M4 4.5l.6 9h6.8l.6-9M6.7 7v4M9.3 7v4" />

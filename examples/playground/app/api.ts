@@ -1,45 +1,30 @@
 import type { RequestContext } from 'optimistic-epics';
 import { Observable } from 'rxjs';
-import type { Push } from '../protocol';
-import type { Id, Todo } from './actions';
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
-type Context = Pick<RequestContext, 'id' | 'signal'>;
-type Call<Input> = (input: Input, context: Context) => Promise<Response>;
 
-/** `optimistic` reads a `Response` itself: it commits with the body, or reverts if it isn't `ok`. */
-export interface Api {
-  add: Call<{ title: string }>;
-  edit: Call<Pick<Todo, 'id'> & Partial<Todo>>;
-  remove: Call<{ id: Id }>;
-  complete: Call<Id[]>;
-}
+/** The operators read a `Response` themselves: they take its body, or fail if it isn't `ok`. */
+export type Write = (
+  method: string,
+  path: string,
+  context: Pick<RequestContext, 'id' | 'signal'>,
+  body?: object,
+) => Promise<Response>;
 
-export function createApi(fetch: Fetch): Api {
-  const send = (
-    method: string,
-    path: string,
-    { id, signal }: Context,
-    body?: object,
-  ): Promise<Response> =>
+export function createWrite(fetch: Fetch): Write {
+  return (method, path, { id, signal }, body) =>
     fetch(`/api/todos${path}`, {
       method,
       signal,
-      // The transaction's id is the same for every attempt, so no retry can apply a write twice.
-      headers: { 'content-type': 'application/json', 'idempotency-key': String(id) },
+      // The id is the same for every attempt, in any tab, so the server applies a write once.
+      headers: { 'content-type': 'application/json', 'idempotency-key': `"${id}"` },
       body: JSON.stringify(body),
     });
-  return {
-    add: ({ title }, context) => send('POST', '', context, { title }),
-    edit: ({ id, ...fields }, context) => send('PATCH', `/${id}`, context, fields),
-    remove: ({ id }, context) => send('DELETE', `/${id}`, context),
-    complete: (ids, context) => send('POST', '/complete', context, { ids }),
-  };
 }
 
-/** `EventSource` reconnects by itself, and every push holds the whole list, so none is missed. */
-export const serverPushes = new Observable<Push>((subscriber) => {
+/** Emits when the list may have changed: on connecting, and after anyone's write. */
+export const serverChanges = new Observable<void>((subscriber) => {
   const source = new EventSource('/api/events');
-  source.onmessage = ({ data }: MessageEvent<string>) => subscriber.next(JSON.parse(data));
+  source.onmessage = () => subscriber.next();
   return () => source.close();
 });

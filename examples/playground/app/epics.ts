@@ -1,129 +1,91 @@
-import type { UnknownAction } from '@reduxjs/toolkit';
-import { backoff, optimistic, type OptimisticOptions } from 'optimistic-epics';
+import { refresh, type Concurrency } from 'optimistic-epics';
 import { combineEpics } from 'redux-observable';
-import { filter, map, mergeMap, switchMap, takeUntil, timer, type Observable } from 'rxjs';
-import { add, completedAll, idsOf, isCompleteAll, loaded, remove, rename } from './actions';
-import { toggle, undoExpired, undone, type Id } from './actions';
-import type { AppEpic, Dependencies } from './store';
+import { filter, map, merge, mergeMap, takeUntil, timer, type Observable } from 'rxjs';
+import type { SavedTodo } from '../protocol';
+import { undoExpired, undone } from './notices';
+import type { AppEpic } from './store';
+import { added, completed, loaded, removed, renamed, toggled, type Id } from './todos';
 
 export const UNDO_WINDOW = 4000;
 
-/** What every write has in common. */
-function writeOptions({ tempIds, queue, online }: Dependencies) {
-  return {
-    // A request that names a new row waits for its real id, and is sent with it.
-    tempIds,
-    // Requests with one key go in turn, whichever epic sends them.
-    queue,
-    // The answer takes the guess's place in history, so it never covers a newer guess.
-    replace: true,
-    delay: online,
-    timeout: 30_000,
-    retry: backoff({ count: 3, until: online }),
-  };
-}
+/** Writes with one key reach the server in order, whichever epic or tab made them. */
+const key = ({ payload }: { payload: { id: Id } }): Id => payload.id;
 
-const addEpic: AppEpic = (action$, _state$, deps) =>
+/** A write that names the new row waits for its real id, and is sent with it. */
+const add: AppEpic = (action$, _, { outbox, write }) =>
   action$.pipe(
-    filter(add.match),
-    optimistic(({ payload }, context) => deps.api.add(payload, context), {
-      ...writeOptions(deps),
-      key: ({ payload }) => payload.id,
-      tempId: ({ payload }) => payload.id,
-      realId: ({ data }) => data.id,
-    }),
+    filter(added.match),
+    outbox.optimistic(
+      'add',
+      ({ payload: { title } }, context) => write('POST', '', context, { title }),
+      { key, tempId: key, realId: (saved: SavedTodo) => saved.id },
+    ),
   );
 
-const toggleEpic: AppEpic = (action$, _state$, deps) =>
+const toggle: AppEpic = (action$, _, { outbox, write }) =>
   action$.pipe(
-    filter(toggle.match),
-    optimistic(({ payload }, context) => deps.api.edit(payload, context), {
-      ...writeOptions(deps),
-      key: ({ payload }) => payload.id,
-    }),
+    filter(toggled.match),
+    outbox.optimistic(
+      'toggle',
+      ({ payload: { id, done } }, context) => write('PATCH', `/${id}`, context, { done }),
+      { key },
+    ),
   );
 
 /** Every keystroke is a trigger. `'latest'` keeps one request in flight and the newest waiting. */
-export const createAutosaveEpic =
-  (overrides?: Pick<OptimisticOptions, 'concurrency' | 'queue'>): AppEpic =>
-  (action$, _state$, deps) =>
+export const autosave =
+  (concurrency: Concurrency = 'latest'): AppEpic =>
+  (action$, _, { outbox, write }) =>
     action$.pipe(
-      filter(rename.match),
-      optimistic(({ payload }, context) => deps.api.edit(payload, context), {
-        ...writeOptions(deps),
-        key: ({ payload }) => payload.id,
-        concurrency: 'latest',
-        ...overrides,
-      }),
+      filter(renamed.match),
+      outbox.optimistic(
+        'rename',
+        ({ payload: { id, title } }, context) => write('PATCH', `/${id}`, context, { title }),
+        { key, concurrency },
+      ),
     );
 
-/** The actions of one kind that name a row, by either its temporary or its real id. */
-function forRow(
-  action$: Observable<UnknownAction>,
-  { tempIds }: Dependencies,
-  kind: typeof undone | typeof undoExpired,
-  id: Id,
-): Observable<UnknownAction> {
-  const isRow = (other: Id): boolean => tempIds.resolve(other) === tempIds.resolve(id);
-  return action$.pipe(filter((action) => kind.match(action) && isRow(action.payload.id)));
-}
-
-/** The row goes at once, and the request waits until it is too late to undo. */
-const removeEpic: AppEpic = (action$, _state$, deps) =>
+/** One request with a key for each row, so it takes its turn among the writes to all of them. */
+const complete: AppEpic = (action$, _, { outbox, write }) =>
   action$.pipe(
-    filter(remove.match),
-    optimistic(({ payload }, context) => deps.api.remove(payload, context), {
-      ...writeOptions(deps),
-      key: ({ payload }) => payload.id,
-      delay: ({ payload }) =>
-        forRow(action$, deps, undoExpired, payload.id).pipe(switchMap(deps.online)),
-      cancelOn: ({ payload }) => forRow(action$, deps, undone, payload.id),
-    }),
+    filter(completed.match),
+    outbox.optimistic(
+      'complete',
+      ({ payload: ids }, context) => write('POST', '/complete', context, { ids }),
+      { key: ({ payload: ids }) => ids },
+    ),
   );
 
-/** One action both hides the undo button and frees the request, so the two cannot disagree. */
-const undoWindowEpic: AppEpic = (action$, _state$, deps) =>
-  action$.pipe(
-    filter(remove.match),
-    mergeMap(({ payload: { id } }) =>
-      timer(UNDO_WINDOW).pipe(
-        map(() => undoExpired({ id })),
-        takeUntil(forRow(action$, deps, undone, id)),
+/** The row goes at once, and the request waits until it is too late to undo. */
+const remove: AppEpic = (action$, _, { outbox, write }) => {
+  const removed$ = action$.pipe(filter(removed.match));
+  // A new row may get its real id while its undo window is open.
+  const undoOf = (id: Id): Observable<unknown> =>
+    action$.pipe(filter((a) => undone.match(a) && a.payload === outbox.tempIds.resolve(id)));
+  const expiryOf = (id: Id): Observable<ReturnType<typeof undoExpired>> =>
+    timer(UNDO_WINDOW).pipe(
+      map(() => undoExpired(id)),
+      takeUntil(undoOf(id)),
+    );
+
+  return merge(
+    removed$.pipe(map(key), mergeMap(expiryOf)),
+    removed$.pipe(
+      outbox.optimistic(
+        'remove',
+        ({ payload: { id } }, context) => write('DELETE', `/${id}`, context),
+        { key, delay: UNDO_WINDOW, cancelOn: ({ payload }) => undoOf(payload.id) },
       ),
     ),
   );
+};
 
-/**
- * The atom is one trigger: one store update, one request, and all or nothing. It names many rows
- * and a request has one key, so it doesn't wait its turn among the writes to each of them.
- */
-const completeAllEpic: AppEpic = (action$, _state$, deps) =>
-  action$.pipe(
-    filter(isCompleteAll),
-    optimistic((trigger, context) => deps.api.complete(idsOf(trigger), context), {
-      ...writeOptions(deps),
-      commit: (answer) => completedAll(answer),
-    }),
+/** A read that overlaps a write is never shown, and guesses that wait stay on top of it. */
+const load: AppEpic = (_, __, { outbox, fetch, changes }) =>
+  changes.pipe(
+    refresh((_, { signal }) => fetch('/api/todos', { signal }), { queue: outbox.queue, loaded }),
   );
 
-/** Pending guesses stay on top of a push, except those that it says it already holds. */
-const pushEpic: AppEpic = (_action$, state$, { pushes, tempIds }) =>
-  pushes.pipe(
-    // A push that an answer has overtaken would wipe that answer's change.
-    filter(({ version }) => version >= state$.value.todos.version),
-    map(({ version, todos, applied, created }) =>
-      tempIds.rebase(loaded({ version, todos }), { includes: applied, created }),
-    ),
-  );
-
-export function createRootEpic(autosaveEpic: AppEpic = createAutosaveEpic()): AppEpic {
-  return combineEpics(
-    addEpic,
-    toggleEpic,
-    autosaveEpic,
-    removeEpic,
-    undoWindowEpic,
-    completeAllEpic,
-    pushEpic,
-  );
+export function createRootEpic(rename: AppEpic = autosave()): AppEpic {
+  return combineEpics(add, toggle, rename, complete, remove, load);
 }

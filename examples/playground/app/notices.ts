@@ -1,28 +1,38 @@
-import { createReducer, isAction } from '@reduxjs/toolkit';
-import type { SerializedError } from 'optimistic-epics';
-import { failureDismissed, remove, undoExpired, undone, type Id, type Todo } from './actions';
+import { createSlice, isAnyOf, type PayloadAction } from '@reduxjs/toolkit';
+import { added, completed, removed, renamed, toggled, type Id, type Todo } from './todos';
 
-export interface NoticesState {
-  /** The deleted rows whose undo window is open. */
-  undoable: Todo[];
-  failure: string | null;
-}
+/** `undoable` has the deleted rows whose undo window is open. */
+export type NoticesState = { undoable: Todo[]; failure: string | null };
 
-function isFailure(action: unknown): action is { type: string; payload: SerializedError } {
-  return isAction(action) && action.type.endsWith('/revert') && 'error' in action;
-}
+const isRevert = isAnyOf(
+  added.revert,
+  toggled.revert,
+  renamed.revert,
+  completed.revert,
+  removed.revert,
+);
 
 function close(state: NoticesState, id: Id): void {
   state.undoable = state.undoable.filter((todo) => todo.id !== id);
 }
 
-export const notices = createReducer<NoticesState>({ undoable: [], failure: null }, (builder) => {
-  builder
-    // The trigger, not its begin: a push applies a begin again, which would reopen the window.
-    .addCase(remove, (state, { payload }) => void state.undoable.push(payload))
-    .addCase(undone, (state, { payload }) => close(state, payload.id))
-    .addCase(undoExpired, (state, { payload }) => close(state, payload.id))
-    .addCase(remove.revert, (state, { meta }) => close(state, meta.trigger.payload.id))
-    .addCase(failureDismissed, (state) => void (state.failure = null))
-    .addMatcher(isFailure, (state, { payload }) => void (state.failure = payload.message));
+const { actions, reducer } = createSlice({
+  name: 'notices',
+  initialState: (): NoticesState => ({ undoable: [], failure: null }),
+  reducers: {
+    undone: (state, { payload }: PayloadAction<Id>) => close(state, payload),
+    undoExpired: (state, { payload }: PayloadAction<Id>) => close(state, payload),
+    failureDismissed: (state) => void (state.failure = null),
+  },
+  extraReducers: (builder) =>
+    builder
+      // The trigger, not its guess, which also comes in other tabs and after a reload.
+      .addCase(removed, (state, { payload }) => void state.undoable.push(payload))
+      .addCase(removed.revert, (state, { meta }) => close(state, meta.trigger.payload.id))
+      .addMatcher(isRevert, (state, { payload }) => {
+        if (payload) state.failure = payload.message;
+      }),
 });
+
+export const notices = reducer;
+export const { undone, undoExpired, failureDismissed } = actions;

@@ -1,55 +1,45 @@
-import { configureStore, type Store, type UnknownAction } from '@reduxjs/toolkit';
-import { createQueue, createTempIds, enhanceReducer } from 'optimistic-epics';
-import { transactionMiddleware, whenOnline, type Queue, type TempIds } from 'optimistic-epics';
+import { configureStore, createNextState, type Store, type UnknownAction } from '@reduxjs/toolkit';
+import { enhanceReducer, selectConfirmed, transactionMiddleware } from 'optimistic-epics';
+import { createInspector } from 'optimistic-epics/inspector';
+import { createOutbox, type Outbox } from 'optimistic-epics/outbox';
 import { createEpicMiddleware, type Epic } from 'redux-observable';
 import type { Observable } from 'rxjs';
-import type { Push } from '../protocol';
-import { createApi, type Api, type Fetch } from './api';
+import { createWrite, type Fetch, type Write } from './api';
 import { notices, type NoticesState } from './notices';
 import { todos, type TodosState } from './todos';
 
-export interface State {
-  todos: TodosState;
-  notices: NoticesState;
-}
-
-/** The app's way to its server. With no lab between them, it is `{ fetch, pushes: serverPushes }`. */
+/** The app's way to its server. With no lab between them, it is `{ fetch, changes: serverChanges }`. */
 export interface Network {
   fetch: Fetch;
-  pushes: Observable<Push>;
+  changes: Observable<void>;
   /** By default, the browser's own online and offline events. */
-  isOnline?: Observable<boolean>;
+  online?: Observable<boolean>;
 }
 
-export interface Dependencies {
-  api: Api;
-  pushes: Observable<Push>;
-  online: () => Observable<unknown>;
-  queue: Queue;
-  tempIds: TempIds;
-}
-
+export type State = { todos: TodosState; notices: NoticesState };
+type Dependencies = Network & { outbox: Outbox; write: Write };
 export type AppEpic = Epic<UnknownAction, UnknownAction, State, Dependencies>;
+
+export const inspector = createInspector();
 
 export function createStore(
   network: Network,
-  rootEpic: AppEpic,
-): { store: Store<State>; tempIds: TempIds } {
-  // One queue and one record of temporary ids for each store, shared by all of its epics.
-  const dependencies: Dependencies = {
-    api: createApi(network.fetch),
-    pushes: network.pushes,
-    online: whenOnline(network.isOnline),
-    queue: createQueue(),
-    tempIds: createTempIds(),
-  };
+  epic: AppEpic,
+): { store: Store<State>; outbox: Outbox } {
+  const outbox = createOutbox({ name: 'visitor', online: network.online });
   const epics = createEpicMiddleware<UnknownAction, UnknownAction, State, Dependencies>({
-    dependencies,
+    dependencies: { ...network, outbox, write: createWrite(network.fetch) },
   });
   const store = configureStore({
-    reducer: enhanceReducer({ todos, notices }),
-    middleware: (defaults) => defaults().concat(epics, transactionMiddleware),
+    reducer: enhanceReducer({ todos, notices }, { produce: createNextState }),
+    preloadedState: JSON.parse(localStorage.getItem('saved') ?? '{}'),
+    middleware: (defaults) => defaults().concat(inspector.middleware, epics, transactionMiddleware),
   });
-  epics.run(rootEpic);
-  return { store, tempIds: dependencies.tempIds };
+  // The outbox keeps the writes. This keeps the list under them, without their guesses.
+  store.subscribe(() => {
+    const { todos } = selectConfirmed(store.getState());
+    localStorage.setItem('saved', JSON.stringify({ todos }));
+  });
+  epics.run(epic);
+  return { store, outbox };
 }

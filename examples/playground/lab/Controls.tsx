@@ -1,16 +1,14 @@
-import type { Concurrency } from 'optimistic-epics';
 import type { ReactNode } from 'react';
 import { MAX_LATENCY } from '../protocol';
 import type { Lab } from './createLab';
-import { change, type Settings } from './settings';
+import { change, type Policy, type Settings } from './settings';
 import { useValue } from './useValue';
 
-const POLICIES: Concurrency[] = ['latest', 'switch', 'concat', 'merge', 'exhaust'];
-const HINTS: Record<Concurrency, string> = {
+const POLICIES: Policy[] = ['latest', 'switch', 'concat', 'exhaust'];
+const HINTS: Record<Policy, string> = {
   latest: 'One request in flight, and only the newest keystroke waits.',
   switch: 'Each keystroke aborts the request before it.',
   concat: 'Every keystroke is sent, in turn.',
-  merge: 'Every keystroke is sent at once, in no sure order.',
   exhaust: 'Keystrokes are ignored while a request is open.',
 };
 
@@ -40,7 +38,7 @@ function Slider({ label, unit, onChange, ...range }: SliderProps): ReactNode {
 }
 
 export function Controls({ lab }: { lab: Lab }): ReactNode {
-  const { latency, failureRate, failNext, offline, policy } = useValue(lab.settings);
+  const { latency, failureRate, refuseNext, offline, policy } = useValue(lab.settings);
   const set = (fields: Partial<Settings>): void => change(lab.settings, fields);
 
   return (
@@ -67,15 +65,18 @@ export function Controls({ lab }: { lab: Lab }): ReactNode {
         />
       </div>
       <div className="switches">
-        <button aria-pressed={failNext} onClick={() => set({ failNext: !failNext })}>
-          Fail next request
+        <button aria-pressed={refuseNext} onClick={() => set({ refuseNext: !refuseNext })}>
+          Refuse next write
         </button>
         <button aria-pressed={offline} onClick={() => set({ offline: !offline })}>
           Offline
         </button>
         <button onClick={lab.changeAsOtherUser}>Another user’s change</button>
       </div>
-      <p className="hint">Fail next is a 409, and reverts. The rate gives 503s, retried 3 times.</p>
+      <p className="hint">
+        A refusal is a 409, and reverts. The rate gives 503s, which are tried again. Offline, try a
+        reload and a second tab.
+      </p>
       <fieldset aria-describedby="policy-hint">
         <legend>Concurrency of autosave</legend>
         <div className="segments">

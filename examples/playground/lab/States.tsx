@@ -1,7 +1,8 @@
+import { selectConfirmed } from 'optimistic-epics';
 import type { ReactNode } from 'react';
 import { shallowEqual, useSelector } from 'react-redux';
-import type { Todo } from '../app/actions';
-import { selectConfirmedRows, selectRows } from '../app/selectors';
+import type { State } from '../app/store';
+import type { Todo } from '../app/todos';
 import type { Lab } from './createLab';
 import { useValue } from './useValue';
 
@@ -38,9 +39,9 @@ function Panel({ name, source, rows, confirmed }: PanelProps): ReactNode {
 }
 
 export function States({ lab }: { lab: Lab }): ReactNode {
-  const screen = useSelector(selectRows);
-  const confirmed = useSelector(selectConfirmedRows);
-  const server = useValue(lab.server)?.todos ?? [];
+  const screen = useSelector((state: State) => state.todos.rows);
+  const confirmed = useSelector((state: State) => selectConfirmed(state).todos.rows);
+  const server = useValue(lab.server);
   const agree = [screen, server].every(
     (rows) =>
       rows.length === confirmed.length && rows.every((row, at) => shallowEqual(row, confirmed[at])),

@@ -1,57 +1,40 @@
-import { combineEpics } from 'redux-observable';
-import { BehaviorSubject, filter, ignoreElements, switchMap, tap } from 'rxjs';
-import { serverPushes } from '../app/api';
-import { createAutosaveEpic, createRootEpic } from '../app/epics';
+import { BehaviorSubject, EMPTY, catchError, shareReplay, switchMap } from 'rxjs';
+import { fromFetch } from 'rxjs/fetch';
+import { serverChanges } from '../app/api';
+import { autosave, createRootEpic } from '../app/epics';
 import type { AppEpic, Network } from '../app/store';
-import type { Push } from '../protocol';
+import type { SavedTodo } from '../protocol';
 import { actAsOtherUser } from './actAsOtherUser';
 import { createNetwork } from './createNetwork';
-import { Recorder } from './Recorder';
-import { DEFAULTS, watch, type Settings$ } from './settings';
+import { createSettings, watch, type Settings$ } from './settings';
 
 /** Everything around the app. It keeps its state out of the app's store. */
 export interface Lab {
   settings: Settings$;
-  /** The server's last push, with no delay, even while the app is offline. */
-  server: BehaviorSubject<Push | undefined>;
-  recorder: Recorder;
+  /** The server's list, with no delay, even while the app is offline. */
+  server: BehaviorSubject<SavedTodo[]>;
   network: Network;
   rootEpic: AppEpic;
   changeAsOtherUser(): void;
 }
 
 export function createLab(): Lab {
-  const settings = new BehaviorSubject(DEFAULTS);
-  const server = new BehaviorSubject<Push | undefined>(undefined);
-  const recorder = new Recorder();
+  const settings = createSettings();
+  const changes = serverChanges.pipe(shareReplay(1));
+  const server = new BehaviorSubject<SavedTodo[]>([]);
+  const list = fromFetch<SavedTodo[]>('/api/todos', { selector: (response) => response.json() });
   let turn = 0;
-  serverPushes.subscribe(server);
+  changes.pipe(switchMap(() => list.pipe(catchError(() => EMPTY)))).subscribe(server);
 
-  const recordEpic: AppEpic = (action$) =>
-    action$.pipe(
-      tap((action) => recorder.record(action)),
-      ignoreElements(),
-    );
-
-  // Swapping an epic reverts whatever it had open, with the reason 'cancelled'.
-  const autosaveEpic: AppEpic = (action$, state$, deps) =>
-    watch(settings, 'policy').pipe(
-      switchMap((concurrency) => {
-        // In the shared queue, requests would take turns, and 'merge' would look like 'concat'.
-        const queue = concurrency === 'merge' ? undefined : deps.queue;
-        return createAutosaveEpic({ concurrency, queue })(action$, state$, deps);
-      }),
-    );
+  // The outbox keeps the writes of an epic that is swapped out, and begins them again in the next.
+  const rename: AppEpic = (...args) =>
+    watch(settings, 'policy').pipe(switchMap((policy) => autosave(policy)(...args)));
 
   return {
     settings,
     server,
-    recorder,
-    network: createNetwork(settings, server.pipe(filter(Boolean)), (id) =>
-      recorder.recordAttempt(id),
-    ),
-    rootEpic: combineEpics(recordEpic, createRootEpic(autosaveEpic)),
-    changeAsOtherUser: () =>
-      void actAsOtherUser(turn++, server.value?.todos ?? []).catch(console.error),
+    network: createNetwork(settings, changes),
+    rootEpic: createRootEpic(rename),
+    changeAsOtherUser: () => void actAsOtherUser(turn++, server.value).catch(console.error),
   };
 }

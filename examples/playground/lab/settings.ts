@@ -1,28 +1,48 @@
 import type { Concurrency } from 'optimistic-epics';
-import { distinctUntilChanged, map, type BehaviorSubject, type Observable } from 'rxjs';
+import { BehaviorSubject, distinctUntilChanged, map, type Observable } from 'rxjs';
+
+/** No `'merge'`: an outbox always sends a row's writes in turn, which makes it `'concat'`. */
+export type Policy = Exclude<Concurrency, 'merge'>;
 
 export interface Settings {
   /** A round trip, in milliseconds. */
   latency: number;
   /** In percent. */
   failureRate: number;
-  failNext: boolean;
+  refuseNext: boolean;
   offline: boolean;
-  policy: Concurrency;
+  policy: Policy;
 }
 
 export type Settings$ = BehaviorSubject<Settings>;
 
-export const DEFAULTS: Settings = {
+const KEY = 'lab';
+
+const DEFAULTS: Settings = {
   latency: 1200,
   failureRate: 0,
-  failNext: false,
+  refuseNext: false,
   offline: false,
   policy: 'latest',
 };
 
+function read(): Settings {
+  return { ...DEFAULTS, ...JSON.parse(localStorage.getItem(KEY) ?? '{}') };
+}
+
+/** Like a real network, they outlast a reload and are the same in every tab. */
+export function createSettings(): Settings$ {
+  const settings = new BehaviorSubject(read());
+  addEventListener('storage', ({ key }) => {
+    if (key === KEY) settings.next(read());
+  });
+  return settings;
+}
+
 export function change(settings: Settings$, fields: Partial<Settings>): void {
-  settings.next({ ...settings.value, ...fields });
+  const changed = { ...settings.value, ...fields };
+  localStorage.setItem(KEY, JSON.stringify(changed));
+  settings.next(changed);
 }
 
 export function watch<Name extends keyof Settings>(

@@ -1,66 +1,54 @@
-import type { Answer, Push, SavedTodo } from '../protocol';
+import type { SavedTodo } from '../protocol';
 import { HttpError } from './HttpError';
 
 export const MAX_TODOS = 100;
 export const MAX_RECEIPTS = 200;
 
-type Receipt = { answer: Answer<unknown>; created: number | undefined };
-
-/** The list, and a receipt for each of its latest writes. Every write takes an idempotency key. */
+/** The list, and the answers to its latest writes. Every write takes an idempotency key. */
 export class Database {
-  #todos: SavedTodo[];
+  #todos: readonly SavedTodo[];
   #lastId: number;
-  /** Starts from the clock, so that a tab which outlives a restart takes the new pushes. */
-  #version = Date.now();
-  readonly #receipts = new Map<string, Receipt>();
-  readonly #listeners = new Set<(push: Push) => void>();
+  readonly #receipts = new Map<string, unknown>();
+  readonly #listeners = new Set<() => void>();
 
   constructor(titles: readonly string[]) {
     this.#todos = titles.map((title, at) => ({ id: at + 1, title, done: false }));
     this.#lastId = titles.length;
   }
 
-  snapshot(): Push {
-    const receipts = [...this.#receipts];
-    return {
-      version: this.#version,
-      todos: this.#todos,
-      applied: receipts.map(([key]) => key),
-      created: Object.fromEntries(
-        receipts.flatMap(([key, { created }]) => (created ? [[key, created]] : [])),
-      ),
-    };
+  get todos(): readonly SavedTodo[] {
+    return this.#todos;
   }
 
   /** Calls `listener` now and after every write. Returns the way to stop. */
-  watch(listener: (push: Push) => void): () => void {
+  watch(listener: () => void): () => void {
     this.#listeners.add(listener);
-    listener(this.snapshot());
+    listener();
     return () => this.#listeners.delete(listener);
   }
 
-  add(key: string, title: string): Answer<unknown> {
+  add(key: string, title: string): unknown {
     return this.#once(key, () => {
       if (this.#todos.length >= MAX_TODOS) throw new HttpError(409, 'The list is full.');
       const todo = { id: ++this.#lastId, title, done: false };
       this.#todos = [...this.#todos, todo];
-      return { data: todo, created: todo.id };
+      return todo;
     });
   }
 
-  edit(key: string, id: number, fields: Partial<Omit<SavedTodo, 'id'>>): Answer<unknown> {
-    return this.#once(key, () => ({ data: this.#update([id], fields)[0] }));
+  edit(key: string, id: number, fields: Partial<Omit<SavedTodo, 'id'>>): unknown {
+    return this.#once(key, () => this.#update([id], fields)[0]);
   }
 
-  complete(key: string, ids: number[]): Answer<unknown> {
-    return this.#once(key, () => ({ data: this.#update(ids, { done: true }) }));
+  complete(key: string, ids: number[]): unknown {
+    return this.#once(key, () => this.#update(ids, { done: true }));
   }
 
   /** A row that is already gone is no error: the client has what it asked for. */
-  remove(key: string, id: number): Answer<unknown> {
+  remove(key: string, id: number): unknown {
     return this.#once(key, () => {
       this.#todos = this.#todos.filter((todo) => todo.id !== id);
-      return { data: { id } };
+      return { id };
     });
   }
 
@@ -74,18 +62,14 @@ export class Database {
   }
 
   /** A retry after a lost answer gets that answer again, and changes nothing. */
-  #once(key: string, write: () => { data: unknown; created?: number }): Answer<unknown> {
-    const receipt = this.#receipts.get(key);
-    if (receipt) return receipt.answer;
+  #once(key: string, write: () => unknown): unknown {
+    if (this.#receipts.has(key)) return this.#receipts.get(key);
 
-    const { data, created } = write();
-    const answer = { version: ++this.#version, data };
-    this.#receipts.set(key, { answer, created });
+    const answer = write();
+    this.#receipts.set(key, answer);
     const [oldest = key] = this.#receipts.keys();
     if (this.#receipts.size > MAX_RECEIPTS) this.#receipts.delete(oldest);
-
-    const push = this.snapshot();
-    for (const listener of this.#listeners) listener(push);
+    for (const listener of this.#listeners) listener();
     return answer;
   }
 }

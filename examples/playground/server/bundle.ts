@@ -12,7 +12,9 @@ export async function bundle(): Promise<Assets> {
     root: here('..'),
     configFile: false,
     logLevel: 'error',
-    resolve: { alias: { 'optimistic-epics': here('../../../lib/index.ts') } },
+    resolve: {
+      alias: [{ find: /^optimistic-epics(.*)/, replacement: here('../../../lib$1/index.ts') }],
+    },
     // A development build, with the checks of React, Redux Toolkit and the library switched on.
     mode: 'development',
     define: { 'process.env.NODE_ENV': '"development"' },

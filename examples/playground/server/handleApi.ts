@@ -1,11 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Answer } from '../protocol';
 import type { Database } from './Database';
 import { HttpError } from './HttpError';
 import { checkEdit, checkIds, checkTitle, readBody, readKey } from './input';
 import { withFaults } from './withFaults';
 
-type Write = (key: string) => Answer<unknown>;
+type Write = (key: string) => unknown;
 
 export function reply(response: ServerResponse, status: number, body: unknown): void {
   response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
@@ -31,9 +30,9 @@ async function route(database: Database, request: IncomingMessage): Promise<Writ
   throw new HttpError(404, 'There is no such route.');
 }
 
-function streamPushes(database: Database, response: ServerResponse): void {
+function streamChanges(database: Database, response: ServerResponse): void {
   response.writeHead(200, { 'content-type': 'text/event-stream' });
-  const stop = database.watch((push) => response.write(`data: ${JSON.stringify(push)}\n\n`));
+  const stop = database.watch(() => response.write('data: changed\n\n'));
   response.on('close', stop);
 }
 
@@ -43,7 +42,10 @@ export async function handleApi(
   response: ServerResponse,
 ): Promise<void> {
   if (request.method === 'GET' && request.url === '/api/events') {
-    return streamPushes(database, response);
+    return streamChanges(database, response);
+  }
+  if (request.method === 'GET' && request.url === '/api/todos') {
+    return reply(response, 200, await withFaults(request, () => database.todos));
   }
   const write = await route(database, request);
   const key = readKey(request);

@@ -13,9 +13,9 @@ export function checkCaller({ headers: { host, origin }, socket }: IncomingMessa
 }
 
 export function readKey({ headers }: IncomingMessage): string {
-  const key = headers['idempotency-key'];
-  if (typeof key === 'string' && /^[\w-]{1,64}$/.test(key)) return key;
-  throw new HttpError(400, 'Send an Idempotency-Key of up to 64 letters, digits, _ and -.');
+  const key = /^"([\w-]{1,64})"$/.exec(String(headers['idempotency-key']))?.[1];
+  if (key) return key;
+  throw new HttpError(400, 'Send a quoted Idempotency-Key of up to 64 letters, digits, _ and -.');
 }
 
 /** Reads a JSON object, and keeps no more of it than `MAX_BODY` bytes. */

@@ -8,7 +8,7 @@ const assets = await bundle();
 
 try {
   const { url } = await startServer(database, assets, port);
-  console.log(`The playground is at ${url}\nOpen it in two tabs. Ctrl+C stops it.`);
+  console.log(`The playground is at ${url}\nCtrl+C stops it.`);
 } catch (error) {
   console.error(`Could not listen. Set PORT to a free port, or to 0 for any.\n${String(error)}`);
   process.exitCode = 1;

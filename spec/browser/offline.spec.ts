@@ -1,0 +1,62 @@
+import { expect } from 'vitest';
+import { rowsOf, test } from './playground';
+import { eventually } from './Tab';
+
+const isOffline = (tab) =>
+  tab.page.getByRole('button', { name: 'Offline', exact: true }).getAttribute('aria-pressed');
+
+test('a visitor goes offline, edits, reloads, opens a second tab, and comes back online', async ({
+  tab: first,
+  openTab,
+  database,
+}) => {
+  await first.press('Offline');
+  await first.title(0).fill('Oat milk');
+  await first.add('Eggs');
+  await first.tick(2);
+  database.edit('other', 2, { title: 'Rye' });
+  await eventually(first.outcomes).toEqual(['offline', 'offline', 'needs the id of']);
+
+  // The saved list, with the stored writes on top, and nothing that the server has had since.
+  const waiting = ['[ ] Oat milk (saving)', '[ ] Bread', '[x] Eggs (saving)'];
+  await first.reload();
+  await eventually(first.rows).toEqual(waiting);
+  const second = await openTab({ beside: first });
+  await eventually(second.rows).toEqual(waiting);
+  expect(await second.panel('Confirmed')).toEqual(['#1 Milk', '#2 Bread']);
+  expect([await isOffline(first), await isOffline(second)]).toEqual(['true', 'true']);
+
+  await second.title(2).fill('Six eggs');
+  await eventually(first.rows).toContain('[x] Six eggs (saving)');
+  expect([...first.sent, ...second.sent]).toEqual([]);
+
+  await second.press('Offline');
+  const merged = ['[ ] Oat milk', '[ ] Rye', '[x] Six eggs'];
+  for (const tab of [first, second]) {
+    await eventually(tab.rows).toEqual(merged);
+    await tab.page.getByText('All agree').waitFor();
+    await eventually(tab.outcomes).toEqual(Array(4).fill('committed'));
+  }
+  expect(rowsOf(database)).toEqual(merged);
+  expect([...first.sent, ...second.sent].sort()).toEqual([
+    'PATCH /api/todos/1 {"title":"Oat milk"}',
+    'PATCH /api/todos/3 {"done":true}',
+    'PATCH /api/todos/3 {"title":"Six eggs"}',
+    'POST /api/todos {"title":"Eggs"}',
+  ]);
+});
+
+test('the inspector says what another tab does with a write', async ({ tab: first, openTab }) => {
+  first.holdWrites();
+  await first.press('Hold');
+  await first.tick(0);
+  await eventually(first.outcomes).toEqual(['held']);
+  const second = await openTab({ beside: first });
+  await eventually(second.outcomes).toEqual(['another tab has it']);
+
+  await first.press('Hold');
+  await eventually(second.outcomes).toEqual(['sent elsewhere']);
+  await (await first.nextWrite()).answer();
+  await eventually(second.outcomes).toEqual(['committed']);
+  expect(second.sent).toEqual([]);
+});
