@@ -36,6 +36,9 @@ export const REVERT_ALL = '@@transaction/revertAll';
 /** Keys a `Swap` under the `meta` of a `@@transaction/assign`. */
 export const SWAP = Symbol.for('optimistic-epics.swap');
 
+/** Marks a `RebaseTag` whose `includes` the app gave, even as an empty list. It is not enumerable. */
+export const LISTED = Symbol.for('optimistic-epics.listed');
+
 /** Keys the ledger on the root state. */
 export const LEDGER = Symbol.for('optimistic-epics.ledger');
 

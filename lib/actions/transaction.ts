@@ -4,6 +4,7 @@ import { checkAction, checkId, invalid } from './check';
 import { hasEnv } from './env';
 import { copy } from './plain';
 import {
+  LISTED,
   REVERT_ALL,
   type BeginTag,
   type CommitTag,
@@ -102,5 +103,7 @@ export function rebase<A extends Action>(
 ): A & { meta: { rebase: RebaseTag } } {
   const ids: unknown = options?.includes ?? [];
   if (!Array.isArray(ids)) throw invalid('includes', 'an array of transaction ids', ids);
-  return mark(action, { rebase: { includes: ids.map((id) => checkId('an id in includes', id)) } });
+  const tag = { includes: ids.map((id) => checkId('an id in includes', id)) };
+  if (options?.includes) Object.defineProperty(tag, LISTED, { value: true });
+  return mark(action, { rebase: tag });
 }

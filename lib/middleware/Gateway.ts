@@ -3,7 +3,7 @@ import { asOne, isAtom, isOrdinary, unitsOf } from '../actions/atom';
 import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
 import { swapOf, type Swap } from '../actions/swap';
-import { isEnding, rebaseOf } from '../actions/tag';
+import { LISTED, isEnding, rebaseOf } from '../actions/tag';
 import type { Group } from '../transaction/Group';
 import { Admission } from './Admission';
 import { Backlog } from './Backlog';
@@ -22,9 +22,14 @@ export interface StoreApi {
   getState(): unknown;
 }
 
-/** A push, or an ending by hand, is about the state as it would be with no ending held back. */
+/**
+ * A push, or an ending by hand, is about the state as it would be with no ending held back. But a push
+ * that lists its writes goes first: it may be older than those endings, and the app, which compared
+ * its version with the state's, could not know.
+ */
 function mustNotOvertake(unit: Action): boolean {
-  return !!rebaseOf(unit) || (isEnding(unit) && !emissionOf(unit));
+  const push = rebaseOf(unit);
+  return (!!push && !(LISTED in push)) || (isEnding(unit) && !emissionOf(unit));
 }
 
 /** Takes each action of one store to its reducers, in step with the transactions that the store owns. */
