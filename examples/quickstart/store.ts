@@ -1,5 +1,6 @@
 import {
   configureStore,
+  createNextState,
   createReducer,
   type Middleware,
   type UnknownAction,
@@ -71,7 +72,7 @@ export function createStore(url: string, initial: Todo[], logger: Middleware) {
     dependencies: api,
   });
   const store = configureStore({
-    reducer: enhanceReducer({ todos }),
+    reducer: enhanceReducer({ todos }, { produce: createNextState }),
     preloadedState: { todos: initial },
     middleware: (defaults) => defaults().concat(epics, logger, transactionMiddleware),
   });

@@ -1,4 +1,5 @@
-import { configureStore, isAction, type Middleware, type Reducer } from '@reduxjs/toolkit';
+import { configureStore, createNextState, isAction } from '@reduxjs/toolkit';
+import type { Middleware, Reducer } from '@reduxjs/toolkit';
 import { enhanceReducer, rebase, selectConfirmed, transactionMiddleware } from 'optimistic-epics';
 import { createEpicMiddleware, type Epic } from 'redux-observable';
 import { createPersistoid, persistReducer, persistStore, type PersistConfig } from 'redux-persist';
@@ -11,7 +12,7 @@ const rebaseStored: Middleware = () => (next) => (action) =>
 export function createStore<State>(root: Reducer<State>, epic: Epic, config: PersistConfig<State>) {
   const epics = createEpicMiddleware();
   const store = configureStore({
-    reducer: enhanceReducer(persistReducer(config, root)),
+    reducer: enhanceReducer(persistReducer(config, root), { produce: createNextState }),
     middleware: (defaults) =>
       defaults({ serializableCheck: { ignoredActions: [PERSIST, PURGE] } }).concat(
         rebaseStored,
