@@ -1,8 +1,9 @@
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { samplesOf, writeSamples } from './samples';
 
 const pages = [
   'README.md',
@@ -11,10 +12,6 @@ const pages = [
     .map((name) => `docs/${name}`),
 ];
 const read = (page) => readFileSync(page, 'utf8');
-const samplesOf = (page) =>
-  [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code);
-
-// Inside the package, so that the samples find its build by name.
 const folder = 'reports/samples';
 
 async function node(...args) {
@@ -29,13 +26,7 @@ async function node(...args) {
 
 beforeAll(() => {
   rmSync(folder, { recursive: true, force: true });
-  for (const page of pages) {
-    const directory = join(folder, basename(page, '.md'));
-    mkdirSync(directory, { recursive: true });
-    samplesOf(page).forEach((code, index) => {
-      writeFileSync(join(directory, /^\/\/ (\S+\.ts)\n/.exec(code)?.[1] ?? `${index}.ts`), code);
-    });
-  }
+  for (const page of pages) writeSamples(page, join(folder, basename(page, '.md')));
   writeFileSync(
     join(folder, 'tsconfig.json'),
     JSON.stringify({ extends: '../../tsconfig.json', include: ['.'] }),
