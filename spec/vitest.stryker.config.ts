@@ -5,8 +5,14 @@ import { source } from '../vitest.config.ts';
 export default defineConfig({
   resolve: { alias: source },
   test: {
-    include: ['spec/{actions,reducer,middleware,operators,compat,scenarios}/**/*.spec.ts'],
-    exclude: ['spec/scenarios/scale.spec.ts', 'spec/compat/overlap.spec.ts'],
+    include: [
+      'spec/{actions,reducer,middleware,request,operators,outbox,inspector,compat,scenarios}/**/*.spec.ts',
+    ],
+    exclude: [
+      'spec/scenarios/scale.spec.ts',
+      'spec/compat/overlap.spec.ts',
+      'spec/outbox/crashes/**',
+    ],
     isolate: false,
     restoreMocks: true,
     testTimeout: 60_000,

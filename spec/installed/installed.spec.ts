@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import manifest from '../../package.json';
+import { openPage } from './inPage';
 import { STACKS } from './stacks';
 import { createWorkspace, publish } from './workspace';
 
@@ -12,6 +13,9 @@ const INSTALLS = [
   ['a git URL', 'redux 5'],
   ['a git URL', 'redux 4'],
 ];
+
+/** The count after a restart, the count once online, and the records left. */
+const CONVERGED = '1 101 0';
 
 const workspace = createWorkspace();
 let sources;
@@ -73,12 +77,13 @@ describe.each(INSTALLS)('installed from %s beside %s', (source, stack) => {
     await tsc('--module node16 --skipDefaultLibCheck --noEmit entries.mts entries.cts');
   });
 
-  describe('the main job', () => {
+  describe('the main job and the offline one', () => {
     let compiled;
 
     beforeAll(async () => {
-      for (const name of ['job.mts', 'job.cts']) app.copy('spec/installed/app/job.ts', name);
-      compiled = tsc('--module node16 --types node --skipLibCheck job.mts job.cts');
+      const files = ['job.mts', 'job.cts', 'offline.mts', 'offline.cts'];
+      for (const name of files) app.copy(`spec/installed/app/${name.slice(0, -3)}ts`, name);
+      compiled = tsc(`--module node16 --types node --skipLibCheck ${files.join(' ')}`);
       // It emits in spite of type errors, which are the next test's business.
       await compiled.catch(() => {});
     });
@@ -90,9 +95,23 @@ describe.each(INSTALLS)('installed from %s beside %s', (source, stack) => {
       expect(await app.node('main.mjs')).toEqual({ stdout: 'done\n', stderr: '' });
     });
 
+    test.each(['mjs', 'cjs'])('restores a write as .%s in Node', async (extension) => {
+      const main = `import { start } from './offline.${extension}'; console.log(await (await start())());`;
+      app.write('main.mjs', main);
+      expect(await app.node('main.mjs')).toEqual({ stdout: `${CONVERGED}\n`, stderr: '' });
+    });
+
+    test.each(['mjs', 'cjs'])('restores and shows a write as .%s in a page', async (extension) => {
+      const page = await openPage(`${app.path}/offline.${extension}`);
+      const finish = await page.evaluateHandle('app.start()');
+      await page.getByText('offline', { exact: true }).waitFor();
+      expect(await finish.evaluate((call) => call())).toBe(CONVERGED);
+      await page.getByText('committed', { exact: true }).waitFor();
+    });
+
     test('runs with the ESM and the CJS build together in one store', async () => {
       app.copy('spec/installed/app/mixed.mjs', 'mixed.mjs');
-      const stdout = `${Array(8).fill('done')}\n`;
+      const stdout = `${Array(8).fill('done')}\n${CONVERGED},${CONVERGED}\n`;
       expect(await app.node('mixed.mjs')).toEqual({ stdout, stderr: '' });
     });
   });
