@@ -38,7 +38,7 @@ export type OutboxWrite =
     };
 
 export function statusOf(roster: Roster, restorer: Restorer, valve: Valve): OutboxStatus {
-  const waitingFor = valve.waitingFor ?? (restorer.isLoading ? 'restore' : undefined);
+  const waitingFor = restorer.isLoading && !valve.isPaused ? 'restore' : valve.waitingFor;
   return { pending: roster.writes.size, unusable: roster.unusable.size, waitingFor };
 }
 

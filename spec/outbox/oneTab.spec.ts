@@ -343,3 +343,10 @@ it('pause() stores and shows new writes, and list() and status$ tell of them', a
   page.outbox.resume();
   expect(page.status().waitingFor).toBe('network');
 });
+
+it('says that it is restoring even while offline, so that a count of none can be believed', async () => {
+  const page = boot({ isOnline: false });
+  expect(page.status().waitingFor).toBe('restore');
+  await settle();
+  expect(page.status().waitingFor).toBe('network');
+});
