@@ -1,0 +1,160 @@
+import { ASSIGN, isEnding, isStripped, namesIn, tagOf } from './actions';
+import { hasFailed, isAnswered, isInFlight, lastAttempt, rivalsOf } from './facts';
+import { bufferTime, hasAfter } from './pipes';
+import { reasonsToRevert } from './reasons';
+
+const RESCUE = 1000;
+const BACKLOG = 32;
+const LONGEST_GATHERING = 1000;
+
+const isDecided = (request) => isAnswered(request) || hasFailed(request);
+const isUnderWay = (request) =>
+  isInFlight(request) || (request.attempts.length > 0 && !request.ending && !isDecided(request));
+
+/** Rules 2 and 5: each transaction ends once, in time, and the way that the facts say. */
+export function createEndingChecks({ app, facts, history, temps, fault, meet }) {
+  const reduced = [];
+  const seen = [];
+  let hadBacklog = false;
+
+  function checkEnding(request, unit, wasOpen) {
+    const { phase, reason, sent } = tagOf(unit);
+    if (reduced.includes(request)) return fault('ended twice', unit);
+    reduced.push(request);
+    // Two bare reverts may be just alike, and then the store is free to take either for the other.
+    request.cameBare = !!unit.wasEndingOf;
+    // A revert from outside brings the operator's own with it, in the same update.
+    const isCompanion = wasOpen && phase === 'revert' && request.ending?.phase === 'revert';
+    if (request.ending && !isCompanion) return fault('ended twice', unit);
+    if (!request.ending) checkDeadline(request);
+    meet(reason ? `revert for ${reason}` : request.epic.replace ? 'replace' : 'commit');
+    if (phase === 'commit') {
+      if (!isAnswered(request)) fault('commit with no answer', unit);
+      return;
+    }
+    if (!reasonsToRevert(request, facts).includes(reason)) {
+      fault(isAnswered(request) ? 'answered write lost' : 'revert with no cause', unit);
+    }
+    if (sent !== request.attempts.length > 0) fault('wrong about being sent', unit);
+    request.logsOut = app.logsOutOn401 && unit.payload?.status === 401;
+  }
+
+  /** Once its transaction is over, nothing tells a bare copy from an action of the app's own. */
+  function checkStripped(unit) {
+    const request = facts.requestOf(unit);
+    const isOver = !request || request.ending || request.isRefused || request.endedAlone;
+    if (!isOver) fault('stripped ending not known', unit);
+  }
+
+  function checkDeadline(request) {
+    const { epic, begunAt } = request;
+    if (begunAt === undefined || !isDecided(request)) return;
+    const waited = Date.now() - Math.max(begunAt, lastAttempt(request).endedAt);
+    const rescue = hasAfter(epic, 'hinders') || epic.after.includes('takeUntil') ? RESCUE : 0;
+    const hindrance = rescue + bufferTime(epic);
+    if (waited > hindrance + (hadBacklog ? LONGEST_GATHERING : 0)) {
+      fault('ending late', request.name);
+    }
+  }
+
+  /** Only a backlog can keep this ending from the store, and only while another may join it. */
+  function checkGathering(request) {
+    if (request.epic.after.length || request.begunAt === undefined || !isDecided(request)) return;
+    request.wasGathered = true;
+    if (!hadBacklog) fault('ending late', request.name);
+    if (!facts.requests.some(isUnderWay)) fault('gathered with nothing in flight', request.name);
+  }
+
+  /** What is left of a request in the history must be all of it or nothing. */
+  function checkTraces(request, actions) {
+    const { ending, epic, name } = request;
+    const isIts = (action) =>
+      action.type.endsWith('/begin') && namesIn(action)[0] === request.writes[0].name;
+    const guesses = actions.filter(isIts).length;
+    const stays = ending?.phase === 'commit' && ending.by !== 'push';
+    const isReplaced = ending?.by === 'operator' && epic.replace;
+    const wanted = stays && !isReplaced ? 1 : 0;
+    if (guesses > wanted) fault('guess left on screen', name);
+    if (guesses < wanted && !request.isRefused) fault('answered write lost', name);
+  }
+
+  function checkFate(request) {
+    const { ending, epic, name, writes } = request;
+    const reasons = reasonsToRevert(request, facts);
+    if (request.id === undefined) {
+      const isTurnedDown = epic.concurrency === 'exhaust' && rivalsOf(request, facts).length > 0;
+      if (isTurnedDown) meet('turned down');
+      else if (!reasons.length) fault('trigger ignored', name);
+    } else if (!reasons.length) {
+      if (!isAnswered(request)) fault('request stuck', name);
+      if (request.isStranger) return;
+      if (!ending) fault('answered write lost', name);
+      const hasRealId = ({ rows }) => history.realIds.has(temps.get(rows[0]));
+      if (epic.type === 'create' && !writes.every(hasRealId)) fault('temporary id stays', name);
+    }
+  }
+
+  return {
+    /** Returns the check for each unit of an update, to be called before the facts hear of it. */
+    atUpdate() {
+      const open = facts.requests.filter(({ ending }) => !ending);
+      hadBacklog ||= open.length > BACKLOG;
+      const cut = [...facts.writes.values()].filter(({ isCut }) => isCut);
+      return (unit) => {
+        if (unit.type === ASSIGN && temps.get(unit.payload.id) !== unit.payload.tempId) {
+          fault('wrong real id', unit);
+        }
+
+        if (isStripped(unit)) return checkStripped(unit);
+        if (unit.meta?.rebase) return;
+        const writes = facts.writesIn(unit);
+        const isRevert = tagOf(unit)?.phase === 'revert';
+        if (writes.some((write) => (isRevert ? cut.includes(write) : write.isCut))) {
+          return fault('reduced after revertAll', unit);
+        }
+        const request = facts.requestOf(unit);
+        if (request && isEnding(unit)) checkEnding(request, unit, open.includes(request));
+      };
+    },
+
+    seenByEpics(action) {
+      if (isEnding(action) || isStripped(action)) seen.push(facts.requestOf(action));
+    },
+
+    afterTask() {
+      for (const request of facts.requests) {
+        if (request.ending) continue;
+        checkDeadline(request);
+        checkGathering(request);
+      }
+    },
+
+    atQuiet() {
+      for (const id of history.pending) fault('pending for ever', id);
+      const actions = history.actions();
+      for (const request of facts.requests) {
+        checkFate(request);
+        checkTraces(request, actions);
+      }
+      for (const request of reduced) {
+        const times = seen.filter((other) => other === request).length;
+        if (!times && request.begunAt !== undefined && !request.cameBare)
+          fault('epics missed an ending', request.name);
+        if (times > 1 && !request.epic.after.length) {
+          fault('epics saw an ending twice', request.name);
+        }
+      }
+      // What a cancelled stream owes goes straight to the store, past what others have in the queue.
+      const isPlain = (request) =>
+        request?.wasGathered &&
+        request.ending?.by === 'operator' &&
+        !request.subscription.isCancelled;
+      const order = (requests) =>
+        requests
+          .filter(isPlain)
+          .map(({ name }) => name)
+          .join();
+      if (order(seen) !== order(reduced)) fault('epics saw endings out of order', order(seen));
+    },
+  };
+}

@@ -1,0 +1,119 @@
+import { REVERT_ALL, namesIn, tagOf } from './actions';
+import { hasBefore } from './pipes';
+
+/**
+ * What has happened so far, as seen from outside. A write is one trigger that the user dispatched. A
+ * request is what an operator took: one write, or an atom of them. Nothing here passes judgement.
+ */
+export function createFacts(app) {
+  const writes = new Map();
+  const requests = [];
+  const subscriptions = new Set<{ isCancelled }>();
+  const withId = (id) => (id === undefined ? undefined : requests.find((other) => other.id === id));
+  const writesIn = (action) => namesIn(action).flatMap((name) => writes.get(name) ?? []);
+  const requestOf = (action) => writesIn(action).find(({ request }) => request)?.request;
+
+  /** The store, or the user, has had the last word on it. Only the first such word counts. */
+  function end(request, by, phase) {
+    if (request) request.ending ??= { by, phase };
+  }
+
+  function cut() {
+    for (const write of writes.values()) {
+      if (!write.isDispatched) continue;
+      // Nothing ties a trigger that the app has made anew, and still holds, to the time before.
+      if (hasBefore(write.epic, 'maps') && !write.request) write.mayBeCut = true;
+      else write.isCut = true;
+    }
+    for (const request of requests) {
+      if (request.writes.some(({ isCut }) => isCut)) end(request, 'revertAll', 'revert');
+    }
+  }
+
+  return {
+    writes,
+    requests,
+    subscriptions,
+    writesIn,
+    requestOf,
+
+    planned(event) {
+      const epic = app.epics.find(({ type }) => type === event.type);
+      writes.set(event.name, { ...event, epic });
+    },
+
+    taken(trigger, epic, subscription) {
+      const live = writesIn(trigger).filter(({ isCut }) => !isCut);
+      if (!live.length) return;
+      const request = { name: live.map(({ name }) => name).join('+'), writes: live, attempts: [] };
+      Object.assign(request, { epic, subscription, takenAt: Date.now(), index: requests.length });
+      // A mapped trigger never passed through the store, so only a begin can show its operator the way.
+      Object.assign(request, { isStranger: hasBefore(epic, 'maps') && !subscription.knowsStore });
+      for (const write of live) write.request = request;
+      requests.push(request);
+    },
+
+    /** An operator has made a begin, or called the server. */
+    identified(action, fields) {
+      const request = requestOf(action);
+      if (!request) return;
+      Object.assign(request, fields);
+      const named = writesIn(action);
+      for (const write of request.writes) {
+        if (write.mayBeCut && !named.includes(write)) write.request = undefined;
+      }
+      request.writes = request.writes.filter((write) => write.request);
+    },
+
+    dispatched(unit) {
+      const request = tagOf(unit)?.phase === 'begin' && requestOf(unit);
+      if (!request) return;
+      if (request.isStranger && request.subscription.isCancelled) request.endedAlone = true;
+      request.isStranger = false;
+      request.subscription.knowsStore = true;
+    },
+
+    reduced(unit) {
+      const { id, phase } = tagOf(unit) ?? {};
+      const isByHand = unit.type.startsWith('@@transaction/');
+      if (unit.type === REVERT_ALL) cut();
+      else if (phase === 'begin' && withId(id)) withId(id).begunAt ??= Date.now();
+      else if (phase) end(withId(id), isByHand ? 'hand' : 'operator', phase);
+      else if (!unit.meta?.rebase) for (const write of writesIn(unit)) write.isDispatched = true;
+      for (const id of unit.meta?.rebase?.includes ?? []) end(withId(id), 'push', 'commit');
+    },
+  };
+}
+
+export const lastAttempt = (request) => request.attempts.at(-1);
+export const isInFlight = (request) => request.attempts.some(({ outcome }) => !outcome);
+export const isAnswered = (request) => lastAttempt(request)?.outcome === 'ok';
+export const isCut = (request) => request.writes.some((write) => write.isCut);
+export const rowsOf = (request) => request.writes.flatMap(({ rows }) => rows);
+
+/** Its last attempt has failed, and it has none left. */
+export function hasFailed(request) {
+  const isLast = request.attempts.length > request.epic.retries;
+  return isLast && ['error', 'timeout'].includes(lastAttempt(request).outcome);
+}
+
+export function sharesKey(one, other) {
+  if (!one.epic.isKeyed || !other.epic.isKeyed) return one.epic.isKeyed === other.epic.isKeyed;
+  return rowsOf(one).some((row) => rowsOf(other).includes(row));
+}
+
+/** Whether the two must go one at a time. */
+export function sharesLine(one, other) {
+  const takesTurns = ['concat', 'latest'].includes(one.epic.concurrency);
+  const sharesQueue = one.epic.isQueued
+    ? other.epic.isQueued
+    : takesTurns && one.subscription === other.subscription;
+  return sharesQueue && sharesKey(one, other);
+}
+
+/** The other requests that its policy has to look at. */
+export const rivalsOf = (request, { requests }) =>
+  requests.filter(
+    (other) =>
+      other !== request && other.subscription === request.subscription && sharesKey(request, other),
+  );

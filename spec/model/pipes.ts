@@ -1,0 +1,72 @@
+import { bufferAtom } from 'optimistic-epics';
+import { debounceTime, delay, filter, map, mergeMap, of, switchMap, takeUntil } from 'rxjs';
+import { isAtom, isEnding, namesIn } from './actions';
+
+const bare = ({ type, payload }) => ({ type, payload });
+
+function stripEndings(action) {
+  if (isAtom(action)) return { ...action, payload: action.payload.map(stripEndings) };
+  const { meta: _meta, ...fields } = action;
+  return isEnding(action) ? { ...fields, wasEndingOf: namesIn(action) } : action;
+}
+
+function everyThird() {
+  let count = 0;
+  return filter(() => ++count % 3 > 0);
+}
+
+/** Lets an action overtake the one before it. */
+function shuffle() {
+  let count = 0;
+  return mergeMap((action) => of(action).pipe(delay(++count % 2 ? 70 : 5)));
+}
+
+const later = () => switchMap((action) => of(action).pipe(delay(8)));
+
+/**
+ * What an app may pipe before `optimistic`. One that `maps` makes a trigger that the store never saw,
+ * and one that `strips` loses the mark of `awaitOutcome` too.
+ */
+export const BEFORE = {
+  'bufferAtom()': { create: () => bufferAtom() },
+  'bufferAtom(50)': { create: () => bufferAtom({ time: 50 }) },
+  filter: { create: everyThird },
+  'map(copy)': { create: () => map((action: object) => ({ ...action })), maps: true },
+  'map(strip)': { create: () => map(bare), maps: true, strips: true },
+  'delay(30)': { create: () => delay(30) },
+  debounceTime: { create: () => debounceTime(15) },
+  takeUntil: { create: (stop$) => takeUntil(stop$) },
+  switchMap: { create: later },
+  mergeMap: { create: shuffle },
+};
+
+/**
+ * What it may pipe after. One that `hinders` may drop, hold or spoil an ending, and a `bufferAtom`
+ * may hold it for `buffers` ms.
+ */
+export const AFTER = {
+  'bufferAtom()': { create: () => bufferAtom() },
+  'bufferAtom(50)': { create: () => bufferAtom({ time: 50 }), buffers: 50 },
+  'bufferAtom(200, 3)': { create: () => bufferAtom({ time: 200, count: 3 }), buffers: 200 },
+  'bufferAtom(1500)': { create: () => bufferAtom({ time: 1500 }), buffers: 1500 },
+  'filter(no errors)': {
+    create: () => filter((action: { error }) => !action.error),
+    hinders: true,
+  },
+  'filter(no endings)': { create: () => filter((action) => !isEnding(action)), hinders: true },
+  'map(copy)': {
+    create: () => map((action: { meta }) => ({ ...action, meta: { ...action.meta } })),
+  },
+  'map(strip)': { create: () => map(stripEndings), hinders: true },
+  'delay(30)': { create: () => delay(30), hinders: true },
+  'delay(1300)': { create: () => delay(1300), hinders: true },
+  debounceTime: { create: () => debounceTime(15), hinders: true },
+  takeUntil: { create: (stop$) => takeUntil(stop$) },
+  switchMap: { create: later, hinders: true },
+  mergeMap: { create: shuffle, hinders: true },
+};
+
+export const hasBefore = (epic, trait) => epic.before.some((name) => BEFORE[name][trait]);
+export const hasAfter = (epic, trait) => epic.after.some((name) => AFTER[name][trait]);
+export const bufferTime = (epic) =>
+  epic.after.reduce((sum, name) => sum + (AFTER[name].buffers ?? 0), 0);

@@ -1,0 +1,44 @@
+import { hasFailed, isAnswered, isCut, lastAttempt, rivalsOf, rowsOf } from './facts';
+
+/** How long a request waits for a create that nobody has heard of. */
+const PATIENCE = 1000;
+
+/** Every reason that the facts give, by now, for a request to revert. With none, it must commit. */
+export function reasonsToRevert(request, facts) {
+  const { ending, epic, writes } = request;
+  if (ending?.phase === 'commit' && ending.by === 'operator') return [];
+  const reasons = [];
+  const isOverruled = isCut(request) || (ending?.by === 'hand' && ending.phase === 'revert');
+  if (isOverruled || writes.some(({ mayBeCut }) => mayBeCut)) reasons.push('cancelled');
+  if (request.isRefused) reasons.push('error');
+  if (isAnswered(request)) return reasons;
+
+  if (hasFailed(request)) reasons.push(lastAttempt(request).outcome);
+  if (request.subscription.isCancelled || request.isUndone) reasons.push('cancelled');
+  const isSent = request.attempts.length > 0;
+  const givesWay = epic.concurrency === 'switch' || (epic.concurrency === 'latest' && !isSent);
+  if (givesWay && rivalsOf(request, facts).some(({ index }) => index > request.index)) {
+    reasons.push('superseded');
+  }
+  if (!isSent && createsNamedBy(request, facts).some((create) => isLost(create, request, facts))) {
+    reasons.push('dependency');
+  }
+  return reasons;
+}
+
+/** The writes of other requests that create the rows which this one names. */
+export function createsNamedBy(request, { writes }) {
+  const named = [...rowsOf(request), ...request.writes.map(({ link }) => link)];
+  return [...writes.values()].filter(
+    (write) =>
+      write.type === 'create' && write.request !== request && named.includes(write.rows[0]),
+  );
+}
+
+function isLost(create, dependent, facts) {
+  const { request } = create;
+  const isKnown = request?.id !== undefined;
+  const cameAt = isKnown ? request.takenAt : Date.now();
+  if (cameAt >= dependent.takenAt + PATIENCE) return true;
+  return isKnown ? reasonsToRevert(request, facts).length > 0 : create.isCut || create.mayBeCut;
+}
