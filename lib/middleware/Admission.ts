@@ -3,10 +3,10 @@ import { invalid } from '../actions/check';
 import { swapOf } from '../actions/swap';
 import { REVERT_ALL, isEnding, isGuessedAgain, rebaseOf, tagOf } from '../actions/tag';
 import { mark, revert } from '../actions/transaction';
-import { Update } from '../transaction/Update';
-import { CANCELLED, failed, type Verdict } from '../transaction/verdict';
+import { CANCELLED, failed } from '../transaction/verdict';
 import { emissionOf, type Delivery, type Emitted } from './Delivery';
 import type { Registry } from './Registry';
+import { Settlement } from './Settlement';
 import { sight } from './sightings';
 
 /** As the time of a sighting: before every `revertAll()`, so that no operator takes the action. */
@@ -24,12 +24,10 @@ export class Admission {
   readonly units: Action[] = [];
   /** What was dispatched, but epics are not to see as a member of its atom. */
   readonly hidden = new Set<Action>();
-  /** Endings that it reduces, and that epics would not otherwise see. */
-  readonly unseen: Action[] = [];
   /** Reverts that had waited for a begin in this dispatch. Epics must see that first. */
   readonly trailing: Action[] = [];
+  readonly settlement: Settlement;
   readonly #registry: Registry;
-  readonly #update = new Update();
   /** Those that it brings a guess of, each with whether that is its first. */
   readonly #guessing = new Map<Delivery, boolean>();
   readonly #included: Delivery[] = [];
@@ -38,6 +36,7 @@ export class Admission {
   constructor(registry: Registry, dispatched: readonly Action[]) {
     this.#registry = registry;
     this.dispatched = dispatched;
+    this.settlement = new Settlement(registry, this.units);
   }
 
   /** The reducer threw, so epics never see the action. */
@@ -63,19 +62,11 @@ export class Admission {
     else sight(given, this.#registry);
   }
 
-  /** Gives reducers an ending, or its id swap, unless they have had their last word of it. */
-  reduceEnding(emission: Emitted, unit = emission.action): void {
-    const standing = this.#registry.standingOf(emission.delivery);
-    if (standing === 'closed') return;
-    if (standing === 'open' || !emission.phase) this.units.push(unit);
-    if (emission.phase) this.#close(emission.delivery);
-  }
-
   /** The reducer threw: takes back the begins and the push, and returns the endings, which stand. */
   salvage(error: unknown): Action[] {
     const stands = (unit: Action): boolean => isEnding(unit) || !!swapOf(unit);
     this.#refused = true;
-    this.unseen.unshift(
+    this.settlement.unseen.unshift(
       ...this.dispatched.filter((unit) => stands(unit) && !this.hidden.has(unit)),
     );
     for (const delivery of this.#included) {
@@ -84,14 +75,14 @@ export class Admission {
       else this.#registry.setStanding(delivery, 'open');
     }
     for (const [delivery, first] of this.#guessing) {
-      this.#revert(delivery, failed(error), () => first);
+      this.settlement.revert(delivery, failed(error), { isNeedless: () => first });
     }
     return this.units.filter(stands);
   }
 
   /** After the reducer: aborts what was overruled, and starts waiting for the endings of new guesses. */
   finish(): void {
-    this.#update.close();
+    this.settlement.finish();
     for (const delivery of this.#guessing.keys()) delivery.watch();
   }
 
@@ -106,7 +97,7 @@ export class Admission {
     const owed = first ? delivery.ending.filter(({ whereabouts }) => whereabouts === 'kept') : [];
 
     if (owed.length) {
-      for (const ending of owed) this.#deliver(ending, this.trailing);
+      for (const ending of owed) this.settlement.deliver(ending, this.trailing);
     } else if (!first && isGuessedAgain(unit)) {
       // It moves to the back of the log.
       if (standing === 'open') this.units.push(revert(delivery.transaction.id), unit);
@@ -134,14 +125,14 @@ export class Admission {
 
     const namesake = registry.find(id);
     // An id is free once its transaction has a verdict, so that one's ending must go first.
-    if (namesake?.begun) for (const ending of namesake.ending) this.reduceEnding(ending);
+    if (namesake?.begun) for (const ending of namesake.ending) this.settlement.reduce(ending);
     if (registry.hasCut(delivery.time)) {
-      // Closed first, because reducers hear nothing more of what came before a `revertAll()`.
-      this.#revert(delivery, CANCELLED, undefined, 'closed');
+      // Reducers hear nothing more of what came before a `revertAll()`.
+      this.settlement.revert(delivery, CANCELLED, { isSilent: true });
     } else if (registry.find(id)?.begun) {
       const error = invalid('what id() returns', 'an id that is not open', id);
       delivery.origin.report(error);
-      this.#revert(delivery, failed(error), () => true);
+      this.settlement.revert(delivery, failed(error), { isNeedless: () => true });
     } else {
       registry.enrol(delivery);
     }
@@ -161,12 +152,12 @@ export class Admission {
       // An ordinary action, which must not end a later transaction with the same id.
       this.units.push(this.#registry.find(delivery.transaction.id) ? untagged(unit) : unit);
     } else if (!delivery.begun && this.#registry.hasCut(delivery.time)) {
-      this.#close(delivery);
+      this.settlement.close(delivery);
     } else if (isRetyped && this.#registry.standingOf(delivery) === 'closed') {
       // Reducers had it early, as it was made. Under another type it is news to them.
       if (!this.#registry.hasCut(delivery.time)) this.units.push(untagged(unit));
     } else {
-      this.reduceEnding(emission, unit);
+      this.settlement.reduce(emission, unit);
     }
   }
 
@@ -175,9 +166,9 @@ export class Admission {
     const named = tag && this.#registry.find(tag.id);
     this.units.push(unit);
     if (unit.type === REVERT_ALL) {
-      for (const delivery of this.#registry.cut()) this.#revert(delivery, CANCELLED);
+      for (const delivery of this.#registry.cut()) this.settlement.revert(delivery, CANCELLED);
     } else if (named && tag.phase === 'revert') {
-      this.#revert(named, CANCELLED, ({ type }) => type === unit.type);
+      this.settlement.revert(named, CANCELLED, { isNeedless: ({ type }) => type === unit.type });
     } else if (tag?.phase === 'commit') {
       this.#include(named);
     }
@@ -187,47 +178,5 @@ export class Admission {
     if (!delivery) return;
     this.#registry.setStanding(delivery, 'included');
     this.#included.push(delivery);
-  }
-
-  /**
-   * Reverts a transaction from the store's side, with all that depends on it. A commit that is on its
-   * way is overruled. A revert that is on its way is reduced now, and epics see it when it arrives.
-   */
-  #revert(
-    delivery: Delivery,
-    verdict: Verdict,
-    isNeedless?: (revert: Action) => boolean,
-    standing?: 'closed',
-  ): void {
-    if (this.#registry.standingOf(delivery) === 'closed') return;
-    const { transaction } = delivery;
-    if (!transaction.verdict) transaction.decide(verdict, this.#update);
-    else if (!transaction.verdict.reason) transaction.overrule(verdict, this.#update);
-    const made = this.#update.actions.splice(0).flatMap((action) => emissionOf(action) ?? []);
-
-    for (const ending of delivery.ending) {
-      if (isNeedless?.(ending.action)) delivery.move(ending, 'void');
-      if (standing || ending.whereabouts === 'void') this.#close(delivery);
-      else this.reduceEnding(ending);
-    }
-    for (const ending of made) {
-      if (ending.delivery.begun && ending.isDue) this.#deliver(ending, this.unseen);
-      else this.reduceEnding(ending);
-    }
-    // Epics are about to hear of the cause, so nothing need wait for these reverts to reach them.
-    for (const ending of [...delivery.ending, ...made]) this.#registry.releaseSoon(ending.delivery);
-  }
-
-  /** Reduces an ending that no operator will emit, and puts it on a list for epics to see. */
-  #deliver(ending: Emitted, list: Action[]): void {
-    this.reduceEnding(ending);
-    ending.delivery.move(ending, 'arrived');
-    list.push(ending.action);
-  }
-
-  #close(delivery: Delivery): void {
-    const included = this.#registry.standingOf(delivery) === 'included';
-    this.#registry.setStanding(delivery, 'closed');
-    delivery.transaction.settle(included, this.#update);
   }
 }

@@ -78,7 +78,7 @@ export class Gateway {
     } finally {
       try {
         if (!admission.refused) this.#showing.showMembers(action, admission.hidden);
-        for (const ending of admission.unseen) this.#showing.show(ending);
+        for (const ending of admission.settlement.unseen) this.#showing.show(ending);
         for (const ending of admission.trailing) this.#showing.showLater(ending);
       } finally {
         this.#receiveParcels(action);
@@ -89,7 +89,7 @@ export class Gateway {
   #admit(action: Action): Admission {
     const admission = new Admission(this.#registry, unitsOf(action));
     if (!this.#backlog.isEmpty && admission.dispatched.some(mustNotOvertake)) {
-      for (const ending of this.#backlog.surrender()) admission.reduceEnding(ending);
+      for (const ending of this.#backlog.surrender()) admission.settlement.reduce(ending);
     }
     for (const unit of admission.dispatched) {
       this.#backlog.compare(unit);
@@ -136,7 +136,7 @@ export class Gateway {
 
   #reduceGathered(endings: readonly Emitted[]): void {
     const admission = new Admission(this.#registry, []);
-    for (const ending of endings) admission.reduceEnding(ending);
+    for (const ending of endings) admission.settlement.reduce(ending);
     this.#reduceAdmitted(admission);
   }
 
@@ -148,8 +148,8 @@ export class Gateway {
     if (!owed) return;
     const admission = this.#admit(owed);
     this.#reduceAdmitted(admission, owed);
-    const { unseen, trailing } = admission;
-    for (const late of [owed, ...unseen, ...trailing]) this.#showing.showLater(late);
+    const { settlement, trailing } = admission;
+    for (const late of [owed, ...settlement.unseen, ...trailing]) this.#showing.showLater(late);
   }
 }
 

@@ -1,0 +1,78 @@
+import type { Action } from '../actions/action';
+import { Update } from '../transaction/Update';
+import type { Verdict } from '../transaction/verdict';
+import { emissionOf, type Delivery, type Emitted } from './Delivery';
+import type { Registry } from './Registry';
+
+interface RevertOptions {
+  /** True for a revert that neither reducers nor epics are to get. */
+  readonly isNeedless?: (revert: Action) => boolean;
+  /** Reducers are not to get it, though epics may. */
+  readonly isSilent?: boolean;
+}
+
+/** Ends transactions in one store update, so that reducers get the ending of each only once. */
+export class Settlement {
+  /** Endings that it reduces, and that epics would not otherwise see. */
+  readonly unseen: Action[] = [];
+  readonly #registry: Registry;
+  readonly #units: Action[];
+  readonly #update = new Update();
+
+  /** It adds to `units` what is to be reduced. */
+  constructor(registry: Registry, units: Action[]) {
+    this.#registry = registry;
+    this.#units = units;
+  }
+
+  /** Gives reducers an ending, or its id swap, unless they have had their last word of it. */
+  reduce(ending: Emitted, unit = ending.action): void {
+    const standing = this.#registry.standingOf(ending.delivery);
+    if (standing === 'closed') return;
+    if (standing === 'open' || !ending.phase) this.#units.push(unit);
+    if (ending.phase) this.close(ending.delivery);
+  }
+
+  /** Reduces an ending that no operator will emit, and puts it on a list for epics to see. */
+  deliver(ending: Emitted, list = this.unseen): void {
+    this.reduce(ending);
+    ending.delivery.move(ending, 'arrived');
+    list.push(ending.action);
+  }
+
+  /**
+   * Reverts a transaction from the store's side, with all that depends on it. A commit that is on its
+   * way is overruled. A revert that is on its way is reduced now, and epics see it when it arrives.
+   */
+  revert(delivery: Delivery, verdict: Verdict, { isNeedless, isSilent }: RevertOptions = {}): void {
+    if (this.#registry.standingOf(delivery) === 'closed') return;
+    const { transaction } = delivery;
+    if (!transaction.verdict) transaction.decide(verdict, this.#update);
+    else if (!transaction.verdict.reason) transaction.overrule(verdict, this.#update);
+    const made = this.#update.actions.splice(0).flatMap((action) => emissionOf(action) ?? []);
+
+    for (const ending of delivery.ending) {
+      if (isNeedless?.(ending.action)) delivery.move(ending, 'void');
+      if (isSilent || ending.whereabouts === 'void') this.close(delivery);
+      else this.reduce(ending);
+    }
+    for (const ending of made) {
+      if (ending.delivery.begun && ending.isDue) this.deliver(ending);
+      else this.reduce(ending);
+    }
+    // Epics are about to hear of the cause, so nothing need wait for these reverts to reach them.
+    for (const ending of [...delivery.ending, ...made]) this.#registry.releaseSoon(ending.delivery);
+  }
+
+  /** From now on reducers hear nothing of it. */
+  close(delivery: Delivery): void {
+    const included = this.#registry.standingOf(delivery) === 'included';
+    this.#registry.setStanding(delivery, 'closed');
+    delivery.transaction.settle(included, this.#update);
+  }
+
+  /** After the reducer: aborts what was overruled. */
+  finish(): void {
+    this.#update.close();
+  }
+}
