@@ -5,9 +5,11 @@ import { reasonsToRevert } from './reasons';
 
 const RESCUE = 1000;
 const BACKLOG = 32;
-const LONGEST_GATHERING = 1000;
+const GATHERING_FOR_EACH = 2;
 
 const isDecided = (request) => isAnswered(request) || hasFailed(request);
+const needsReplay = (request) =>
+  !isAnswered(request) || request.epic.replace || request.epic.type === 'create';
 const isUnderWay = (request) =>
   isInFlight(request) || (request.attempts.length > 0 && !request.ending && !isDecided(request));
 
@@ -52,17 +54,25 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
     const waited = Date.now() - Math.max(begunAt, lastAttempt(request).endedAt);
     const rescue = hasAfter(epic, 'hinders') || epic.after.includes('takeUntil') ? RESCUE : 0;
     const hindrance = rescue + bufferTime(epic);
-    if (waited > hindrance + (hadBacklog ? LONGEST_GATHERING : 0)) {
-      fault('ending late', request.name);
-    }
+    const mayGather = hadBacklog && needsReplay(request);
+    const gathering = mayGather ? GATHERING_FOR_EACH * facts.requests.length : 0;
+    if (waited > hindrance + gathering) fault('ending late', request.name);
   }
 
   /** Only a backlog can keep this ending from the store, and only while another may join it. */
   function checkGathering(request) {
     if (request.epic.after.length || request.begunAt === undefined || !isDecided(request)) return;
     request.wasGathered = true;
-    if (!hadBacklog) fault('ending late', request.name);
+    if (!hadBacklog || !needsReplay(request)) fault('ending late', request.name);
     if (!facts.requests.some(isUnderWay)) fault('gathered with nothing in flight', request.name);
+  }
+
+  /** With nothing downstream to hold it, a guess shows in the task that made it. */
+  function checkGuess(request) {
+    const isDue = request.hasBegin && !request.epic.after.length && !request.isRefused;
+    if (isDue && request.begunAt === undefined && !request.subscription.isCancelled) {
+      fault('guess late', request.name);
+    }
   }
 
   /** What is left of a request in the history must be all of it or nothing. */
@@ -124,6 +134,7 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
     afterTask() {
       for (const request of facts.requests) {
         if (request.ending) continue;
+        checkGuess(request);
         checkDeadline(request);
         checkGathering(request);
       }
@@ -138,8 +149,9 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
       }
       for (const request of reduced) {
         const times = seen.filter((other) => other === request).length;
-        if (!times && request.begunAt !== undefined && !request.cameBare)
+        if (!times && request.begunAt !== undefined && !request.cameBare) {
           fault('epics missed an ending', request.name);
+        }
         if (times > 1 && !request.epic.after.length) {
           fault('epics saw an ending twice', request.name);
         }

@@ -16,7 +16,7 @@ export function createOutcomeChecks({ facts, history, fault, meet }) {
   function check(write) {
     const { name, outcome } = write;
     if (!write.isUnknowable && !isTrue(write, outcome))
-      fault('outcome is untrue', `${name} ${outcome.status}`);
+      {fault('outcome is untrue', `${name} ${outcome.status}`);}
   }
 
   return {

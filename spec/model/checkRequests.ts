@@ -81,7 +81,7 @@ export function createRequestChecks({ app, facts, history, fault, meet }) {
       for (const request of facts.requests) {
         if (!isInFlight(request)) continue;
         if (isCalledOff(request))
-          fault(isCut(request) ? 'not aborted by revertAll' : 'not aborted', request.name);
+          {fault(isCut(request) ? 'not aborted by revertAll' : 'not aborted', request.name);}
         const age = Date.now() - lastAttempt(request).sentAt;
         if (age > request.epic.timeout) fault('timeout ignored', request.name);
       }

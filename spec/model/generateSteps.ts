@@ -8,6 +8,8 @@ const OTHERS = {
   ...{ revert: 1, commit: 1, revertAll: 2, undo: 1, stop: 2, swap: 1 },
 };
 const EVENTS = weighted({ write: 26, ...OTHERS });
+/** An approval is what most often throws in a replay. */
+const THROWING_EVENTS = weighted({ write: 26, ...OTHERS, approve: 14 });
 const BACKLOG_EVENTS = weighted({ ...OTHERS, write: 6, approve: 6, revertAll: 3 });
 const OUTCOMES = weighted({ ok: 13, 500: 4, 401: 2, throw: 1 });
 const BACKLOG_OUTCOMES = weighted({ ok: 70, 500: 29, 401: 1 });
@@ -21,10 +23,11 @@ export function generateSteps(random, app) {
     outcome: pick(OUTCOMES),
     after: pick(['at once', 'at once', 0, 10, 30, 60, 100, 250, 900]),
   });
+  const kinds = app.throws ? THROWING_EVENTS : EVENTS;
   return times(2, 9, () => ({
     wait: pick([0, 0, 5, 10, 20, 40, 80, 200, 1100]),
     way: pick(WAYS),
-    events: times(1, chance(0.35) ? 3 : 1, () => event(pick(EVENTS), answer)),
+    events: times(1, chance(0.35) ? 3 : 1, () => event(pick(kinds), answer)),
   }));
 }
 
