@@ -1,0 +1,135 @@
+import { awaitOutcome, optimistic, rebase, revertAll, selectPending } from 'optimistic-epics';
+import { ofType } from 'redux-observable';
+import { asapScheduler, identity, map, takeUntil } from 'rxjs';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { add, count, createApi, createApp, plus } from '../support/store';
+
+beforeEach(() => vi.useFakeTimers());
+afterEach(() => vi.useRealTimers());
+
+const wait = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
+
+/** `size` writes in flight that each add 1. One more has failed, to show how the app treats a revert. */
+async function backlogOf(size, { after = identity, reducers = {} } = {}) {
+  const api = createApi();
+  const app = createApp({ count, ...reducers }, (action$) =>
+    action$.pipe(ofType('add'), optimistic(api), after, takeUntil(action$.pipe(ofType('stop')))),
+  );
+  app.dispatch(add());
+  await api.calls.pop().fail();
+  for (let made = 0; made < size; made++) app.dispatch(add());
+  app.seen.length = app.screens.length = 0;
+  const counts = () => app.screens.map(({ count }) => count);
+  const reverted = () => app.ofType('add/revert').map(({ meta }) => meta.transaction.id);
+  return { ...app, api, calls: api.calls, counts, reverted };
+}
+
+describe('endings that need a replay', () => {
+  it('are reduced at once with 32 pending', async () => {
+    const { calls, counts } = await backlogOf(32);
+    await calls[0].fail();
+    await calls[1].fail();
+    expect(counts()).toEqual([31, 30]);
+  });
+
+  it.each([
+    [33, 66],
+    [100, 200],
+    [600, 1000],
+  ])('make one update with %i pending, after %i ms', async (size, time) => {
+    const { calls, counts } = await backlogOf(size);
+    await calls[0].fail();
+    await wait(time - 1);
+    await calls[1].fail();
+    expect(counts()).toEqual([]);
+    await wait(1);
+    expect(counts()).toEqual([size - 2]);
+  });
+
+  it('are each seen by epics, in the order of their answers', async () => {
+    const { calls, reverted } = await backlogOf(40);
+    const failing = [calls[7], calls[2], calls[30]];
+    for (const { fail } of failing) await fail();
+    await wait(80);
+    expect(reverted()).toEqual(failing.map(({ id }) => id));
+  });
+
+  it('do not wait once no other request is in flight', async () => {
+    const { calls, counts, reverted, getState } = await backlogOf(40);
+    for (const { fail } of calls) await fail();
+    expect(counts()).toEqual([0]);
+    expect(reverted()).toHaveLength(40);
+    expect(getState()).toStrictEqual({ count: 0 });
+  });
+
+  it('do not hold up a commit that needs none', async () => {
+    const { calls, getState } = await backlogOf(40);
+    await calls[0].fail();
+    await calls[1].succeed();
+    const pending = selectPending(getState()).map(({ id }) => id);
+    expect(pending).toContain(calls[0].id);
+    expect(pending).not.toContain(calls[1].id);
+  });
+
+  it("are not gathered if the app's operators change them, so reducers get the changes", async () => {
+    const after = map((action: object) => ({ ...action, isStamped: true }));
+    const stamped = (state = 0, { type, isStamped }) =>
+      type === 'add/revert' && isStamped ? state + 1 : state;
+    const { calls, screen } = await backlogOf(40, { after, reducers: { stamped } });
+    await calls[0].fail();
+    await calls[1].fail();
+    expect(screen()).toEqual({ count: 38, stamped: 3 });
+  });
+});
+
+describe('while endings are gathered', () => {
+  it('revertAll() takes everything back, and epics see each revert once', async () => {
+    const { calls, dispatch, getState, reverted } = await backlogOf(40);
+    await calls[0].fail();
+    dispatch(revertAll());
+    expect(getState()).toStrictEqual({ count: 0 });
+    await wait(20_000);
+    expect(reverted().sort()).toEqual(calls.map(({ id }) => id).sort());
+  });
+
+  it('a cancellation ends them along with the rest', async () => {
+    const { calls, dispatch, getState, reverted } = await backlogOf(40);
+    await calls[0].fail();
+    await calls[1].succeed();
+    dispatch({ type: 'stop' });
+    await wait(0);
+    expect(getState()).toStrictEqual({ count: 1 });
+    expect(reverted()).toHaveLength(39);
+  });
+
+  it('a push does not overtake them', async () => {
+    const { calls, counts, dispatch } = await backlogOf(40);
+    await calls[0].fail();
+    dispatch(rebase(plus(100)));
+    await wait(20_000);
+    expect(counts()).toEqual([139]);
+  });
+
+  it('awaitOutcome waits for the update', async () => {
+    const { calls, dispatch, screen } = await backlogOf(40);
+    const found = awaitOutcome(dispatch, add(100)).then(({ status }) => [status, screen()]);
+    await calls[40].fail();
+    await wait(82);
+    expect(await found).toEqual(['reverted', { count: 40 }]);
+  });
+});
+
+// RxJS takes quadratic time to clear away many tasks of one tick.
+it.each([
+  ['all fail', ({ calls }) => calls.forEach(({ fail }) => fail())],
+  ['all commit', ({ calls }) => calls.forEach(({ succeed }) => succeed())],
+  ['revertAll() comes', ({ dispatch }) => dispatch(revertAll())],
+  ['their epic is cancelled', ({ dispatch }) => dispatch({ type: 'stop' })],
+])('500 writes share a few tasks when %s', async (_, end) => {
+  const app = await backlogOf(500);
+  const schedule = vi.spyOn(asapScheduler, 'schedule');
+  end(app);
+  await wait(0);
+  expect(selectPending(app.getState())).toEqual([]);
+  expect(schedule.mock.calls.filter(([, time]) => !time).length).toBeLessThan(5);
+});
