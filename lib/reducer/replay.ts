@@ -50,23 +50,29 @@ function indexAt(entries: readonly Entry[], position: number, from = 0): number 
 }
 
 /**
- * The old state where a replay is likeliest to meet it again, as a long log has no checkpoint there:
- * just after an answer that took its guess's place, or else after the next guess, which may hide
- * the one that went.
+ * The old states where a replay is likeliest to meet them again, as a long log has no checkpoint
+ * there: just after an answer that took its guess's place, and after the next guess, which may
+ * overwrite whatever has changed.
  */
 function recall(slice: Slice, history: History, old: Entry[], edited: EditedLog): Checkpoint[] {
-  const likeliest = edited.entries.find(
-    ({ position, transaction }) =>
-      position === edited.to - 1 || (position >= edited.to && transaction),
+  const { entries, to } = edited;
+  const answer = entries.find(({ position }) => position === to - 1);
+  const nextGuess = entries.find(({ position, transaction }) => position >= to && transaction);
+  let known = checkpointAt(history, to);
+  const positions = [answer, nextGuess].flatMap((entry) =>
+    entry && entry.position >= known.position ? entry.position + 1 : [],
   );
-  if (!likeliest) return [];
-  const position = likeliest.position + 1;
-  const nearest = checkpointAt(history, position);
-  const [first, end] = [indexAt(old, nearest.position), indexAt(old, position)];
-  const ahead = history.checkpoints.find((checkpoint) => checkpoint.position >= position);
+  const last = positions[positions.length - 1];
+  if (last === undefined) return [];
+
+  const [first, end] = [indexAt(old, known.position), indexAt(old, last)];
+  const ahead = history.checkpoints.find(({ position }) => position >= last);
   const unwatched = indexAt(old, ahead?.position ?? Infinity, end) - end;
-  if (nearest.position >= edited.to || (end - first) * LEAST_GAIN > unwatched) return [];
-  return [{ position, state: fold(slice, nearest.state, old.slice(first, end)) }];
+  if ((end - first) * LEAST_GAIN > unwatched) return [];
+  return positions.map((position) => {
+    const between = old.slice(indexAt(old, known.position), indexAt(old, position));
+    return (known = { position, state: fold(slice, known.state, between) });
+  });
 }
 
 /**
@@ -86,8 +92,8 @@ export function replay(slice: Slice, timeline: Timeline, edit: Edit, onError: On
     ...history.checkpoints.slice(checkpoints.length),
     ...recall(slice, history, old, edited),
   ].sort(byPosition);
-  // Each stop ends a draft, so with drafts there is only the first that could end the replay.
-  const stops = slice.produce ? stale.filter(({ position }) => position >= to).slice(0, 1) : stale;
+  // Each stop ends a draft, so with drafts there are only the first two that could end the replay.
+  const stops = slice.produce ? stale.filter(({ position }) => position >= to).slice(0, 2) : stale;
 
   const finish = (state: unknown, later: Checkpoint[] = []): Timeline => ({
     history: {

@@ -28,7 +28,7 @@ describe.each(
 
   it('stops at once when an answer equals its guess', () => {
     const { before, state, folded } = end(backlog, answer(0, set(0, 'guess')));
-    expect(folded).toBe(2);
+    expect(folded).toBe(3);
     expect(state.rows).toBe(before.rows);
     expect(selectConfirmed(state).rows).toEqual({ 0: { title: 'guess' } });
   });
@@ -44,6 +44,14 @@ describe.each(
     expect(folded).toBe(3);
     const endings = range(298).map((id) => revert(299 - id));
     expect(endings.reduce(enhanced, state).rows).toEqual({ row: { title: 1 } });
+  });
+
+  it('stops when the next guess overwrites an answer that differs, time after time', () => {
+    const typing = range(300).map((id) => begin(id, set('row', id)));
+    const answers = range(100).map((id) => answer(id, set('row', 'saved')));
+    const { state, folded } = end([...typing, ...answers], answer(100, set('row', 'saved')));
+    expect(folded).toBeLessThan(5);
+    expect([state.rows.row.title, selectConfirmed(state).rows.row.title]).toEqual([299, 'saved']);
   });
 
   it('stops at a checkpoint', () => {
