@@ -25,6 +25,8 @@ export interface Figures {
   latency: number;
   /** The bytes held with every write pending, or at the last answer if that is more. */
   heap: number;
+  /** The screen ends up the same as the server. */
+  right: boolean;
 }
 
 const job: Job = JSON.parse(process.argv[2] ?? '');
@@ -36,7 +38,8 @@ let screen: Row[] = [];
 const server = createServer(workload);
 const client = await createClient(server.save, (rows) => (screen = rows));
 const heap = (): number => (job.watch === 'heap' ? heapUsed() : 0);
-const heapBefore = heap();
+// This also collects what loading has left, which is no part of the work.
+const heapBefore = heapUsed();
 
 const cpuBefore = cpuTime();
 const start = performance.now();
@@ -72,12 +75,9 @@ assert(
   guessed.some(({ title }) => title === lastTitle),
   'The last guess was not made at once.',
 );
-assert(
-  summarise(screen) === summarise(server.rows.values()),
-  'The screen differs from the server.',
-);
+const right = summarise(screen) === summarise(server.rows.values());
 
-const held = Math.max(heapPending, heapAnswered) - heapBefore;
-const figures: Figures = { cpu, burst, stall, latency, heap: held };
+const held = Math.max(heapPending, heapAnswered, heapBefore) - heapBefore;
+const figures: Figures = { cpu, burst, stall, latency, heap: held, right };
 // Some clients keep timers for their caches.
 process.stdout.write(JSON.stringify(figures), () => process.exit());

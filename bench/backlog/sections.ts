@@ -1,9 +1,10 @@
+import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { ms, printTable, times, verdict } from '../measure';
 import { CLIENTS, DEFAULT, PLAIN, PRODUCE, RTK_QUERY } from './client';
 import type { Figures, Job } from './drain';
-import { WORKLOADS, WRITE_COUNT } from './workloads';
+import { ROW_COUNT, WORKLOADS, WRITE_COUNT } from './workloads';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const NAMES = Object.keys(CLIENTS);
@@ -13,7 +14,11 @@ function drain(client: string, workload: string, more: Partial<Job> = {}): Figur
   const job: Job = { client, workload, count: WRITE_COUNT, ...more };
   const script = fileURLToPath(new URL('drain.js', import.meta.url));
   const output = execFileSync(process.execPath, ['--expose-gc', script, JSON.stringify(job)]);
-  return JSON.parse(String(output));
+  const figures: Figures = JSON.parse(String(output));
+  // Once writes to a row overlap and fail, going back to a snapshot ends wrong.
+  const mayBeWrong = client === PLAIN && job.count > ROW_COUNT;
+  assert(figures.right || mayBeWrong, `${client} ends in the wrong state: ${workload}`);
+  return figures;
 }
 
 /** Each client's least CPU time. They take turns, and one that takes over five seconds runs once. */
@@ -50,7 +55,7 @@ export function stalls(): void {
   const runs = NAMES.map((client) =>
     TARGETED.map(({ name }) => drain(client, name, { watch: 'stalls' })),
   );
-  const worst = (figure: keyof Figures, most = Infinity): string[] =>
+  const worst = (figure: 'burst' | 'stall' | 'latency', most = Infinity): string[] =>
     runs.map((figures) => {
       const time = Math.max(...figures.map((one) => one[figure]));
       return verdict(ms(time), time <= most);
