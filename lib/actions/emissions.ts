@@ -76,7 +76,7 @@ export type OptimisticAction<T extends Action, Result = ResultOf<T>> =
  * The type of the existing action that a trigger stands for. The suffix alone won't do, as an app may
  * have such types of its own. Nor will the mark, which an epic may carry over to another action.
  */
-function adoptedType(trigger: Action): string | undefined {
+export function adoptedType(trigger: Action): string | undefined {
   const own = metaOf(trigger)?.triggerFor;
   return typeof own === 'string' && trigger.type === `${own}/trigger` ? own : undefined;
 }

@@ -1,3 +1,5 @@
+import type { Action } from '../actions/action';
+import { adoptedType } from '../actions/emissions';
 import { mapTempIds } from '../temp-ids/tempId';
 import { GETTER, contentsOf, isObject, unwrap } from './contentsOf';
 
@@ -78,4 +80,9 @@ export function asPage(value: unknown): string {
 /** `asLine` with no quotes around a string. */
 export function plainText(value: unknown): string {
   return typeof value === 'string' ? shorten(value, LINE) : asLine(value);
+}
+
+/** An adopted action goes by the type that its slice gave it, which is what the developer wrote. */
+export function typeOf(trigger: Action): string {
+  return plainText(adoptedType(trigger) ?? trigger.type);
 }

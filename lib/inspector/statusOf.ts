@@ -4,7 +4,7 @@ import type { RevertReason } from '../actions/tag';
 import type { Transaction, Wait } from '../transaction/Transaction';
 import type { Ending, Entry } from './Entry';
 import type { Session } from './Session';
-import { plainText } from './format';
+import { plainText, typeOf } from './format';
 
 /** How a transaction stands, in a few words and in a sentence. */
 export interface Status {
@@ -32,7 +32,7 @@ function countdown(until: number | undefined): string | undefined {
 
 function nameOf(transaction: Transaction, { recorder }: Session): string {
   const number = recorder.entryOf(transaction)?.number;
-  return `${number ? `#${number} ` : ''}${plainText(transaction.target.trigger.type)}`;
+  return `${number ? `#${number} ` : ''}${typeOf(transaction.target.trigger)}`;
 }
 
 function statusOfWait(wait: Wait, transaction: Transaction, session: Session): Status {

@@ -1,7 +1,12 @@
-import { configureStore, createDynamicMiddleware } from '@reduxjs/toolkit';
+import { configureStore, createAction, createDynamicMiddleware } from '@reduxjs/toolkit';
 import { atom, begin, bufferAtom, commit, createQueue, createTempIds } from 'optimistic-epics';
 import { enhanceReducer, optimistic, rebase, refresh, revert, revertAll } from 'optimistic-epics';
-import { tempId, transactionMiddleware, whenOnline } from 'optimistic-epics';
+import {
+  createOptimisticAction,
+  tempId,
+  transactionMiddleware,
+  whenOnline,
+} from 'optimistic-epics';
 import { createOptimisticManager, createOptimisticReducer } from 'optimistic-epics/manager';
 import optimist from 'optimistic-epics/optimist';
 import { applyMiddleware, combineReducers, legacy_createStore as createStore } from 'redux';
@@ -25,6 +30,18 @@ describe('why a transaction is pending', () => {
 
     await api.calls[0].succeed();
     expect(labels()).toEqual(['committed', 'sent', 'behind #2 add']);
+  });
+
+  it('names an adopted action as its slice does, and no other trigger', () => {
+    const toggled = createOptimisticAction(createAction('todos/toggled'));
+    const epic = (action$) =>
+      action$.pipe(
+        ofType(toggled.type, 'alarm/trigger'),
+        optimistic(createApi(), { concurrency: 'concat' }),
+      );
+    const { app, labels } = inspect({}, { epics: [epic] });
+    for (const trigger of [toggled(), { type: 'alarm/trigger' }, toggled()]) app.dispatch(trigger);
+    expect(labels()).toEqual(['sent', 'behind #1 todos/toggled', 'behind #2 alarm/trigger']);
   });
 
   it('names the row whose id it needs', async () => {

@@ -9,7 +9,8 @@ function describe(attempt: Attempt, begun: number): string {
   const { number, sent, ended, elsewhere } = attempt;
   const parts = [`${number}. sent ${elsewhere ? 'elsewhere ' : ''}at ${seconds(sent - begun)}`];
   if (ended !== undefined) parts.push(`took ${seconds(ended - sent)}`);
-  if ('error' in attempt) parts.push(asLine(attempt.error));
+  if (attempt.error !== undefined) parts.push(asLine(attempt.error));
+  else if ('error' in attempt) parts.push('no answer');
   return parts.join(', ');
 }
 

@@ -20,7 +20,7 @@ export class Panel {
   });
   readonly #count = element('span', { class: 'count' });
   readonly #panel: HTMLElement;
-  readonly #parts: readonly { readonly element: Element; draw(): void }[];
+  readonly #parts: readonly { draw(): void }[];
   #drawing = Subscription.EMPTY;
 
   constructor(session: Session, place: Element, layout: 'inline' | 'floating') {

@@ -2,7 +2,7 @@ import type { Action } from '../../actions/action';
 import type { Entry } from '../Entry';
 import type { Session } from '../Session';
 import { contentsOf } from '../contentsOf';
-import { asLine, plainText } from '../format';
+import { asLine, typeOf } from '../format';
 import { statusOf } from '../statusOf';
 import { Details } from './Details';
 import { button, element, seconds, setAttribute, setText } from './dom';
@@ -30,7 +30,7 @@ export function summaryOf(action: Action): Summary {
   for (const name of ['type', 'meta', 'optimist']) fields.delete(name);
   const data = fields.has('payload') ? fields.get('payload') : Object.fromEntries(fields);
   const payload = fields.size && data !== undefined ? asLine(data) : '';
-  const summary = { type: plainText(action.type), payload };
+  const summary = { type: typeOf(action), payload };
   summaries.set(action, summary);
   return summary;
 }

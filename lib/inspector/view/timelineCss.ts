@@ -55,6 +55,7 @@ ol > li { border-bottom: 1px solid var(--line); }
 }
 .track { grid-area: track; position: relative; height: 11px; contain: size layout; }
 .track i { position: absolute; height: 100%; min-width: 3px; border-radius: 3px; }
+.track .waiting { top: 1px; height: 9px; }
 .waiting { background: repeating-linear-gradient(-45deg, var(--fill) 0 1.5px, transparent 1.5px 4.5px); }
 .sent { background: var(--fill); }
 .failed { background: #ee5570; }
