@@ -36,9 +36,11 @@ export function createStore(
     middleware: (defaults) => defaults().concat(inspector.middleware, epics, transactionMiddleware),
   });
   // The outbox keeps the writes. This keeps the list under them, without their guesses.
+  let saved: TodosState | undefined;
   store.subscribe(() => {
     const { todos } = selectConfirmed(store.getState());
-    localStorage.setItem('saved', JSON.stringify({ todos }));
+    if (todos !== saved) localStorage.setItem('saved', JSON.stringify({ todos }));
+    saved = todos;
   });
   epics.run(epic);
   return { store, outbox };
