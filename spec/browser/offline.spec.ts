@@ -46,6 +46,22 @@ test('a visitor goes offline, edits, reloads, opens a second tab, and comes back
   ]);
 });
 
+test('a create that a reload cuts off is sent again, and applied once', async ({
+  tab,
+  database,
+}) => {
+  tab.holdWrites();
+  await tab.add('Eggs');
+  await (await tab.nextWrite()).apply();
+  await tab.reload();
+  const again = await tab.nextWrite();
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs (saving)']);
+
+  await again.answer();
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs']);
+  expect(rowsOf(database)).toEqual(await tab.rows());
+});
+
 test('the inspector says what another tab does with a write', async ({ tab: first, openTab }) => {
   first.holdWrites();
   await first.press('Hold');

@@ -162,6 +162,19 @@ test('complete all takes its turn among the writes to each of its rows', async (
   expect(rowsOf(database)).toEqual(await tab.rows());
 });
 
+test('the inspector slows a write, and counts down to it', async ({ tab }) => {
+  await tab.stopClock();
+  await tab.page.getByLabel('Slow requests').selectOption('Slow by 10 s');
+  await tab.tick(0);
+  const drawn = () => tab.page.clock.runFor(100).then(tab.outcomes);
+  await eventually(drawn).toEqual(['slowed, due in 10 s']);
+  await tab.page.clock.runFor(5000);
+  expect([await tab.outcomes(), tab.sent]).toEqual([['slowed, due in 5 s'], []]);
+
+  await tab.page.clock.runFor(5000);
+  await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Bread']);
+});
+
 test('the inspector fails a write of the outbox for good', async ({ tab, database }) => {
   await tab.press('Fail next');
   await tab.tick(0);

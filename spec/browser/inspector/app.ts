@@ -1,5 +1,12 @@
-import { createQueue, enhanceReducer, optimistic, transactionMiddleware } from 'optimistic-epics';
+import {
+  createQueue,
+  enhanceReducer,
+  optimistic,
+  tempId,
+  transactionMiddleware,
+} from 'optimistic-epics';
 import { createInspector } from 'optimistic-epics/inspector';
+import { createOutbox } from 'optimistic-epics/outbox';
 import { applyMiddleware, legacy_createStore as createStore } from 'redux';
 import { createEpicMiddleware } from 'redux-observable';
 import { filter } from 'rxjs';
@@ -20,7 +27,7 @@ const store = createStore(
 );
 epics.run((action$) =>
   action$.pipe(
-    filter((action) => 'row' in action),
+    filter((action) => 'row' in action && !action.kept),
     optimistic(send, {
       queue: createQueue(),
       key: ({ row }) => row,
@@ -29,5 +36,23 @@ epics.run((action$) =>
   ),
 );
 
+/** From then on, an outbox takes the triggers that are `kept`. A create's answer is its row's id. */
+async function startOutbox() {
+  const outbox = (window.outbox = createOutbox({ name: 'visitor' }));
+  const key = ({ row }) => row;
+  const run = (name, options) =>
+    epics.run((action$) =>
+      action$.pipe(
+        filter(({ type, kept }) => kept && type === name),
+        outbox.optimistic(name, send, options),
+      ),
+    );
+  run('save', { key });
+  run('create', { key, tempId: key, realId: (id) => id });
+  await outbox.list();
+}
+
+const keep = (row, payload, type = 'save') =>
+  void store.dispatch({ type, row, payload, kept: true });
 const save = (row, payload, type = 'save') => void store.dispatch({ type, row, payload });
-Object.assign(window, { inspector, store, requests, save });
+Object.assign(window, { inspector, store, requests, save, keep, startOutbox, tempId });

@@ -1,30 +1,11 @@
 import { expect } from 'vitest';
-import { test } from './page';
-
-const FRAME = 100;
-
-const mountInline = (page) =>
-  page.evaluate(() => void (window.unmount = inspector.mount(document.querySelector('main'))));
-
-/** Runs something in the page, and lets the inspector draw. */
-async function run(page, script, argument?) {
-  await page.evaluate(script, argument);
-  await page.clock.runFor(FRAME);
-}
-
-async function press(page, name) {
-  await page.getByRole('button', { name, exact: true }).click();
-  await page.clock.runFor(FRAME);
-}
+import { FRAME, mountInline, numbers, press, run, sent, statuses, test } from './page';
 
 async function keys(page, ...names) {
   for (const name of names) await page.keyboard.press(name);
   await page.clock.runFor(FRAME);
 }
 
-const statuses = (page) => page.locator('.status').allTextContents();
-const numbers = (page) => page.locator('.number').allTextContents();
-const sent = (page) => page.evaluate(() => requests.map(({ row }) => row));
 const focused = (page) =>
   page.evaluate(() => {
     const active = document.activeElement.shadowRoot?.activeElement ?? document.activeElement;
@@ -106,27 +87,6 @@ test('it works by keyboard alone, and never drops the focus', async ({ page }) =
   expect(await focused(page)).toBe('Inspector: holding');
 });
 
-test('closed, it draws nothing, and it catches up when opened', async ({ page }) => {
-  const changes = () => page.evaluate(() => window.changes);
-  await page.evaluate(() => void inspector.mount());
-  await press(page, 'Inspector');
-  await run(page, () => save(1));
-  await press(page, 'Close the inspector');
-  await page.evaluate(() => {
-    const everything = { subtree: true, childList: true, attributes: true, characterData: true };
-    const root = document.querySelector('div').shadowRoot;
-    window.changes = 0;
-    new MutationObserver(({ length }) => (window.changes += length)).observe(root, everything);
-  });
-  await run(page, () => (save(2), requests[0].resolve()));
-  await page.clock.runFor(5000);
-  expect(await changes()).toBe(0);
-
-  await press(page, 'Inspector');
-  expect(await changes()).toBeGreaterThan(0);
-  expect(await statuses(page)).toEqual(['committed', 'sent']);
-});
-
 test('markup in a type, a key, a payload, a result or an error stays text', async ({ page }) => {
   const markup = '<img src=x onerror=alert(1)>';
   await mountInline(page);
@@ -164,26 +124,6 @@ test('cyclic and huge payloads fit a phone', async ({ page }) => {
     .locator('.panel, .rows, ul')
     .evaluateAll((all) => all.filter((one) => one.scrollWidth > one.clientWidth).length);
   expect(overflowing).toBe(0);
-});
-
-test('of 1,000 pending it draws the oldest and the newest, and finds any', async ({ page }) => {
-  const range = (from, length) => Array.from({ length }, (_, at) => `#${from + at}`);
-  await mountInline(page);
-  await run(page, () => Array.from({ length: 1000 }, (_, at) => save(1, `title ${at + 1}.`)));
-  expect(await page.locator('header .count').innerText()).toBe('1000 pending');
-  expect(await numbers(page)).toEqual([...range(1, 10), ...range(911, 90)]);
-
-  const isAtEnd = () =>
-    page.locator('.rows').evaluate((it) => it.scrollHeight - it.scrollTop - it.clientHeight < 2);
-  await run(page, () => save(2));
-  expect(await isAtEnd()).toBe(true);
-  await run(page, () => requests[1].resolve());
-  await press(page, 'Clear');
-
-  await press(page, 'Show more (900 left out)');
-  expect(await numbers(page)).toEqual([...range(1, 10), ...range(811, 190)]);
-  await page.getByLabel('Filter').fill('title 500.');
-  expect(await statuses(page)).toEqual(['behind #499 save']);
 });
 
 test('it follows the colour scheme, and no style of the page', async ({ page }) => {

@@ -17,6 +17,7 @@ async function bundle() {
     alias: {
       'optimistic-epics': './lib/index.ts',
       'optimistic-epics/inspector': './lib/inspector/index.ts',
+      'optimistic-epics/outbox': './lib/outbox/index.ts',
     },
   });
   return outputFiles[0].text;
@@ -46,17 +47,42 @@ export const test = base
     onCleanup(() => browser.close());
     return browser;
   })
-  .extend('page', async ({ server, browser }, { onCleanup }) => {
-    const page = await browser.newPage({ viewport: { width: 1000, height: 800 } });
+  .extend('openPage', async ({ server, browser }, { onCleanup }) => {
+    const context = await browser.newContext({ viewport: { width: 1000, height: 800 } });
     const complaints = [];
-    page.on('pageerror', (error) => complaints.push(String(error)));
-    page.on('console', (message) => complaints.push(message.text()));
+    context.on('weberror', (thrown) => complaints.push(String(thrown.error())));
+    context.on('console', (message) => complaints.push(message.text()));
     onCleanup(async () => {
-      await page.close();
+      await context.close();
       expect(complaints).toEqual([]);
     });
-    await page.clock.install({ time: 0 });
-    await page.clock.pauseAt(3_600_000);
-    await page.goto(`http://127.0.0.1:${server.address().port}`);
-    return page;
-  });
+    await context.clock.install({ time: 0 });
+    await context.clock.pauseAt(3_600_000);
+    return async () => {
+      const page = await context.newPage();
+      await page.goto(`http://127.0.0.1:${server.address().port}`);
+      return page;
+    };
+  })
+  .extend('page', ({ openPage }) => openPage());
+
+/** The inspector draws once in this many milliseconds. */
+export const FRAME = 100;
+
+export const mountInline = (page) =>
+  page.evaluate(() => void (window.unmount = inspector.mount(document.querySelector('main'))));
+
+/** Runs something in the page, and lets the inspector draw. */
+export async function run(page, script, argument?) {
+  await page.evaluate(script, argument);
+  await page.clock.runFor(FRAME);
+}
+
+export async function press(page, name) {
+  await page.getByRole('button', { name, exact: true }).click();
+  await page.clock.runFor(FRAME);
+}
+
+export const statuses = (page) => page.locator('.status').allTextContents();
+export const numbers = (page) => page.locator('.number').allTextContents();
+export const sent = (page) => page.evaluate(() => requests.map(({ row }) => row));
