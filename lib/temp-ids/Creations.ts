@@ -33,6 +33,15 @@ export interface Role {
   keyOf(trigger: Action): Keys | undefined;
 }
 
+/** Its keys are worked out again when the store gets it, as another row may have its id by then. */
+interface OpenSwap extends Swap {
+  readonly keys: Map<TransactionId, Keys>;
+}
+
+function assignFor(swap: Swap): Fields {
+  return { type: ASSIGN, payload: { tempId: swap.tempId, id: swap.id }, meta: { [SWAP]: swap } };
+}
+
 /** A row that has its real id, and the dependents that are yet to be let go. */
 interface Named {
   readonly temp: string;
@@ -55,7 +64,7 @@ export class Creations {
   /** The gate and observer of one transaction. */
   follow(role: Role): AddOn {
     let deadline: Subscription | undefined;
-    let realIds = new Map<string, Key>();
+    let swaps: OpenSwap[] = [];
     let named: Named[] = [];
 
     const gate = (transaction: Transaction): Wait | undefined => {
@@ -68,9 +77,9 @@ export class Creations {
         deadline = this.#open(transaction, role, update);
       } else if (event === 'decide' || event === 'overrule') {
         deadline?.unsubscribe();
-        realIds = this.#decide(transaction, role, change);
+        swaps = this.#decide(transaction, role, change);
       } else if (event === 'settle') {
-        named = this.#swap(realIds, update);
+        named = this.#swap(swaps, update);
       } else if (event === 'release') {
         for (const temp of role.names) this.dependencies.removeDependent(temp, transaction);
         update.afterwards(() => this.#letGo(named));
@@ -83,13 +92,13 @@ export class Creations {
   assignEarly(realIds: ReadonlyMap<string, Key>): Action[] {
     const swaps = this.#swapsFor(realIds);
     const update = new Update();
-    const named = this.#swap(realIds, update);
+    const named = this.#swap(swaps, update);
     // At the end of the tick, so that no answer to a dependent can beat this push.
     asapScheduler.schedule(() => {
       update.close();
       this.#letGo(named);
     });
-    return swaps;
+    return swaps.map(assignFor);
   }
 
   #open(transaction: Transaction, role: Role, update: Update): Subscription | undefined {
@@ -115,8 +124,8 @@ export class Creations {
     });
   }
 
-  /** Returns the real ids that a create's commit will bring. */
-  #decide(create: Transaction, role: Role, { update, preface }: Change): Map<string, Key> {
+  /** Returns the swaps that a create's commit will bring. */
+  #decide(create: Transaction, role: Role, { update, preface }: Change): OpenSwap[] {
     // A push may have named some already.
     const open = role.creates.filter((temp) => this.dependencies.createOf(temp) === create);
     const { verdict, target } = create;
@@ -132,15 +141,15 @@ export class Creations {
       const fate = verdict?.stopped ? { ...ORPHANED, stopped: verdict.stopped } : ORPHANED;
       for (const orphan of orphans) orphan.decide(fate, update);
     }
-    if (realIds.size) {
-      preface.push(...this.#swapsFor(realIds));
-      // Now, so that the trigger in its commit has the real ids.
-      this.#retarget(create, createReplacer(realIds)(target.trigger), update);
-    }
-    return realIds;
+    if (!realIds.size) return [];
+    const swaps = this.#swapsFor(realIds);
+    preface.push(...swaps.map(assignFor));
+    // Now, so that the trigger in its commit has the real ids.
+    this.#retarget(create, createReplacer(realIds)(target.trigger), update);
+    return swaps;
   }
 
-  #swapsFor(realIds: ReadonlyMap<string, Key>): Fields[] {
+  #swapsFor(realIds: ReadonlyMap<string, Key>): OpenSwap[] {
     const replace = createReplacer({ get: (temp) => realIds.get(temp) ?? this.#table.get(temp) });
     return [...realIds].map(([tempId, id]) => {
       const keys = new Map<TransactionId, Keys>();
@@ -148,18 +157,18 @@ export class Creations {
         const key = this.#roles.get(naming)?.keyOf(replace(naming.target.trigger));
         if (key !== undefined && key !== naming.target.key) keys.set(naming.id, key);
       }
-      const swap: Swap = { tempId, id, keys, createReplacer, resolve: this.#resolveAction };
-      return { type: ASSIGN, payload: { tempId, id }, meta: { [SWAP]: swap } };
+      return { tempId, id, keys, createReplacer, resolve: this.#resolveAction };
     });
   }
 
   /** The store has these ids, and so must every request that names them. */
-  #swap(realIds: ReadonlyMap<string, Key>, update: Update): Named[] {
-    for (const [temp, real] of realIds) this.#table.set(temp, real);
-    const replace = createReplacer(realIds);
-    return [...realIds.keys()].map((temp) => {
+  #swap(swaps: readonly OpenSwap[], update: Update): Named[] {
+    for (const { tempId, id } of swaps) this.#table.set(tempId, id);
+    const replace = createReplacer(new Map(swaps.map(({ tempId, id }) => [tempId, id])));
+    return swaps.map(({ tempId: temp, keys }) => {
       for (const naming of this.#naming(temp)) {
         this.#retarget(naming, replace(naming.target.trigger), update);
+        if (naming.target.key !== undefined) keys.set(naming.id, naming.target.key);
       }
       const dependents = this.dependencies.dependentsOf(temp);
       this.dependencies.removeRow(temp);

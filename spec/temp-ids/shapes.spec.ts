@@ -19,7 +19,12 @@ const slices = {
 };
 
 /** A create's payload is its temporary id or ids, and its answer the real ones. */
-function open({ reducer = slices, beforeCreate = identity, afterCreate = identity } = {}) {
+function open({
+  reducer = slices,
+  beforeCreate = identity,
+  afterCreate = identity,
+  key = undefined,
+} = {}) {
   const [creates, edits, onCallbackError] = [createApi(), createApi(), vi.fn()];
   const shared = { tempIds: createTempIds(), onCallbackError };
   const idsOf = (trigger) => (isAtom(trigger) ? trigger.payload.map(idsOf) : trigger.payload);
@@ -32,7 +37,7 @@ function open({ reducer = slices, beforeCreate = identity, afterCreate = identit
         optimistic(creates, { ...shared, ...ids }),
         afterCreate,
       ),
-    (action$) => action$.pipe(ofType('edit'), optimistic(edits, shared)),
+    (action$) => action$.pipe(ofType('edit'), optimistic(edits, { ...shared, key })),
   ]);
   const send = (type, payload) => app.dispatch({ type, payload });
   const reasons = (type) => app.ofType(type).map(({ meta }) => meta.transaction.reason);
@@ -124,6 +129,20 @@ describe('an edit to a new row', () => {
     await app.edits.calls[0].fail();
     expect(app.getState()).toStrictEqual({ rows: [42], edited: null, selected: null });
   });
+});
+
+it.each([
+  ['an array', ({ payload }) => payload, [41, 42]],
+  ['a text', ({ payload }) => JSON.stringify(payload), '[41,42]'],
+])('a key that is %s of two new rows has both ids if they come together', async (_, key, real) => {
+  const app = open({ key, afterCreate: bufferAtom({ time: 200 }) });
+  const ids = [tempId(), tempId()];
+  for (const id of ids) app.send('create', id);
+  app.send('edit', ids);
+  await app.creates[0].succeed(41);
+  await app.creates[1].succeed(42);
+  await wait(200);
+  expect(selectPending(app.getState()).map(({ key }) => key)).toEqual([real]);
 });
 
 it('a cyclic trigger that names no new row is sent as it is', async () => {
