@@ -52,16 +52,19 @@ export class Settlement {
     const made = this.#update.actions.splice(0).flatMap((action) => emissionOf(action) ?? []);
 
     for (const ending of delivery.ending) {
-      if (isNeedless?.(ending.action)) delivery.move(ending, 'void');
+      if (isNeedless?.(ending.action)) {
+        delivery.move(ending, 'void');
+        this.#registry.releaseSoon(delivery);
+      }
       if (isSilent || ending.whereabouts === 'void') this.close(delivery);
       else this.reduce(ending);
     }
     for (const ending of made) {
       if (ending.delivery.begun && ending.isDue) this.deliver(ending);
       else this.reduce(ending);
+      // Epics are about to hear of the cause, so nothing need wait for this revert to reach them.
+      this.#registry.releaseSoon(ending.delivery);
     }
-    // Epics are about to hear of the cause, so nothing need wait for these reverts to reach them.
-    for (const ending of [...delivery.ending, ...made]) this.#registry.releaseSoon(ending.delivery);
   }
 
   /** From now on reducers hear nothing of it. */

@@ -1,4 +1,4 @@
-import { atom, awaitOutcome, bufferAtom, optimistic, revertAll } from 'optimistic-epics';
+import { atom, awaitOutcome, bufferAtom, optimistic, revert, revertAll } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
 import { BehaviorSubject, delay, filter, map, mergeMap, of, switchMap, takeUntil } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
@@ -82,15 +82,29 @@ describe('revertAll()', () => {
     expect(app.screen()).toEqual({ count: 10 });
   });
 
+  const logOut = (action$) =>
+    action$.pipe(
+      filter(({ type, payload }) => type === 'add/revert' && payload?.status === 401),
+      map(() => revertAll()),
+    );
+
   it("in answer to a 401 comes before the next request's turn", async () => {
-    const logOut = (action$) =>
-      action$.pipe(
-        filter(({ type, payload }) => type === 'add/revert' && payload?.status === 401),
-        map(() => revertAll()),
-      );
     const app = createApp({ count }, [epicOf(optimistic(api, { concurrency: 'concat' })), logOut]);
     for (const amount of [1, 10, 100]) app.dispatch(add(amount));
     await api.calls[0].succeed(new Response(null, { status: 401 }));
+    await wait(20_000);
+    expect(api.sent()).toEqual([1]);
+    expect(app.getState()).toStrictEqual({ count: 0 });
+  });
+
+  it('does so too if the write is reverted by hand while its 401 is in a buffer', async () => {
+    const epic = epicOf(optimistic(api, { concurrency: 'concat' }), bufferAtom({ time: 50 }));
+    const app = createApp({ count }, [epic, logOut]);
+    for (const amount of [1, 10]) app.dispatch(add(amount));
+    await wait(50);
+    await api.calls[0].succeed(new Response(null, { status: 401 }));
+    await wait(10);
+    app.dispatch(revert(api.calls[0].id));
     await wait(20_000);
     expect(api.sent()).toEqual([1]);
     expect(app.getState()).toStrictEqual({ count: 0 });
