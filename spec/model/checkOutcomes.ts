@@ -15,8 +15,9 @@ export function createOutcomeChecks({ facts, history, fault, meet }) {
 
   function check(write) {
     const { name, outcome } = write;
-    if (!write.isUnknowable && !isTrue(write, outcome))
-      {fault('outcome is untrue', `${name} ${outcome.status}`);}
+    if (!write.isUnknowable && !isTrue(write, outcome)) {
+      fault('outcome is untrue', `${name} ${outcome.status}`);
+    }
   }
 
   return {

@@ -80,8 +80,9 @@ export function createRequestChecks({ app, facts, history, fault, meet }) {
     afterTask() {
       for (const request of facts.requests) {
         if (!isInFlight(request)) continue;
-        if (isCalledOff(request))
-          {fault(isCut(request) ? 'not aborted by revertAll' : 'not aborted', request.name);}
+        if (isCalledOff(request)) {
+          fault(isCut(request) ? 'not aborted by revertAll' : 'not aborted', request.name);
+        }
         const age = Date.now() - lastAttempt(request).sentAt;
         if (age > request.epic.timeout) fault('timeout ignored', request.name);
       }

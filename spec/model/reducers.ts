@@ -24,11 +24,18 @@ function approve(table, payload, throws) {
 /**
  * Each slice as a recipe that changes its state in place. If the app `throws`, an edit to a missing
  * row or a stale approval does, and only after it has changed something.
+ *
+ * In the object form a `replace` goes no further back in a slice than the first guess that changed it.
+ * That limit has a spec of its own, so there an edit to a missing row leaves a mark.
  */
-const createRecipes = ({ throws }) => ({
+const createRecipes = ({ throws, form, epics }) => ({
   // Titles overwrite each other, so a replay often comes back to a state that history had.
   table: {
-    initial: { pushes: 0, rows: FIRST_ROWS.map((id) => ({ id, title: 'old', link: null })) },
+    initial: {
+      pushes: 0,
+      missed: null,
+      rows: FIRST_ROWS.map((id) => ({ id, title: 'old', link: null })),
+    },
     handles: (action) => action.type === 'approve' || changesIn(action).length > 0,
     change(table, action) {
       if (action.type === 'approve') return approve(table, action.payload, throws);
@@ -41,6 +48,7 @@ const createRecipes = ({ throws }) => ({
           if (index >= 0) table.rows[index] = row;
           else if (change.isNew) table.rows.push(row);
           else if (throws && !isPush) throw new ReducerError(change);
+          else if (form === 'object' && epics.some(({ replace }) => replace)) table.missed = [id];
         }
         if (change.isPoison) throw new ReducerError(change);
       }
