@@ -50,7 +50,7 @@ export class Admission {
     const emission = emissionOf(unit);
     const count = this.units.length;
     if (emission?.whereabouts === 'void') this.hidden.add(unit);
-    else if (emission?.whereabouts === 'doubled') this.units.push(untagged(unit));
+    else if (emission?.whereabouts === 'doubled') this.#admitAsOrdinary(unit, emission);
     else if (emission?.phase === 'begin') this.#admitBegin(unit, emission);
     else if (emission) this.#admitEnding(unit, emission);
     else this.#admitByHand(unit);
@@ -155,10 +155,14 @@ export class Admission {
       this.settlement.close(delivery);
     } else if (isRetyped && this.#registry.standingOf(delivery) === 'closed') {
       // Reducers had it early, as it was made. Under another type it is news to them.
-      if (!this.#registry.hasCut(delivery.time)) this.units.push(untagged(unit));
+      this.#admitAsOrdinary(unit, emission);
     } else {
       this.settlement.reduce(emission, unit);
     }
+  }
+
+  #admitAsOrdinary(unit: Action, { delivery }: Emitted): void {
+    if (!this.#registry.hasCut(delivery.time)) this.units.push(untagged(unit));
   }
 
   #admitByHand(unit: Action): void {

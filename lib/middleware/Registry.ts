@@ -91,6 +91,8 @@ export class Registry implements Port {
     for (const emission of candidates) {
       const { delivery, phase } = emission;
       if (tag && (tag.id !== delivery.transaction.id || tag.phase !== phase)) continue;
+      // A cancellation's revert has no fields but its type, so any failure's would pass for a copy.
+      if ('error' in action !== 'error' in emission.action) continue;
       if (!isCopy(emission.action, action)) continue;
       return delivery.reissue(emission, 'doubled', mark(action, { ...metaOf(emission.action) }));
     }

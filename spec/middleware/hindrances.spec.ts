@@ -1,7 +1,7 @@
 import { atom, awaitOutcome, bufferAtom, createQueue, createTempIds } from 'optimistic-epics';
-import { optimistic, rebase, selectPending, tempId } from 'optimistic-epics';
+import { optimistic, rebase, revertAll, selectPending, tempId } from 'optimistic-epics';
 import { combineEpics, ofType } from 'redux-observable';
-import { BehaviorSubject, delay, map, mergeMap, of, switchMap, takeUntil } from 'rxjs';
+import { BehaviorSubject, Subject, delay, map, mergeMap, of, switchMap, takeUntil } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { add, count, createApi, createApp, plus } from '../support/store';
 
@@ -98,6 +98,60 @@ describe('a commit that is stripped of its meta inside an atom', () => {
     expect(app.getState()).toStrictEqual({ count: 11 });
     await wait(20_000);
     expect(app.getState()).toStrictEqual({ count: 11 });
+  });
+});
+
+describe("a bare action of the same type as a cancellation's revert that is held up", () => {
+  const reverts = (state = 0, { type }) => (type === 'add/revert' ? state + 1 : state);
+
+  async function holdRevert() {
+    const app = createApp({ count, reverts }, (action$) => {
+      const cancelOn = () => action$.pipe(ofType('undo'));
+      return action$.pipe(ofType('add'), optimistic(api, { cancelOn }), delay(100));
+    });
+    app.dispatch(add());
+    await wait(100);
+    app.dispatch({ type: 'undo' });
+    return app;
+  }
+
+  it('is not taken for it if it is a failure', async () => {
+    const app = await holdRevert();
+    app.dispatch({ type: 'add/revert', payload: { message: 'refused' }, error: true });
+    expect(app.screen()).toEqual({ count: 1, reverts: 1 });
+    await wait(100);
+    expect(app.getState()).toStrictEqual({ count: 0, reverts: 2 });
+  });
+
+  it('may be, and then the real one is not reduced after a revertAll()', async () => {
+    const app = await holdRevert();
+    app.dispatch({ type: 'add/revert' });
+    app.dispatch(revertAll());
+    await wait(20_000);
+    expect(app.getState()).toStrictEqual({ count: 0, reverts: 1 });
+  });
+});
+
+describe('a cancelled request whose revert fills a buffer', () => {
+  it('is aborted before the next of its key is sent', () => {
+    const undo$ = new Subject();
+    const wasAborted = [];
+    const call = (trigger, context) => {
+      wasAborted.push(...api.calls.map(({ signal }) => signal.aborted));
+      return api(trigger, context);
+    };
+    const cancelOn = ({ payload }) => (payload === 1 ? undo$ : new Subject());
+    const app = createApp({ count }, (action$) =>
+      action$.pipe(
+        ofType('add'),
+        optimistic(call, { concurrency: 'concat', cancelOn }),
+        bufferAtom({ count: 3 }),
+      ),
+    );
+    app.dispatch(add(1));
+    app.dispatch(add(10));
+    undo$.next('undo');
+    expect(wasAborted).toEqual([true]);
   });
 });
 
