@@ -128,7 +128,10 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
     },
 
     seenByEpics(action) {
-      if (isEnding(action) || isStripped(action)) seen.push(facts.requestOf(action));
+      const request = (isEnding(action) || isStripped(action)) && facts.requestOf(action);
+      if (!request) return;
+      seen.push(request);
+      request.wasSeenBare ||= isStripped(action);
     },
 
     afterTask() {
@@ -152,13 +155,15 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
         if (!times && request.begunAt !== undefined && !request.cameBare) {
           fault('epics missed an ending', request.name);
         }
-        if (times > 1 && !request.epic.after.length) {
+        // The epic middleware is ahead of ours, so epics also see a late copy that reducers are spared.
+        const mayComeLate = hasAfter(request.epic, 'hinders') || request.wasSeenBare;
+        if (times > 1 && !mayComeLate) {
           fault('epics saw an ending twice', request.name);
         }
       }
       // What a cancelled stream owes goes straight to the store, past what others have in the queue.
       const isPlain = (request) =>
-        request?.wasGathered &&
+        request.wasGathered &&
         request.ending?.by === 'operator' &&
         !request.subscription.isCancelled;
       const order = (requests) =>
