@@ -171,6 +171,9 @@ export class Tab {
       .allTextContents()
       .then((labels) => labels.map(shorten));
 
+  /** `outcomes` on a stopped clock, which it moves on by a frame. */
+  drawnOutcomes = () => this.page.clock.runFor(100).then(this.outcomes);
+
   focused = () =>
     this.page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.innerText);
 }

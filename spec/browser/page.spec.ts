@@ -40,6 +40,18 @@ test('the app works by keyboard alone, and never drops the focus', async ({ tab 
   expect(await tab.focused()).toBe('Complete all');
 });
 
+test('the inspector closes by keyboard, and catches up when it opens', async ({ tab }) => {
+  await tab.stopClock();
+  await tab.page.getByRole('button', { name: 'Hold' }).press('Enter');
+  await tab.page.keyboard.press('Escape');
+  await tab.tick(0);
+  await tab.page.clock.runFor(1000);
+  expect(await tab.page.locator('[data-inspector] li').count()).toBe(0);
+
+  await tab.page.getByRole('button', { name: 'Inspector: holding' }).press('Enter');
+  await eventually(tab.drawnOutcomes).toEqual(['held']);
+});
+
 test('nothing overflows a phone, even with the longest title', async ({ openTab }) => {
   const tab = await openTab({ viewport: { width: 320, height: 640 } });
   const title = 'W'.repeat(MAX_TITLE);
@@ -47,6 +59,7 @@ test('nothing overflows a phone, even with the longest title', async ({ openTab 
   await tab.add(title);
   await eventually(() => tab.panel('Server')).toContain(`#3 ${title}`);
   await tab.press(`Delete ${title}`);
+  expect(await tab.drawnOutcomes()).toHaveLength(2);
 
   expect(await tab.page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
 });

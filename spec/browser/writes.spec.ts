@@ -166,8 +166,7 @@ test('the inspector slows a write, and counts down to it', async ({ tab }) => {
   await tab.stopClock();
   await tab.page.getByLabel('Slow requests').selectOption('Slow by 10 s');
   await tab.tick(0);
-  const drawn = () => tab.page.clock.runFor(100).then(tab.outcomes);
-  await eventually(drawn).toEqual(['slowed, due in 10 s']);
+  await eventually(tab.drawnOutcomes).toEqual(['slowed, due in 10 s']);
   await tab.page.clock.runFor(5000);
   expect([await tab.outcomes(), tab.sent]).toEqual([['slowed, due in 5 s'], []]);
 
