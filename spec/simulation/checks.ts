@@ -1,26 +1,31 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isAtom, selectPending } from 'optimistic-epics';
-import { add, remove } from './recipe';
+import { actions, add, like, remove } from './todos';
 
 /**
  * Checks one client. It keeps its own list of what is pending, from the actions on their way to the
  * store, and knows a row by its origin, which stays the same whatever happens to its id.
  */
 export function createChecks(name, server, keyOf, { note, fault }) {
-  const pending = new Map();
+  /** The guesses that have not been reverted, in order, by transaction. */
+  const standing = new Map();
+  const pending = new Set();
   const ended = [];
   const failedIds = new Set();
   const keys = new Map();
   const versions = new Map();
+  const everLoaded = new Set();
+  /** The rows that this client has been told are deleted. */
   const removed = new Set();
 
   function end(id, { phase, reason, sent }) {
-    const guess = pending.get(id);
     if (!pending.delete(id)) return;
+    const guess = standing.get(id);
     const { write, origin } = guess.payload;
     ended.push({ write, phase, sent });
     note(reason ? `revert for ${reason}` : phase, write);
     if (phase === 'commit' && remove.begin.match(guess)) removed.add(origin);
+    if (phase === 'revert') standing.delete(id);
     if (phase === 'revert' && add.begin.match(guess)) {
       // The row has gone. If the server made it after all, it comes back as a new one.
       failedIds.add(guess.payload.id);
@@ -31,9 +36,15 @@ export function createChecks(name, server, keyOf, { note, fault }) {
   function follow(action) {
     if (isAtom(action)) action.payload.forEach(follow);
     const { transaction, rebase } = action.meta ?? {};
-    if (transaction?.phase === 'begin') pending.set(transaction.id, action);
-    else if (transaction) end(transaction.id, transaction);
+    if (transaction?.phase === 'begin') {
+      standing.set(transaction.id, action);
+      pending.add(transaction.id);
+    } else if (transaction) end(transaction.id, transaction);
     for (const id of rebase?.includes ?? []) end(id, { phase: 'commit' });
+    if (!actions.loaded.match(action)) return;
+    const origins = new Set(action.payload.map(({ origin }) => origin));
+    for (const origin of everLoaded) if (!origins.has(origin)) removed.add(origin);
+    for (const origin of origins) everLoaded.add(origin);
   }
 
   function checkRows(rows) {
@@ -44,30 +55,41 @@ export function createChecks(name, server, keyOf, { note, fault }) {
       seen.add(origin);
       if (keyOf(id) !== (keys.get(origin) ?? keyOf(id))) fault('view key changed', where);
       keys.set(origin, keyOf(id));
-      if (version < versions.get(origin) || removed.has(origin)) fault('row went back', where);
+      if (removed.has(origin)) fault('deleted row shown', where);
+      if (version < versions.get(origin)) fault('row went back', where);
       versions.set(origin, version);
     }
     if (new Set(rows.map(({ id }) => keyOf(id))).size < seen.size) fault('view key shared', name);
   }
 
+  /** Every write that is pending or saved shows once, unless the row has a later one of the server's. */
   function checkGuesses(rows) {
+    const shown = new Map(rows.map((row) => [row.origin, row]));
+    const savedAs = new Map(server.applied.map(({ write, version }) => [write, version]));
     const wanted = new Map();
-    for (const guess of pending.values()) {
-      const { id, origin, write, ...fields } = guess.payload;
-      if (failedIds.has(id)) continue;
-      const want = { fields: {}, ...wanted.get(origin) };
+    for (const [transaction, guess] of standing) {
+      const { id, origin, write, likes: _likes, ...fields } = guess.payload;
+      const isHeld = !pending.has(transaction) && shown.get(origin)?.version >= savedAs.get(write);
+      if (failedIds.has(id) || isHeld) continue;
+      const want = wanted.get(origin) ?? { fields: {}, likers: [] };
       Object.assign(want.fields, fields);
-      want.isNew ||= add.begin.match(guess);
+      if (like.begin.match(guess)) want.likers.push(write);
+      want.isNew ||= add.begin.match(guess) && pending.has(transaction);
       want.isGone ||= remove.begin.match(guess);
       wanted.set(origin, want);
     }
     for (const [origin, { fields, isNew, isGone }] of wanted) {
-      const row = rows.find((row) => row.origin === origin);
+      const row = shown.get(origin);
       // An edit can't show on a row that has been deleted under it.
       const shows = row
         ? !isGone && Object.entries(fields).every(([field, value]) => row[field] === value)
         : isGone || (!isNew && !server.rows().some((row) => row.origin === origin));
-      if (!shows) fault('pending edit wiped', `${name}, ${origin}`);
+      if (!shows) fault('write missing', `${name}, ${origin}`);
+    }
+    for (const { origin, likes, likers = [] } of rows) {
+      const { size } = new Set([...likers, ...(wanted.get(origin)?.likers ?? [])]);
+      if (likes > size) fault('like counted twice', `${name}, ${origin}`);
+      if (likes < size) fault('like missing', `${name}, ${origin}`);
     }
   }
 
@@ -93,7 +115,7 @@ export function createChecks(name, server, keyOf, { note, fault }) {
   return {
     middleware: () => (next) => (action) => (follow(action), next(action)),
 
-    afterUpdate({ todos: { rows } }) {
+    afterUpdate({ todos: rows }) {
       note('screen', `${name}, ${rows.map(draw).join(' ')}`);
       checkRows(rows);
       checkGuesses(rows);
@@ -102,11 +124,11 @@ export function createChecks(name, server, keyOf, { note, fault }) {
     atQuiet(state) {
       const hasLedger = Object.getOwnPropertySymbols(state).length;
       if (pending.size || selectPending(state).length || hasLedger) fault('still pending', name);
-      if (!isDeepStrictEqual(state.todos.rows, server.rows())) fault('differs from server', name);
+      if (!isDeepStrictEqual(state.todos, server.rows())) fault('differs from server', name);
       checkWrites();
     },
   };
 }
 
-const draw = ({ id, origin, title, done }) =>
-  `${origin}#${typeof id === 'number' ? id : 'temp'}=${title}${done ? '(done)' : ''}`;
+const draw = ({ id, origin, title, done, likes }) =>
+  `${origin}#${typeof id === 'number' ? id : 'temp'}=${title}${done ? '(done)' : ''}+${likes}`;

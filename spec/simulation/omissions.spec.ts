@@ -1,7 +1,9 @@
 import { rebase } from 'optimistic-epics';
-import { map } from 'rxjs';
+import { EMPTY, catchError, defer, map, switchMap } from 'rxjs';
 import { describe, expect, test, vi } from 'vitest';
+import { plainClient } from './plainClient';
 import { isLongRun, simulate } from './simulate';
+import { versionedClient } from './versionedClient';
 
 // Each run leaves one part out of the recipe. Its reducers, the network and the checks stay the same.
 const left = vi.hoisted(() => ({ out: {} }));
@@ -11,6 +13,8 @@ vi.mock('optimistic-epics', async (importOriginal) => {
   return {
     ...library,
     optimistic: (call, options) => library.optimistic(call, { ...options, ...left.out.options }),
+    refresh: (load, options) =>
+      (left.out.refresh ?? library.refresh)(load, { ...options, ...left.out.reading }),
     createTempIds: () => ({ ...library.createTempIds(), ...left.out.tempIds }),
   };
 });
@@ -19,11 +23,13 @@ const eachWrite = (wrap) => (api) => ({
   ...api,
   add: wrap(api.add),
   edit: wrap(api.edit),
+  like: wrap(api.like),
   remove: wrap(api.remove),
 });
 
 const withNewKeys = eachWrite(
-  (send) => (body, context) => send(body, { ...context, id: `${context.id}/${context.attempt}` }),
+  (send) => (trigger, context) =>
+    send(trigger, { ...context, id: `${context.id}/${context.attempt}` }),
 );
 
 const withNoStalePush = (api) => ({
@@ -31,44 +37,61 @@ const withNoStalePush = (api) => ({
   push$: api.push$.pipe(map((push) => ({ ...push, version: Infinity }))),
 });
 
-const OMISSIONS = [
-  ['rebase', 'pending edit wiped', { tempIds: { rebase: (action) => action } }],
-  ['replace', 'pending edit wiped', { options: { replace: false } }],
-  ['includes and created', 'row shown twice', { tempIds: { rebase: (action) => rebase(action) } }],
-  ['created', 'view key changed', { tempIds: { rebase } }],
-  ['the queue', 'writes out of order', { options: { queue: undefined } }],
-  ['the version check', 'differs from server', { api: withNoStalePush }],
-  ['the version check', 'row went back', { api: withNoStalePush }],
-  ['one key for all attempts', 'write applied twice', { api: withNewKeys }],
-  ['the timeout', 'still pending', { options: { timeout: undefined } }],
-  ['whenOnline', 'sent offline', { options: { delay: undefined } }],
+/** What people write without `refresh`. It even drops a poll that a newer one has overtaken. */
+const bareRebase = (load, { loaded }) =>
+  switchMap((ask) =>
+    defer(() => load(ask, new AbortController())).pipe(
+      map((rows) => rebase(loaded(rows))),
+      catchError(() => EMPTY),
+    ),
+  );
+
+const PLAIN = [
+  [
+    'refresh',
+    ['row shown twice', 'deleted row shown', 'like counted twice', 'like missing', 'write missing'],
+    { refresh: bareRebase },
+  ],
+  ['maxWait', ['read starved'], { reading: { maxWait: Infinity } }],
+];
+
+const VERSIONED = [
+  ['rebase', ['write missing'], { tempIds: { rebase: (action) => action } }],
+  ['replace', ['write missing'], { options: { replace: false } }],
+  [
+    'includes and created',
+    ['row shown twice'],
+    { tempIds: { rebase: (action) => rebase(action) } },
+  ],
+  ['created', ['view key changed'], { tempIds: { rebase } }],
+  ['the queue', ['writes out of order'], { options: { queue: undefined } }],
+  ['the version check', ['differs from server', 'row went back'], { api: withNoStalePush }],
+  ['one key for all attempts', ['write applied twice'], { api: withNewKeys }],
+  ['the timeout', ['still pending'], { options: { timeout: undefined } }],
+  ['whenOnline', ['sent offline'], { options: { delay: undefined } }],
 ];
 
 const SEEDS = 200;
 
-/** Counts the seeds that find a fault, and stops at `enough`. */
-async function count(
-  omission,
-  isWanted,
-  { seeds = SEEDS, enough = isLongRun ? Infinity : 1 } = {},
-) {
-  left.out = omission;
-  let found = 0;
-  for (let seed = 1; seed <= seeds && found < enough; seed++) {
-    const { faults } = await simulate(seed, omission.api);
-    if (faults.some(isWanted)) found++;
-  }
-  return found;
-}
-
-describe.skipIf(process.env.SEED)('the simulation', () => {
+describe.skipIf(process.env.SEED).each([
+  ['plain', plainClient, PLAIN],
+  ['versioned', versionedClient, VERSIONED],
+])('the simulation of a %s server', { timeout: SEEDS * 2000 }, (kind, client, omissions) => {
   test('finds nothing when nothing is left out', async () => {
-    expect(await count({}, () => true, { seeds: 20 })).toBe(0);
+    left.out = {};
+    for (let seed = 1; seed <= 20; seed++)
+      {expect((await simulate(client, seed)).faults).toEqual([]);}
   });
 
-  test.each(OMISSIONS)('without %s, finds: %s', async (part, fault, omission) => {
-    const found = await count(omission, ({ name }) => name === fault);
-    if (isLongRun) console.log(`Without ${part}: ${fault}, in ${found} of ${SEEDS} seeds`);
-    expect(found).toBeGreaterThan(0);
+  test.each(omissions)('without %s, finds: %s', async (part, wanted, omission) => {
+    left.out = omission;
+    const found = Object.fromEntries(wanted.map((name) => [name, 0]));
+    const missing = () => wanted.filter((name) => !found[name]);
+    for (let seed = 1; seed <= SEEDS && (isLongRun || missing().length); seed++) {
+      const { faults } = await simulate(client, seed, omission.api);
+      for (const name of wanted) if (faults.some((fault) => fault.name === name)) found[name]++;
+    }
+    if (isLongRun) console.log(`Of ${SEEDS} seeds, ${kind}, without ${part}:`, found);
+    expect(missing()).toEqual([]);
   });
 });

@@ -1,13 +1,12 @@
 /**
- * The model server. Besides its fields, a row has the `origin` that its creator gave it and the
- * `version` of its last write, and a request has the number of its `write`. Only the checks read those.
+ * The table behind both model servers. Besides its fields, a row has the `origin` that its creator
+ * gave it, the `version` of its last write and its `likers`, and a request has the name of its
+ * `write`. Only the checks read those.
  */
-export function createServer({ note, fault }) {
+export function createServer({ random, note, fault }) {
   const rows = new Map([1, 2].map((id) => [id, initialRow(id)]));
-  const answers = new Map();
   const listeners = [];
   const applied = [];
-  let version = 0;
   let lastId = rows.size;
 
   function apply({ client, key, kind, body: { id, write, ...fields } }) {
@@ -16,43 +15,37 @@ export function createServer({ note, fault }) {
       if (!rows.has(id)) return (note('row gone', `write ${write}`), { status: 404 });
       if (rows.get(id).origin !== fields.origin) fault('wrong row', `write ${write}`);
     } else id = ++lastId;
-    const row = { ...rows.get(id), ...fields, id, version: ++version };
+    const version = applied.length + 1;
+    const row = { likers: [], ...rows.get(id), ...fields, id, version };
+    if (kind === 'like') {
+      Object.assign(row, { likes: row.likes + 1, likers: [...row.likers, write] });
+    }
     if (kind === 'remove') rows.delete(id);
     else rows.set(id, row);
-    applied.push({ client, key, kind, write, id, origin: row.origin });
+    applied.push({ client, key, kind, write, id, origin: row.origin, version });
     note(`applied ${kind}`, `write ${write}, row ${id}, version ${version}`);
     for (const listener of listeners) listener();
-    return { status: 200, body: { row, version } };
+    return { status: 200, body: row };
   }
 
   return {
     applied,
     rows: () => [...rows.values()],
     onChange: (listener) => listeners.push(listener),
-
-    /** A key that has been answered gets the same answer again, whether that was yes or no. */
-    handle(request, refuse) {
-      const { key, body } = request;
-      if (answers.has(key)) note('repeated key', `write ${body.write}`);
-      else if (!refuse) answers.set(key, apply(request));
-      else {
-        note('rejection', `write ${body.write}`);
-        answers.set(key, { status: 422 });
-      }
-      return answers.get(key);
-    },
-
-    pushFor(client) {
-      const own = applied.filter((write) => write.client === client);
-      const creates = own.filter(({ kind }) => kind === 'add');
-      return {
-        version,
-        rows: [...rows.values()],
-        includes: own.map(({ key }) => key),
-        created: Object.fromEntries(creates.map(({ key, id }) => [key, id])),
-      };
+    write(request) {
+      if (!random.chance(0.1)) return apply(request);
+      note('rejection', `write ${request.body.write}`);
+      return { status: 422 };
     },
   };
 }
 
-const initialRow = (id) => ({ id, title: 'old', done: false, origin: `old${id}`, version: 0 });
+const initialRow = (id) => ({
+  id,
+  title: 'old',
+  done: false,
+  likes: 0,
+  origin: `old${id}`,
+  version: 0,
+  likers: [],
+});

@@ -1,9 +1,10 @@
+import { createNextState } from '@reduxjs/toolkit';
+import { transactionMiddleware } from 'optimistic-epics';
 import { vi } from 'vitest';
 import { createApp } from '../support/store';
 import { createChecks } from './checks';
 import { connect } from './network';
 import { createRandom } from './random';
-import { createSync, todos } from './recipe';
 import { createServer } from './server';
 import { play } from './user';
 
@@ -14,9 +15,10 @@ const TIMERS = ['Date', 'setTimeout', 'clearTimeout', 'setInterval', 'clearInter
 
 /**
  * Runs two clients and a server until no timer is left. Returns all that happened as `events`, and
- * what should not have as `faults`. `alter` may stand between the recipe and its `Api`.
+ * what should not have as `faults`. `createClient` says which kind of server it is, and `alter`
+ * may stand between the recipe and its `Api`.
  */
-export async function simulate(seed, alter = (api) => api) {
+export async function simulate(createClient, seed, alter = (api) => api) {
   vi.useFakeTimers({ now: 0, toFake: TIMERS });
   const events = [];
   const faults = [];
@@ -30,16 +32,22 @@ export async function simulate(seed, alter = (api) => api) {
   try {
     const server = createServer(world);
     const clients = ['a', 'b'].map((name) => {
-      const line = connect(name, server, world);
-      const { epic, keyOf } = createSync(alter(line.api), world.random.next);
+      const line = connect(name, world);
+      const { reducers, epic, keyOf, catchUp } = createClient({ name, server, line, alter }, world);
       const checks = createChecks(name, server, keyOf, world);
-      const app = createApp({ todos }, epic, { ahead: [checks.middleware] });
+      const app = createApp(reducers, epic, {
+        // Last, so that the checks see a backlog's gathered endings when the reducer does.
+        middleware: [transactionMiddleware, checks.middleware],
+        produce: createNextState,
+      });
       app.subscribe(() => checks.afterUpdate(app.getState()));
       play(name, app, line, world);
-      return () => checks.atQuiet(app.getState());
+      return { catchUp, checkAtQuiet: () => checks.atQuiet(app.getState()) };
     });
     await vi.runAllTimersAsync();
-    for (const checkAtQuiet of clients) checkAtQuiet();
+    for (const { catchUp } of clients) catchUp?.();
+    await vi.runAllTimersAsync();
+    for (const { checkAtQuiet } of clients) checkAtQuiet();
   } catch (error) {
     fault('error', error.stack);
   } finally {

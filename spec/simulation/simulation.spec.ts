@@ -1,30 +1,27 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { plainClient } from './plainClient';
 import { format, isLongRun, simulate } from './simulate';
+import { versionedClient } from './versionedClient';
 
 const SEEDS = isLongRun ? 10_000 : 200;
 const { SEED } = process.env;
 
+const KINDS = ['add', 'edit', 'like', 'remove'];
+const mishapsOf = (kind) => [`delayed ${kind}`, `reordered ${kind}`, `${kind} cut off`];
+
 /** A run that met none of one of these would prove nothing about it. */
 const HAZARDS = [
-  ...['add', 'edit', 'remove'].flatMap((kind) => [
-    `applied ${kind}`,
-    `push beat the answer to ${kind}`,
-  ]),
-  ...['request', 'answer', 'push'].flatMap((kind) => [
-    `delayed ${kind}`,
-    `reordered ${kind}`,
-    `${kind} cut off`,
-  ]),
+  ...KINDS.map((kind) => `applied ${kind}`),
+  ...['request', 'answer'].flatMap(mishapsOf),
   'lost request',
   'lost answer',
-  'answer after timeout',
-  'repeated key',
+  'answer after an abort',
   'rejection',
   'server busy',
   'row gone',
   'offline',
-  'push older than an answer',
+  'constant writing',
   'trigger while offline',
   'trigger names a temporary id',
   'trigger from a stale view',
@@ -34,37 +31,63 @@ const HAZARDS = [
   'reverted write applied',
 ];
 
-describe.skipIf(SEED)('two clients on a bad network', () => {
-  test(`stay right through ${SEEDS} seeds`, { timeout: SEEDS * 200 }, async () => {
+const SERVERS = [
+  {
+    kind: 'plain',
+    client: plainClient,
+    hazards: [
+      ...HAZARDS,
+      ...['aborted', 'overdue', 'timed out', 'unasked'].map((fate) => `read ${fate}`),
+      'read got through between writes',
+    ],
+  },
+  {
+    kind: 'versioned',
+    client: versionedClient,
+    hazards: [
+      ...HAZARDS,
+      ...mishapsOf('push'),
+      ...KINDS.map((kind) => `push beat the answer to ${kind}`),
+      'push older than an answer',
+      'repeated key',
+    ],
+  },
+];
+
+describe.each(SERVERS)('two clients of a $kind server', ({ kind, client, hazards }) => {
+  if (SEED) {
+    test(`find no fault with seed ${SEED}`, async () => {
+      expect(SEED).toMatch(/^\d+$/);
+      const { events, faults } = await simulate(client, Number(SEED));
+      console.log(format(events));
+      expect(faults).toEqual([]);
+    });
+    return;
+  }
+
+  test(`stay right through ${SEEDS} seeds`, { timeout: SEEDS * 2000 }, async () => {
     const failures = [];
-    const met = Object.fromEntries(HAZARDS.map((name) => [name, 0]));
+    const met = Object.fromEntries(hazards.map((name) => [name, 0]));
     for (let seed = 1; seed <= SEEDS; seed++) {
-      const { events, faults } = await simulate(seed);
+      const { events, faults } = await simulate(client, seed);
       if (faults.length) failures.push(`SEED=${seed}: ${faults[0].name} (${faults[0].detail})`);
       for (const name of new Set(events.map(({ name }) => name))) if (name in met) met[name]++;
     }
-    if (isLongRun) console.log('Seeds that met each hazard:', met);
+    if (isLongRun) console.log(`Seeds that met each hazard of a ${kind} server:`, met);
     expect(failures.slice(0, 10), `${failures.length} seeds failed`).toEqual([]);
-    expect(HAZARDS.filter((name) => met[name] < SEEDS / 50)).toEqual([]);
+    expect(hazards.filter((name) => met[name] < SEEDS / 50)).toEqual([]);
   });
 
   test('do the same again for the same seed, and not for another', async () => {
-    const { events } = await simulate(7);
-    expect((await simulate(7)).events).toEqual(events);
-    expect((await simulate(8)).events).not.toEqual(events);
+    const { events } = await simulate(client, 7);
+    expect((await simulate(client, 7)).events).toEqual(events);
+    expect((await simulate(client, 8)).events).not.toEqual(events);
   });
 
   test('run the very recipe that the docs give', () => {
     const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
-    expect(read('../../docs/sync.md')).toContain(read('recipe.ts'));
+    for (const file of [`${kind}.ts`, 'todos.ts']) {
+      expect(read('../../docs/sync.md')).toContain(`// ${file}\n${read(file)}\`\`\``);
+    }
   });
 });
-
-if (SEED) {
-  test(`seed ${SEED} finds no fault`, async () => {
-    expect(SEED).toMatch(/^\d+$/);
-    const { events, faults } = await simulate(Number(SEED));
-    console.log(format(events));
-    expect(faults).toEqual([]);
-  });
-}
