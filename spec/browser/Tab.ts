@@ -73,7 +73,7 @@ export class Tab {
       this.sent.push(`${request.method()} ${pathname} ${request.postData() ?? ''}`.trim());
       return this.#writes.take(route);
     });
-    await page.addInitScript(() => void (localStorage.lab ??= '{"latency":0}'));
+    await page.addInitScript(() => location.host && (localStorage.lab ??= '{"latency":0}'));
     await page.goto(url);
     await this.row(0).waitFor();
     return this;
@@ -103,10 +103,14 @@ export class Tab {
 
   /** From now on, the page's timers fire only at `page.clock.runFor`. */
   async stopClock() {
-    await this.page.clock.install({ time: 0 });
-    // The new clock could not cancel a timer that the page has already set.
-    await this.reload();
-    await this.page.clock.pauseAt(3_600_000);
+    const { page } = this;
+    const url = page.url();
+    // A new clock can't cancel the timers of the real one, so the app must not be running.
+    await page.goto('about:blank');
+    await page.clock.install({ time: 0 });
+    await page.goto(url);
+    await this.row(0).waitFor();
+    await page.clock.pauseAt(3_600_000);
   }
 
   /** Expects the console to hold just this, which the browser logs for a failed request. */
