@@ -1,5 +1,5 @@
-import { serializeError } from '../actions/error';
 import type { Queue } from '../request/createQueue';
+import { httpStatusOf } from '../request/httpStatusOf';
 import { retryAfter } from '../request/retryAfter';
 import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
 import type { Update } from '../transaction/Update';
@@ -13,7 +13,7 @@ export interface TrafficListener {
 
 /** Only a 4xx says that the server did not apply the write. A proxy's 5xx may hide a success. */
 function leavesDoubt(error: unknown): boolean {
-  const status = Number(serializeError(error).status);
+  const status = httpStatusOf(error);
   // The server is still at work on an earlier attempt with this idempotency key.
   if (status === 409) return retryAfter(error) !== undefined;
   return !(status >= 400 && status < 500);

@@ -1,10 +1,8 @@
-import { serializeError } from '../actions/error';
+import { httpStatusOf } from './httpStatusOf';
 import { retryAfter } from './retryAfter';
 
 interface ClientError {
   name?: unknown;
-  /** RTK Query's `status` is a word when it could not parse the body. */
-  originalStatus?: unknown;
   /** urql wraps what fetch threw. */
   networkError?: { name?: unknown };
   graphQLErrors?: unknown[];
@@ -20,13 +18,12 @@ const UNSUPPORTED = [501, 505];
 
 /** True for a failure that asking again won't change. */
 export function isRefusal(error: unknown): boolean {
-  const { name, originalStatus, networkError, graphQLErrors, response } = (error ??
-    {}) as ClientError;
+  const { name, networkError, graphQLErrors, response } = (error ?? {}) as ClientError;
   if (ABORTS.includes(networkError?.name ?? name)) return true;
   // A browser hides the status of a redirect that fetch was told not to follow.
   if (response?.type === 'opaqueredirect') return true;
 
-  const status = Number(originalStatus ?? serializeError(error).status);
+  const status = httpStatusOf(error);
   // The server is still at work on an earlier attempt with this idempotency key.
   if (status === 409) return retryAfter(error) === undefined;
   if (status >= 500) return UNSUPPORTED.includes(status);
