@@ -28,7 +28,7 @@ export type RevertTag = {
 export type TransactionTag = BeginTag | CommitTag | RevertTag;
 export type Tagged<A, Tag = TransactionTag> = A & { meta: { transaction: Tag } };
 
-/** What stands under `meta.rebase`. */
+/** What stands under `meta.rebase`. An action that has it is a push: the server's word, however it came. */
 export type RebaseTag = { includes: readonly TransactionId[] };
 
 export const REVERT_ALL = '@@transaction/revertAll';

@@ -75,7 +75,7 @@ export class Admission {
       else this.#registry.setStanding(delivery, 'open');
     }
     for (const [delivery, first] of this.#guessing) {
-      this.settlement.revert(delivery, failed(error), { isNeedless: () => first });
+      this.settlement.revert(delivery, failed(error), { isForNobody: () => first });
     }
     return this.units.filter(stands);
   }
@@ -97,15 +97,17 @@ export class Admission {
     const owed = first ? delivery.ending.filter(({ whereabouts }) => whereabouts === 'kept') : [];
 
     if (owed.length) {
+      // Its stream closed while this begin was on its way, and the ending has waited for it.
       for (const ending of owed) this.settlement.deliver(ending, this.trailing);
     } else if (!first && isGuessedAgain(unit)) {
       // It moves to the back of the log.
       if (standing === 'open') this.units.push(revert(delivery.transaction.id), unit);
     } else if (standing === 'open') {
+      // The usual case.
       this.units.push(unit);
       this.#guessing.set(delivery, this.#guessing.get(delivery) ?? first);
     } else if (standing === 'closed' && verdict?.reason && !included) {
-      // Epics may see it only if they have its revert still to come.
+      // It was reverted before its guess came. Epics may see it only if they have its revert still to come.
       if (delivery.ending.some(({ isDue }) => isDue)) delivery.watch();
       else this.hidden.add(unit);
     } else {
@@ -125,14 +127,14 @@ export class Admission {
 
     const namesake = registry.find(id);
     // An id is free once its transaction has a verdict, so that one's ending must go first.
-    if (namesake?.begun) for (const ending of namesake.ending) this.settlement.reduce(ending);
+    if (namesake?.begun) for (const ending of namesake.ending) this.settlement.enqueue(ending);
     if (registry.hasCut(delivery.time)) {
       // Reducers hear nothing more of what came before a `revertAll()`.
-      this.settlement.revert(delivery, CANCELLED, { isSilent: true });
+      this.settlement.revert(delivery, CANCELLED, { isForEpicsOnly: true });
     } else if (registry.find(id)?.begun) {
       const error = invalid('what id() returns', 'an id that is not open', id);
       delivery.origin.report(error);
-      this.settlement.revert(delivery, failed(error), { isNeedless: () => true });
+      this.settlement.revert(delivery, failed(error), { isForNobody: () => true });
     } else {
       registry.enrol(delivery);
     }
@@ -157,7 +159,7 @@ export class Admission {
       // Reducers had it early, as it was made. Under another type it is news to them.
       this.#admitAsOrdinary(unit, emission);
     } else {
-      this.settlement.reduce(emission, unit);
+      this.settlement.enqueue(emission, unit);
     }
   }
 
@@ -170,9 +172,10 @@ export class Admission {
     const named = tag && this.#registry.find(tag.id);
     this.units.push(unit);
     if (unit.type === REVERT_ALL) {
-      for (const delivery of this.#registry.cut()) this.settlement.revert(delivery, CANCELLED);
+      for (const delivery of this.#registry.markRevertAll())
+        {this.settlement.revert(delivery, CANCELLED);}
     } else if (named && tag.phase === 'revert') {
-      this.settlement.revert(named, CANCELLED, { isNeedless: ({ type }) => type === unit.type });
+      this.settlement.revert(named, CANCELLED, { isForNobody: ({ type }) => type === unit.type });
     } else if (tag?.phase === 'commit') {
       this.#include(named);
     }

@@ -3,7 +3,7 @@ import { asOne } from '../actions/atom';
 import { LINK } from '../actions/link';
 import type { Group } from '../transaction/Group';
 import { Transaction } from '../transaction/Transaction';
-import type { AddOn, Change, Plan, Wait } from '../transaction/Transaction';
+import type { AddOn, Change, Blueprint, Wait } from '../transaction/Transaction';
 import { Update } from '../transaction/Update';
 import { Emission, type Whereabouts } from './Emission';
 import type { Owner } from './Owner';
@@ -21,7 +21,7 @@ export type Standing =
   | 'included'
   | 'closed';
 
-/** A store, as its transactions and their operators see it. */
+/** A store, as its transactions and their operators see it. `Registry` is the one implementation. */
 export interface Port {
   readonly group: Group;
   dispatch(action: Action): void;
@@ -38,7 +38,7 @@ export interface Port {
   gather(endings: readonly Emitted[], emit: () => void): boolean;
 }
 
-/** One subscription to an operator, as its transactions see it. */
+/** One subscription to an operator, as its transactions see it. `Outlet` is the one implementation. */
 export interface Origin {
   readonly owner: Owner;
   /** It was unsubscribed before its end, so what it emitted may have been lost on the way. */
@@ -59,7 +59,15 @@ export function emissionOf(action: Action): Emitted | undefined {
   return metaOf(action)?.[LINK] as Emitted | undefined;
 }
 
-/** Follows one transaction's begin and ending to its store, and steps in if they don't get there. */
+/**
+ * Follows one transaction's begin and ending to its store, and steps in if they don't get there.
+ * Three things are tracked, which line up like this when all goes well:
+ *
+ * | the transaction's `State` | its ending's `Whereabouts`  | its `Standing` with reducers |
+ * | opening, waiting, sending | it has none yet             | open                         |
+ * | decided                   | kept, travelling or held    | open                         |
+ * | settled, ended            | arrived                     | closed                       |
+ */
 export class Delivery implements AddOn {
   readonly transaction: Transaction;
   readonly origin: Origin;
@@ -75,12 +83,12 @@ export class Delivery implements AddOn {
 
   /** `conclude` makes the tagged commit or revert for a transaction's verdict. */
   constructor(
-    plan: Plan,
+    blueprint: Blueprint,
     origin: Origin,
     conclude: (transaction: Transaction) => Action,
-    time = plan.order,
+    time = blueprint.order,
   ) {
-    this.transaction = new Transaction({ ...plan, addOns: [...plan.addOns, this] });
+    this.transaction = new Transaction({ ...blueprint, addOns: [...blueprint.addOns, this] });
     this.origin = origin;
     this.time = time;
     this.#conclude = conclude;

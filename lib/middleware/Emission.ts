@@ -17,7 +17,7 @@ export type Whereabouts =
   | 'arrived'
   /** An action just like it, but with no link, was taken for it. If it turns up, they trade roles. */
   | 'doubled'
-  /** Overruled, or delivered another way. If it turns up, it is dropped. */
+  /** Overruled, or delivered another way. If it turns up, only the middleware ahead of ours sees it. */
   | 'void';
 
 /**

@@ -64,7 +64,7 @@ export class Gateway {
 
   handle(dispatched: unknown): unknown {
     if (!isAction(dispatched)) return this.next(dispatched);
-    if (this.#showing.claim(dispatched)) return dispatched;
+    if (this.#showing.intercept(dispatched)) return dispatched;
     this.#showing.catchUp();
     const action = this.#registry.recognise(dispatched);
     if (isOrdinary(action)) {
@@ -89,7 +89,7 @@ export class Gateway {
   #admit(action: Action): Admission {
     const admission = new Admission(this.#registry, unitsOf(action));
     if (!this.#backlog.isEmpty && admission.dispatched.some(mustNotOvertake)) {
-      for (const ending of this.#backlog.surrender()) admission.settlement.reduce(ending);
+      for (const ending of this.#backlog.surrender()) admission.settlement.enqueue(ending);
     }
     for (const unit of admission.dispatched) {
       this.#backlog.compare(unit);
@@ -136,7 +136,7 @@ export class Gateway {
 
   #reduceGathered(endings: readonly Emitted[]): void {
     const admission = new Admission(this.#registry, []);
-    for (const ending of endings) admission.settlement.reduce(ending);
+    for (const ending of endings) admission.settlement.enqueue(ending);
     this.#reduceAdmitted(admission);
   }
 

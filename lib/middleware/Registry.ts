@@ -64,7 +64,7 @@ export class Registry implements Port {
   }
 
   /** Draws the line for a `revertAll()`, and returns all that it covers. */
-  cut(): Delivery[] {
+  markRevertAll(): Delivery[] {
     this.#lastCut = tick();
     return [...this.#deliveries];
   }

@@ -25,7 +25,7 @@ function stampOf(atom: Action): string {
 export class Showing {
   readonly #port: Port;
   readonly #dispatch: (action: Action) => unknown;
-  readonly #unclaimed = new WeakSet<Shown>();
+  readonly #awaited = new WeakSet<Shown>();
   readonly #stamps = new Set<string>();
   readonly #later: Action[] = [];
   #current: Action | undefined;
@@ -62,11 +62,11 @@ export class Showing {
   }
 
   /** True, once, for an action on show when it comes back down the chain. */
-  claim(action: Action): boolean {
+  intercept(action: Action): boolean {
     const shown = shownOf(action);
-    if (shown) return this.#unclaimed.delete(shown);
+    if (shown) return this.#awaited.delete(shown);
     const original = this.#current && isCopy(this.#current, action) && shownOf(this.#current);
-    if (original) return this.#unclaimed.delete(original);
+    if (original) return this.#awaited.delete(original);
     const memberOf = (action as Plain)[MEMBER_OF];
     return Array.isArray(memberOf) && memberOf[0] === action.type && this.#stamps.has(memberOf[1]);
   }
@@ -80,7 +80,7 @@ export class Showing {
     const marks = { [SHOWN]: shown, ...(stamp ? { [MEMBER_OF]: [action.type, stamp] } : {}) };
     const outer = this.#current;
     const current = (this.#current = copy(action, marks));
-    this.#unclaimed.add(shown);
+    this.#awaited.add(shown);
     // With its own time, which says on which side of a `revertAll()` in the same atom it stood.
     sight(current, this.#port, sightingOf(action)?.time);
     try {

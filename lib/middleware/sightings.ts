@@ -8,7 +8,7 @@ export interface Sighting {
   readonly port: Port | undefined;
   readonly time: number;
   /** An operator has taken it, so the next store to see it leaves no doubt. */
-  claimed: boolean;
+  taken: boolean;
 }
 
 /** All that the ESM and the CJS build share. No store can reach another through it. */
@@ -32,18 +32,18 @@ export function tick(): number {
 export function sight(action: Action, port: Port, time = tick()): void {
   const { sightings } = shared();
   const last = sightings.get(action);
-  const doubtful = last && !last.claimed && last.port !== port;
-  sightings.set(action, { port: doubtful ? undefined : port, time, claimed: false });
+  const doubtful = last && !last.taken && last.port !== port;
+  sightings.set(action, { port: doubtful ? undefined : port, time, taken: false });
 }
 
 export function sightingOf(action: Action): Sighting | undefined {
   return shared().sightings.get(action);
 }
 
-/** The store that an action came from, if that is known. */
-export function claim(action: Action): Port | undefined {
+/** For the operator that takes an action: the store that it came from, if that is known. */
+export function takeSighting(action: Action): Port | undefined {
   const sighting = sightingOf(action);
-  if (sighting) sighting.claimed = true;
+  if (sighting) sighting.taken = true;
   return sighting?.port;
 }
 

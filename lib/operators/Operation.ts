@@ -47,7 +47,7 @@ export function operatorFor(
 /** What an entry that builds on `optimistic` may give one transaction. */
 export interface Extra {
   readonly id: TransactionId;
-  /** Its gate is asked last. */
+  /** Its gate is asked after the operator's own. */
   readonly addOn: AddOn;
 }
 
@@ -144,7 +144,8 @@ export class Operation {
     if (this.#outlet.isOpen(id)) throw invalid('what id() returns', 'an id that is not open', id);
     const guess = this.#guess(trigger, key, id, again);
     const condition = gateOf(delay);
-    // A request passes its gates in this order. A new one goes here.
+    // A request passes its gates in this order, and then those of its store's group. This list is made
+    // for each transaction, and a new gate for one goes here. One that many share goes in `createQueue`.
     const addOns = [
       this.#rivals,
       tempIds?.follow(trigger, options, report),

@@ -5,12 +5,12 @@ import type { TransactionId } from '../actions/tag';
 import { Delivery, type Emitted, type Origin, type Port, type Timer } from '../middleware/Delivery';
 import type { Owner } from '../middleware/Owner';
 import { tick } from '../middleware/sightings';
-import type { AddOn, Plan, Transaction } from '../transaction/Transaction';
+import type { AddOn, Blueprint, Transaction } from '../transaction/Transaction';
 import { Update } from '../transaction/Update';
 import { STOPPED } from '../transaction/verdict';
 import { emissionsIn, moveAll, warnIfStranded } from './emissions';
 
-export interface Opening extends Omit<Plan, 'order' | 'emit'> {
+export interface Opening extends Omit<Blueprint, 'order' | 'emit'> {
   /** Its tagged begin. */
   readonly guess: Action;
   /** The store that its trigger came from, if that is known. */
@@ -84,8 +84,8 @@ export class Outlet implements Origin {
     };
     const emit = (update: Update): void => this.#emitEnding(update, delivery.port);
     const addOns = [...opening.addOns, bookkeeping];
-    const plan = { id, trigger, key, order: tick(), emit, addOns };
-    const delivery: Delivery = new Delivery(plan, this, conclude, time);
+    const blueprint = { id, trigger, key, order: tick(), emit, addOns };
+    const delivery: Delivery = new Delivery(blueprint, this, conclude, time);
     this.#outstanding += 1;
     this.#deliveries.add(delivery);
     this.#undecided.set(id, delivery);

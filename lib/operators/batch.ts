@@ -93,9 +93,9 @@ export function guessingBatch(outlet: Outlet): Batch {
         outlet.addGuess(current.id, begin(current.id, action), update);
       } else {
         const id = uniqueId();
-        const plan = { id, trigger: action, key: undefined, addOns: [UNTIL_CLOSED], conclude };
+        const blueprint = { id, trigger: action, key: undefined, addOns: [UNTIL_CLOSED], conclude };
         const port = sightingOf(action)?.port;
-        current = outlet.open({ ...plan, guess: begin(id, action), port }, update);
+        current = outlet.open({ ...blueprint, guess: begin(id, action), port }, update);
       }
       outlet.emit(update);
     },

@@ -1,7 +1,7 @@
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import type { Port } from '../middleware/Delivery';
-import { claim, isCut } from '../middleware/sightings';
+import { isCut, takeSighting } from '../middleware/sightings';
 import { watchersOf } from './watcher';
 
 /**
@@ -24,5 +24,5 @@ export function screen(action: Action): Action | undefined {
 /** The store that a trigger, or any member of it, came from. */
 export function portOf(trigger: Action): Port | undefined {
   const members = isAtom(trigger) ? trigger.payload.map(portOf) : [];
-  return claim(trigger) ?? members.find(Boolean);
+  return takeSighting(trigger) ?? members.find(Boolean);
 }

@@ -17,7 +17,7 @@ export interface Ledger extends Books {
   /** A slice that no guess has changed has none. */
   readonly histories: readonly (History | undefined)[];
   /** The same until nothing is pending, for the selectors to memoise on. */
-  readonly spell: object;
+  readonly memoKey: object;
 }
 
 type Contents = Pick<Ledger, 'slices' | 'states' | 'histories'>;
@@ -28,17 +28,17 @@ export function ledgerOf(state: unknown): Ledger | undefined {
 
 /** Spelt out, because every action makes one and a literal is faster than a copy. */
 export function nextLedger(
-  { base, spell }: Pick<Ledger, 'base' | 'spell'>,
+  { base, memoKey }: Pick<Ledger, 'base' | 'memoKey'>,
   { position, pending, begins }: Books,
   { slices, states, histories }: Contents,
 ): Ledger {
-  return { root: undefined, base, spell, position, pending, begins, slices, states, histories };
+  return { root: undefined, base, memoKey, position, pending, begins, slices, states, histories };
 }
 
 export function createLedger(base: unknown, slices: readonly Slice[]): Ledger {
   const states = slices.map((slice) => read(base, slice));
   const books = { position: 0, pending: [], begins: EMPTY_LOG };
-  return nextLedger({ base, spell: {} }, books, { slices, states, histories: [] });
+  return nextLedger({ base, memoKey: {} }, books, { slices, states, histories: [] });
 }
 
 /** The ledger after an entry that is no guess and edits nothing, and that led to `states`. */

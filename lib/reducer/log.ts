@@ -2,7 +2,10 @@ import type { Action } from '../actions/action';
 import type { Plain } from '../actions/plain';
 import type { TransactionId } from '../actions/tag';
 
-/** Compared by identity, because an id may be used again once its transaction has ended. */
+/**
+ * All that the ledger keeps of a transaction: it knows nothing of requests or their states. Compared by
+ * identity, because an id may be used again once its transaction has ended.
+ */
 export interface Transaction {
   readonly id: TransactionId;
   /** That of its first guess. */

@@ -18,9 +18,9 @@ export function selectConfirmed<State>(state: State): State {
   const root = state as object;
   if (!byState.has(root)) {
     const current = catchUp(ledger, state);
-    const previous = latest.get(ledger.spell) ?? presentOf(current);
+    const previous = latest.get(ledger.memoKey) ?? presentOf(current);
     const confirmed = share(previous, confirmedRoot(current, previous));
-    latest.set(ledger.spell, confirmed);
+    latest.set(ledger.memoKey, confirmed);
     byState.set(root, confirmed);
   }
   return byState.get(root) as State;

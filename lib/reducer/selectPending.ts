@@ -53,11 +53,11 @@ function indexOf(ledger: Ledger): Index {
 export function selectPending(state: unknown): readonly PendingTransaction[] {
   const ledger = ledgerOf(state);
   if (!ledger) return NOTHING;
-  const { pending, spell } = ledger;
-  const last = latest.get(spell);
+  const { pending, memoKey } = ledger;
+  const last = latest.get(memoKey);
   if (last?.pending === pending) return last.list;
   const list = share(last?.list, firstGuessesOf(ledger).map(describe));
-  latest.set(spell, { pending, list });
+  latest.set(memoKey, { pending, list });
   return list;
 }
 

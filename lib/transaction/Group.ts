@@ -18,12 +18,8 @@ export class Group implements AddOn {
     this.#addOns.add(addOn);
     return () => {
       this.#addOns.delete(addOn);
-      this.wake();
+      for (const transaction of [...this.#transactions]) transaction.wake();
     };
-  }
-
-  wake(): void {
-    for (const transaction of [...this.#transactions]) transaction.wake();
   }
 
   gate(transaction: Transaction): Wait | undefined {

@@ -22,8 +22,9 @@ export interface Change {
 /** The two ways in which anything meets a transaction. */
 export interface AddOn {
   /**
-   * A gate, asked before each attempt, and by anyone who wants to know why it waits. Whoever closes
-   * one calls `wake` when it may have opened.
+   * A gate, asked before each attempt, and at any time by whoever wants to know why it waits. So asking
+   * twice must do no more than asking once: count at the event 'send', not here. A gate that is closed
+   * may start what will open it, and calls `wake` when it may have opened.
    */
   gate?(transaction: Transaction): Wait | undefined;
   /** An observer, told of each event once it has taken effect. */
@@ -38,7 +39,7 @@ export interface Target {
   readonly order: number;
 }
 
-export interface Plan extends Target {
+export interface Blueprint extends Target {
   readonly id: TransactionId;
   /** Gates are asked, and observers told, in this order. */
   readonly addOns: readonly AddOn[];
@@ -50,7 +51,7 @@ export interface Plan extends Target {
 export class Transaction {
   readonly id: TransactionId;
   readonly #addOns: readonly AddOn[];
-  readonly #emit: Plan['emit'];
+  readonly #emit: Blueprint['emit'];
   #state: State = 'opening';
   #target: Target;
   #attempts = 0;
@@ -58,7 +59,7 @@ export class Transaction {
   #verdict: Verdict | undefined;
   #included = false;
 
-  constructor({ id, addOns, emit, trigger, key, order }: Plan) {
+  constructor({ id, addOns, emit, trigger, key, order }: Blueprint) {
     this.id = id;
     this.#addOns = addOns;
     this.#emit = emit;
@@ -128,7 +129,7 @@ export class Transaction {
     update.add(() => this.#fire('decide', update, () => (this.#verdict = verdict)));
   }
 
-  /** `decide`, in an update of its own. */
+  /** `decide`, and then emits its ending in an update of its own. */
   finish(verdict: Verdict): void {
     Transaction.finishAll([this], verdict);
   }
@@ -146,10 +147,12 @@ export class Transaction {
     update.add(() => this.#fire('overrule', update, () => (this.#verdict = verdict)));
   }
 
+  /** The store has its ending. */
   settle(included: boolean, update?: Update): void {
     this.#fire('settle', update, () => (this.#included = included));
   }
 
+  /** Epics have seen that too, so whatever waited for it may go. */
   release(): void {
     this.#fire('release');
   }
