@@ -4,7 +4,7 @@ import { checkAction, checkId, checkKeys, invalid } from '../actions/check';
 import { beginOf } from '../actions/emissions';
 import { copy } from '../actions/plain';
 import { safely } from '../actions/safely';
-import type { BeginTag, Keys, TransactionId } from '../actions/tag';
+import type { BeginTag, Key, Keys, TransactionId } from '../actions/tag';
 import { mark } from '../actions/transaction';
 import { uniqueId } from '../actions/uniqueId';
 import type { Owner } from '../middleware/Owner';
@@ -94,6 +94,14 @@ export class Operation {
     const update = new Update();
     this.#outlet.open({ ...opening, time: this.#time }, update);
     this.#outlet.emit(update);
+  }
+
+  /** Takes real ids whose creates this store has not seen. */
+  learn(realIds: Readonly<Record<string, Key>>): void {
+    const { tempIds } = this.#operator.options;
+    for (const [temp, real] of Object.entries(realIds)) {
+      for (const swap of tempIds?.learn(temp, real) ?? []) this.#outlet.pass(swap);
+    }
   }
 
   /** Puts a transaction behind all others, on screen and in its queue. */

@@ -42,13 +42,6 @@ export class Journal {
     }
   }
 
-  /** Says yes if it can't tell. */
-  has(key: string, done: (isThere: boolean) => void): void {
-    let isThere = true;
-    const ask = async (): Promise<boolean> => (isThere = await this.#shelf.has(key));
-    this.#run(ask, undefined, () => done(isThere));
-  }
-
   /** Reports a trigger that would not come back whole. */
   canHold({ id, trigger }: WriteRecord): boolean {
     if (this.#shelf.canHold(trigger)) return true;
@@ -90,10 +83,10 @@ export class Journal {
     });
   }
 
-  #run(operation: () => unknown, id: TransactionId | undefined, done: Done): void {
+  #run(operation: () => unknown, id: TransactionId, done: Done): void {
     const conclude: Job['finish'] = (failure) => {
       if (failure) {
-        this.#report({ kind: 'storage', ...(id === undefined ? {} : { id }), ...failure });
+        this.#report({ kind: 'storage', id, ...failure });
       }
       done(!failure);
     };

@@ -14,10 +14,7 @@ interface Deletion {
   readonly run: () => void;
 }
 
-/**
- * Takes each change of a record to storage and to the other tabs. Those are told before it is stored,
- * as the page may be closing, and again after, for a tab that opened in between.
- */
+/** Takes each change of a record to storage and to the other tabs. */
 export class Records {
   readonly #journal: Journal;
   readonly #tabs: Tabs | undefined;
@@ -36,21 +33,29 @@ export class Records {
     return this.#ended.has(key);
   }
 
-  announce(key: string, record: WriteRecord): void {
-    if (this.#tabs && survivesCloning(record)) this.#tabs.post({ type: 'write', key, record });
+  announce(key: string, record: WriteRecord, type: 'new' | 'write' = 'write'): void {
+    if (!this.#tabs || this.hasEnded(key) || !survivesCloning(record)) return;
+    this.#tabs.post({ type, key, record });
   }
 
-  save(key: string, record: WriteRecord, { quietly = false } = {}): void {
-    if (!quietly) this.announce(key, record);
+  /** Announces a new write, and calls back when this tab has heard all that came before it. */
+  introduce(key: string, record: WriteRecord, done: () => void): void {
+    if (!this.#tabs) return done();
+    this.#tabs.catchUp(done);
+    this.announce(key, record, 'new');
+  }
+
+  save(key: string, record: WriteRecord, done: () => void): void {
     if (record.realIds) this.#unsaved.set(key, record);
     this.#journal.put(key, record, (stored) => {
-      if (!quietly) this.announce(key, record);
+      done();
       if (stored && this.#unsaved.get(key) === record) this.#clearUnsaved(key);
     });
   }
 
   /** `verdict` is for the other tabs. There is none if it came from one of them. */
   delete(key: string, record: Partial<WriteRecord>, verdict?: Verdict, done?: () => void): void {
+    // Twice, for a tab that opens in between and still finds the record.
     const announce = (): void => {
       if (verdict && this.#tabs) {
         this.#tabs.post({ type: 'end', key, verdict: packVerdict(verdict) });

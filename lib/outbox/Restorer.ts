@@ -1,25 +1,15 @@
-import { Observable, asapScheduler, type Subscription } from 'rxjs';
+import { Observable, asapScheduler, queueScheduler, type Subscription } from 'rxjs';
 import { listKeys, type Key } from '../actions/tag';
-import type { Operation } from '../operators/Operation';
-import type { OptimisticOptions } from '../operators/options';
 import { after } from '../request/time';
 import { findTempIds } from '../temp-ids/createReplacer';
-import type { TempIds } from '../temp-ids/createTempIds';
 import type { Transaction } from '../transaction/Transaction';
 import type { Roster } from './Roster';
+import type { Runner, Runners } from './Runners';
 import type { Write } from './Write';
-import { problem, type Report } from './problem';
 import { isAnswered, realIdsOf } from './realIds';
 
 /** How long a trigger waits for the stored writes to go ahead of it. */
 const PATIENCE = 1000;
-
-/** One subscription to an `outbox.optimistic`. */
-export interface Runner {
-  readonly name: string;
-  readonly operation: Operation;
-  readonly tempIds: TempIds;
-}
 
 function rowsOf({ target }: Transaction): readonly (Key | undefined)[] {
   return target.key === undefined ? [undefined] : listKeys(target.key);
@@ -27,21 +17,17 @@ function rowsOf({ target }: Transaction): readonly (Key | undefined)[] {
 
 /** Begins idle writes again, each in its operator and all in their order, ahead of new triggers. */
 export class Restorer {
-  /** The options of the operators that exist, by name, whether or not their epics are running. */
-  readonly declared = new Map<string, OptimisticOptions>();
   readonly #roster: Roster;
-  readonly #report: Report;
-  readonly #runners = new Set<Runner>();
-  readonly #runnerOf = new WeakMap<Write, Runner>();
-  /** Each problem is reported once. A write whose callbacks threw is not tried again. */
-  readonly #problems = new WeakMap<Write, 'no-operator' | 'damaged'>();
+  readonly #runners: Runners;
+  /** Running writes whose order has grown since they began. */
+  readonly #setBack = new WeakSet<Write>();
   readonly #held = new Set<() => void>();
   #state: 'loading' | 'overdue' | 'ready' | 'due' | 'closed' = 'loading';
   #deadline: Subscription | undefined;
 
-  constructor(roster: Roster, report: Report) {
+  constructor(roster: Roster, runners: Runners) {
     this.#roster = roster;
-    this.#report = report;
+    this.#runners = runners;
   }
 
   get isLoading(): boolean {
@@ -53,20 +39,11 @@ export class Restorer {
     return this.#state === 'loading' || this.#state === 'due';
   }
 
-  problemOf(write: Write): 'no-operator' | 'damaged' | undefined {
-    return write.transaction ? undefined : this.#problems.get(write);
-  }
-
   /** Returns the way to take it off again. */
   register(runner: Runner): () => void {
-    this.#runners.add(runner);
+    this.#runners.running.add(runner);
     if (this.#roster.idle.size) this.#schedule();
-    return () => this.#runners.delete(runner);
-  }
-
-  /** For a new write, which its runner has just taken. */
-  assign(write: Write, runner: Runner): void {
-    this.#runnerOf.set(write, runner);
+    return () => this.#runners.running.delete(runner);
   }
 
   /** Emits, and completes, when a trigger that came while it was busy may go. */
@@ -98,9 +75,10 @@ export class Restorer {
     asapScheduler.schedule(() => this.#restore());
   }
 
-  /** For a write that has fallen idle. One that another tab has just made can, as a rule, begin at once. */
+  /** For a write that is idle, or out of its place. One that another tab has just made can, as a rule, begin at once. */
   admit(write: Write, isNewest: boolean): void {
     const { idle, unusable } = this.#roster;
+    if (write.transaction) this.#setBack.add(write);
     const mayLackCreate = idle.size + unusable.size > 1 && findTempIds(write.record.trigger).size;
     if (this.#state === 'ready' && isNewest && !mayLackCreate) this.#adopt(write);
     else this.#schedule();
@@ -108,13 +86,21 @@ export class Restorer {
 
   stop(): void {
     this.#deadline?.unsubscribe();
-    this.#runners.clear();
+    this.#runners.running.clear();
     this.#state = 'closed';
   }
 
   #restore(): void {
     if (this.#state === 'closed') return;
     this.#dropAnsweredCreates();
+    // Wake-ups go on this scheduler too, so none finds a write first in a line that is half sorted.
+    queueScheduler.schedule(() => {
+      this.#sort();
+      queueScheduler.schedule(() => this.#release('ready'));
+    });
+  }
+
+  #sort(): void {
     const { writes, idle } = this.#roster;
     /** For each temporary id: whether the first record to name it, its create, is running. */
     const isComing = new Map<string, boolean>();
@@ -138,7 +124,6 @@ export class Restorer {
       const isStuck = !write || idle.has(write);
       for (const temp of names) if (!isComing.has(temp)) isComing.set(temp, !isStuck);
     }
-    this.#release('ready');
   }
 
   /** Sent again, such a create would hold its dependents while later writes, by the real id, went ahead. */
@@ -148,8 +133,8 @@ export class Restorer {
     if (!known.size) return;
     const answered: string[] = [];
     for (const write of idle) {
-      const options = this.declared.get(write.record.operator);
-      if (isAnswered(write.record, options, known)) answered.push(write.key);
+      const options = this.#runners.declared.get(write.record.operator);
+      if (isAnswered(write.record, options, (temp) => known.has(temp))) answered.push(write.key);
       else write.keepRealIds(realIdsOf(write.record, options, (temp) => known.get(temp)));
     }
     this.#roster.end(answered, {}, true);
@@ -159,32 +144,16 @@ export class Restorer {
   #keepBehind(write: Write, disturbed: Set<Key | undefined>): void {
     const { transaction } = write;
     if (transaction?.state !== 'waiting' || transaction.attempts) return;
-    if (!rowsOf(transaction).some((row) => disturbed.has(row))) return;
+    const isSetBack = this.#setBack.delete(write);
+    if (!isSetBack && !rowsOf(transaction).some((row) => disturbed.has(row))) return;
     for (const row of rowsOf(transaction)) disturbed.add(row);
-    this.#runnerOf.get(write)?.operation.moveToBack(transaction);
+    this.#runners.of(write)?.operation.moveToBack(transaction);
   }
 
   #adopt(write: Write): boolean {
-    const { id, operator, trigger, realIds = {} } = write.record;
-    const runner = [...this.#runners].find(({ name }) => name === operator);
-    if (this.#problems.get(write) === 'damaged') return false;
-    if (!runner) {
-      if (this.declared.has(operator) || this.#problems.has(write)) return false;
-      this.#problems.set(write, 'no-operator');
-      const message = `no outbox.optimistic is named "${operator}", so the stored write "${id}" waits.`;
-      this.#report(problem('no-operator', message, id));
-      return false;
-    }
-    try {
-      for (const [temp, real] of Object.entries(realIds)) runner.tempIds.learn(temp, real);
-      this.assign(write, runner);
-      runner.operation.adopt(trigger, { id, addOn: write });
-      return true;
-    } catch (error) {
-      this.#problems.set(write, 'damaged');
-      this.#report({ kind: 'damaged', id, error });
-      return false;
-    }
+    if (!this.#runners.hasCreated(write)) return this.#runners.adopt(write);
+    this.#roster.end([write.key], {}, true);
+    return false;
   }
 
   #release(state: 'overdue' | 'ready'): void {

@@ -5,13 +5,11 @@ import type { Key, TransactionId } from '../actions/tag';
 import { uniqueId } from '../actions/uniqueId';
 import { Transaction } from '../transaction/Transaction';
 import { CANCELLED, SUPERSEDED, type Verdict } from '../transaction/verdict';
-import { Write, type Keeper, type Surroundings } from './Write';
+import { Write, type Keeper } from './Write';
 import { unpackVerdict, type Message } from './messages';
 import type { OutboxProblem } from './problem';
 import { FORMAT, portable, readRecord, type Versioning, type WriteRecord } from './record';
-
-/** A thousand writes fit into a millisecond, so that a burst doesn't take the order ahead of the clock. */
-const STEP = 2 ** -10;
+import type { Surroundings } from './surroundings';
 
 /** A record that this tab can't use, as it was found. */
 export interface Unusable {
@@ -31,8 +29,10 @@ function orderOf(value: unknown): number {
 
 export interface RosterListener {
   realIdsOf(record: WriteRecord): Record<string, Key>;
-  /** A write has no transaction: it has just been read or heard of, or its epic has stopped. */
-  idle(write: Write, isNewest: boolean): void;
+  /** A write has just been read or heard of, its epic has stopped, or its order has grown. */
+  displaced(write: Write, isNewest: boolean): void;
+  /** Another tab has told of its record again. */
+  heard(write: Write): void;
   changed(): void;
 }
 
@@ -45,7 +45,6 @@ export class Roster implements Keeper {
   readonly #around: Surroundings;
   readonly #versioning: Versioning;
   readonly #listener: RosterListener;
-  #lastOrder = 0;
 
   constructor(around: Surroundings, versioning: Versioning, listener: RosterListener) {
     this.#around = around;
@@ -56,7 +55,7 @@ export class Roster implements Keeper {
   /** The order is the same in every tab. */
   inOrder(): Entry[] {
     const entries: Entry[] = [];
-    for (const [key, write] of this.writes) entries.push({ key, order: write.record.order, write });
+    for (const [key, write] of this.writes) entries.push({ key, order: write.order, write });
     for (const [key, unusable] of this.unusable) {
       entries.push({ key, order: orderOf(unusable.value), unusable });
     }
@@ -70,10 +69,6 @@ export class Roster implements Keeper {
     return [...writes, ...unusable];
   }
 
-  #nextOrder(): number {
-    return (this.#lastOrder = Math.max(asyncScheduler.now(), this.#lastOrder + STEP));
-  }
-
   /** A write for a trigger. Nothing is stored or listed until it is reserved, or begins. */
   draft(operator: string, trigger: Action, ownId: TransactionId | undefined): Write {
     const key = uniqueId();
@@ -83,7 +78,7 @@ export class Roster implements Keeper {
       operator,
       version: this.#versioning.version,
       time: asyncScheduler.now(),
-      order: this.#nextOrder(),
+      order: this.#around.sequence.propose(),
       trigger: portable(trigger),
     };
     return new Write(key, record, true, this.#around, this);
@@ -97,39 +92,42 @@ export class Roster implements Keeper {
 
   /** Takes what storage holds. The writes that this tab made meanwhile go after all of that. */
   load(found: ReadonlyMap<string, unknown>): void {
-    const early = [...this.writes.values()].filter((write) => !this.idle.has(write));
-    let last = 0;
+    const { sequence, tabs } = this.#around;
+    // Those that other tabs have heard of must keep their places.
+    const early = [...this.writes.values()].filter((write) =>
+      tabs ? write.isNew : !this.idle.has(write),
+    );
     for (const [key, value] of found) {
-      if (!this.writes.has(key)) last = Math.max(last, orderOf(value));
-      this.receive(key, value);
+      if (!this.writes.has(key)) this.#receive(key, value, orderOf(value));
     }
-    // Only if the clock has gone back. The newest first, so that a crash halfway keeps their order.
-    if (!early.some(({ record }) => record.order <= last)) return;
-    const moves = early.map((write) => ({ write, order: this.#nextOrder() }));
-    for (const { write, order } of moves.reverse()) write.reorder(order);
+    if (early.length) sequence.giveWay(early, sequence.propose());
   }
 
   /** Takes a record from storage or from another tab. */
-  receive(key: string, value: unknown): void {
-    const { records, report } = this.#around;
+  #receive(key: string, value: unknown, order: number): void {
+    const { records, sequence, report } = this.#around;
+    const isNewest = sequence.note(order);
     if (records.hasEnded(key) || this.unusable.has(key)) return;
     const { record, problem } = readRecord(key, value, this.#versioning);
     const known = this.writes.get(key);
-    if (known) return record ? known.hearRecord(record) : undefined;
-    if (problem) {
+    if (record) {
+      if (record.replaces && !known) this.end([record.replaces], SUPERSEDED);
+      const write = known ?? new Write(key, record, false, this.#around, this);
+      const isSetBack = order > write.order;
+      write.hearRecord(record, order);
+      if (!known) return this.moved(write, isNewest);
+      this.#listener.heard(write);
+      if (isSetBack) this.#listener.displaced(write, false);
+    } else if (!known) {
       this.unusable.set(key, { id: problem.id ?? key, kind: problem.kind, value });
       report(problem);
-      return this.#listener.changed();
+      this.#listener.changed();
     }
-    if (record.replaces) this.end([record.replaces], SUPERSEDED);
-    const write = new Write(key, record, false, this.#around, this);
-    const isNewest = record.order > this.#lastOrder;
-    if (isNewest) this.#lastOrder = record.order;
-    this.moved(write, isNewest);
   }
 
   /** Takes what another tab has said of its writes in one go. */
   hear(messages: readonly Message[]): void {
+    const { sequence } = this.#around;
     // A log-out there must not send one write here because another has gone.
     const cancelled = messages.flatMap((message) =>
       message.type === 'end' && message.verdict.reason === 'cancelled' ? [message.key] : [],
@@ -137,13 +135,16 @@ export class Roster implements Keeper {
     this.end(cancelled, CANCELLED, true);
     for (const message of messages) {
       const write = 'key' in message ? this.writes.get(message.key) : undefined;
-      if (message.type === 'write') this.receive(message.key, message.record);
-      else if (message.type === 'send') write?.hearSend();
-      else if (message.type === 'retry') write?.hearRetry(message.error);
+      if ('record' in message) {
+        const order = sequence.hear(orderOf(message.record), message.type === 'new');
+        this.#receive(message.key, message.record, order);
+      } else if (message.type === 'send') write?.hearSend();
+      else if (message.type === 'retry') write?.sender.hearRetry(message.error);
       else if (message.type === 'end') {
         this.end([message.key], unpackVerdict(message.verdict), true);
       }
     }
+    sequence.giveWay();
   }
 
   /** Ends these writes as one, whether they are running, idle, unusable or still to be loaded. */
@@ -174,7 +175,7 @@ export class Roster implements Keeper {
       this.idle.delete(write);
     } else {
       this.idle.add(write);
-      this.#listener.idle(write, isNewest);
+      this.#listener.displaced(write, isNewest);
     }
     this.#listener.changed();
   }

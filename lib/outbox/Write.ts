@@ -1,27 +1,11 @@
-import { asyncScheduler, type Subscription } from 'rxjs';
-import { serializeError } from '../actions/error';
 import type { Key } from '../actions/tag';
-import { after } from '../request/time';
 import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
 import type { Update } from '../transaction/Update';
 import type { Verdict } from '../transaction/verdict';
-import { Claim } from './Claim';
-import type { Journal } from './Journal';
-import type { Records } from './Records';
-import type { Valve } from './Valve';
-import { problem, type Report } from './problem';
-import { portable, type WriteRecord } from './record';
-import type { Tabs } from './tabs';
-
-/** What the writes of one outbox share. */
-export interface Surroundings {
-  readonly journal: Journal;
-  readonly records: Records;
-  readonly tabs: Tabs | undefined;
-  readonly valve: Valve;
-  readonly report: Report;
-  readonly maxAge: number;
-}
+import { Sender } from './Sender';
+import { expiry } from './expiry';
+import { merge, portable, type WriteRecord } from './record';
+import type { Surroundings } from './surroundings';
 
 /** What a write asks of the roster that it is on. */
 export interface Keeper {
@@ -36,19 +20,17 @@ export interface Keeper {
 /** The key of the write that each update supersedes, for the write that begins in it. */
 const superseded = new WeakMap<Update, string>();
 
-/** One stored write. It outlasts the transactions that it has in a tab, and is their last gate. */
+/** One write and its record, which outlast the transactions that it has in a tab. It is their last gate. */
 export class Write implements AddOn {
   readonly key: string;
+  readonly sender: Sender;
   readonly #around: Surroundings;
   readonly #keeper: Keeper;
-  readonly #claim: Claim;
+  readonly #expiry: AddOn;
   #record: WriteRecord;
-  #transaction: Transaction | undefined;
-  /** Made in this tab, from a trigger that its operator has yet to take. */
   #isNew: boolean;
   #isStorable = true;
-  #storage: 'unasked' | 'flushing' | 'flushed' = 'unasked';
-  #expiry: Subscription | undefined;
+  #heardOrder = 0;
   /** The verdict that another tab gave it. */
   #heard: Verdict | undefined;
   #onConcluded: (() => void) | undefined;
@@ -61,69 +43,62 @@ export class Write implements AddOn {
     keeper: Keeper,
   ) {
     this.key = key;
+    this.sender = new Sender(key, around);
     this.#record = record;
     this.#isNew = isNew;
     this.#around = around;
     this.#keeper = keeper;
-    this.#claim = new Claim(key, around.tabs, around.journal);
+    this.#expiry = expiry(this, around);
   }
 
   get record(): WriteRecord {
     return this.#record;
   }
 
-  /** None while no operator of this tab is running it. */
-  get transaction(): Transaction | undefined {
-    return this.#transaction;
+  /** Where the channel has put it. Only its own tab stores that, for all of its writes at once. */
+  get order(): number {
+    return Math.max(this.#record.order, this.#heardOrder);
   }
 
+  get transaction(): Transaction | undefined {
+    return this.sender.transaction;
+  }
+
+  /** Made in this tab, from a trigger that its operator has yet to take. */
   get isNew(): boolean {
     return this.#isNew;
   }
 
   gate(transaction: Transaction): Wait | undefined {
-    if (this.#expireIfOld(transaction)) return { reason: 'storage' };
-    const wait = this.#around.valve.gate(transaction);
+    const { valve, sequence } = this.#around;
+    const wait = this.#expiry.gate?.(transaction) ?? valve.gate(transaction);
     if (wait) return wait;
-    if (!this.#claim.isHeld) {
-      this.#claim.request(() => this.#takeOver());
-      return { reason: this.#claim.isContested ? 'tab' : 'storage' };
-    }
-    // Its own record must be stored, and those of the writes ahead of it gone.
-    if (this.#storage === 'unasked') {
-      this.#around.journal.whenFlushed(() => {
-        const wasClosed = this.#storage === 'flushing';
-        this.#storage = 'flushed';
-        if (wasClosed) transaction.wake();
-      });
-    }
-    if (this.#storage === 'flushed') return undefined;
-    this.#storage = 'flushing';
-    return { reason: 'storage' };
+    return sequence.isPlaced(this) ? this.sender.gate(transaction) : { reason: 'storage' };
   }
 
   observe(transaction: Transaction, change: Change): void {
     const { event, update } = change;
-    const { valve, tabs } = this.#around;
-    const { verdict, lastError, target } = transaction;
-    const { key } = this;
-    valve.observe(transaction, change);
-    if (event === 'open') {
-      this.#transaction = transaction;
-      if (this.#isNew) this.#store({ trigger: portable(target.trigger) }, superseded.get(update));
-      this.#isNew = false;
+    const { verdict, target } = transaction;
+    this.#expiry.observe?.(transaction, change);
+    this.#around.valve.observe(transaction, change);
+    this.sender.observe(transaction, change);
+    if (event === 'open' && this.#isNew) {
+      const replaces = superseded.get(update);
+      const trigger = portable(target.trigger);
+      this.#record = { ...this.#record, trigger, ...(replaces ? { replaces } : {}) };
+      this.#enter();
+      this.#introduce();
+      this.#store();
     } else if (event === 'start') {
-      this.#start(transaction);
-    } else if (event === 'send') {
-      tabs?.post({ type: 'send', key });
-      if (!this.#record.sent) this.#save({ sent: true }, true);
-    } else if (event === 'retry' && this.#claim.isHeld) {
-      tabs?.post({ type: 'retry', key, error: serializeError(lastError) });
-      this.review();
+      this.keepRealIds();
+      if (this.#record.sent) this.sender.hearSend();
+      this.#keeper.moved(this);
+    } else if (event === 'send' && !this.#record.sent) {
+      this.#save({ sent: true });
     } else if (event === 'retarget' && !verdict) {
       this.keepRealIds();
     } else if (event === 'decide' && verdict?.reason === 'superseded') {
-      superseded.set(update, key);
+      superseded.set(update, this.key);
     } else if (event === 'settle' && verdict) {
       update.afterwards(() => this.#conclude(verdict));
     }
@@ -131,20 +106,19 @@ export class Write implements AddOn {
 
   /** Stores a new write whose trigger has to wait. No other tab hears of it until it begins. */
   reserve(): void {
-    this.#claim.request(() => this.#takeOver(), true);
-    this.#isStorable = this.#around.journal.canHold(this.#record);
-    this.#save({}, true);
+    this.#enter();
+    this.#store();
   }
 
   /** Its trigger never reached its operator. It is now a stored write like any other. */
   strand(): void {
-    this.#isNew = false;
-    this.#letGo();
+    this.#introduce();
+    this.sender.stop();
     this.#keeper.moved(this);
   }
 
   reorder(order: number): void {
-    this.#save({ order }, true);
+    this.#save({ order });
   }
 
   keepRealIds(found = this.#keeper.realIdsOf(this.#record)): void {
@@ -153,24 +127,10 @@ export class Write implements AddOn {
     if (Object.keys(realIds).length > Object.keys(known).length) this.#save({ realIds });
   }
 
-  /** A paused tab lets go of what it is not sending, so that a tab with a fresh log-in can. */
-  review(): void {
-    if (this.#transaction?.state === 'waiting' && this.#around.valve.isPaused) {
-      this.#claim.release();
-    }
-  }
-
-  /** Leaves it to other tabs, once storage is up to date. */
-  #letGo(): void {
-    this.#around.journal.whenFlushed(() => {
-      if (!this.#transaction) this.#claim.release();
-    });
-  }
-
   /** Ends it for good. If that is for its transaction to do, it returns that, for the caller to finish. */
   end(verdict: Verdict, heard = false): Transaction | undefined {
     if (heard) this.#heard = verdict;
-    const transaction = this.#transaction;
+    const { transaction } = this;
     if (transaction && !transaction.verdict) return transaction;
     if (!transaction || transaction.verdict?.reason) this.#remove(verdict);
     return undefined;
@@ -179,92 +139,74 @@ export class Write implements AddOn {
   /** Resolves when the store has its ending, if that is on its way. */
   concluded(): Promise<void> {
     return new Promise((resolve) => {
-      if (this.#transaction?.state === 'decided') this.#onConcluded = resolve;
+      if (this.transaction?.state === 'decided') this.#onConcluded = resolve;
       else resolve();
     });
   }
 
-  hearRecord(record: WriteRecord): void {
-    const { sent, realIds } = this.#record;
-    const merged = { ...record, realIds: { ...realIds, ...record.realIds } };
-    this.#record = { ...(realIds ? merged : record), ...(sent ? { sent } : {}) };
+  hearRecord(record: WriteRecord, order: number): void {
+    this.#record = merge(this.#record, record);
+    this.#heardOrder = Math.max(this.#heardOrder, order);
   }
 
   hearSend(): void {
     this.#record = { ...this.#record, sent: true };
-    if (this.#transaction?.state !== 'waiting') return;
-    this.#transaction.sendElsewhere();
-    if (this.#claim.isHeld) this.#takeOver();
-    else this.#claim.request(() => this.#takeOver());
+    this.sender.hearSend();
   }
 
-  hearRetry(error: unknown): void {
-    if (!this.#claim.isHeld) this.#transaction?.retry(error);
-  }
-
-  #store(fields: Partial<WriteRecord>, replaces: string | undefined): void {
-    this.#record = { ...this.#record, ...fields, ...(replaces ? { replaces } : {}) };
-    this.#claim.request(() => this.#takeOver(), true);
+  #enter(): void {
+    this.#around.sequence.add(this);
+    this.sender.claim();
     this.#isStorable &&= this.#around.journal.canHold(this.#record);
-    this.#save({});
   }
 
-  #save(fields: Partial<WriteRecord>, quietly = false): void {
-    const { records } = this.#around;
+  /** Tells the other tabs of it. When this tab has heard that too, its order is settled. */
+  #introduce(): void {
+    const { records, sequence } = this.#around;
+    this.#isNew = false;
+    records.introduce(this.key, this.#record, () => {
+      sequence.place(this);
+      this.transaction?.wake();
+    });
+  }
+
+  /** Other tabs are told first, as the page may be closing. */
+  #save(fields: Partial<WriteRecord>): void {
     this.#record = { ...this.#record, ...fields };
-    if (this.#isStorable) records.save(this.key, this.#record, { quietly });
-    else if (!quietly) records.announce(this.key, this.#record);
+    this.#announce();
+    this.#store();
   }
 
-  #start(transaction: Transaction): void {
-    const { sent, time } = this.#record;
-    const left = Math.max(0, time + this.#around.maxAge - asyncScheduler.now());
-    if (sent) this.hearSend();
-    else if (left < Infinity) {
-      this.#expiry = after(left + 1).subscribe(() => this.#expireIfOld(transaction));
-    }
-    this.#keeper.moved(this);
+  /** They are told again after, for a tab that opened in between. */
+  #store(): void {
+    if (this.#isStorable) this.#around.records.save(this.key, this.#record, () => this.#announce());
   }
 
-  /** It is this tab's to send. If another was sending it, that attempt is lost, and its fate unknown. */
-  #takeOver(): void {
-    this.#transaction?.retry(undefined);
-    this.#transaction?.wake();
-  }
-
-  #expireIfOld(transaction: Transaction): boolean {
-    const { id, sent, time } = this.#record;
-    const { maxAge, report } = this.#around;
-    if (sent || transaction.verdict || asyncScheduler.now() - time <= maxAge) return false;
-    const tooOld = problem('too-old', `the write "${id}" was not sent within maxAge.`, id);
-    report(tooOld);
-    transaction.finish({ reason: 'timeout', error: tooOld.error });
-    return true;
+  #announce(): void {
+    if (!this.#isNew) this.#around.records.announce(this.key, this.#record);
   }
 
   /** The store has its ending. */
   #conclude(verdict: Verdict): void {
-    this.#expiry?.unsubscribe();
     this.#onConcluded?.();
     if (verdict.stopped) {
-      this.#transaction = undefined;
-      this.#storage = 'unasked';
-      this.#letGo();
+      this.sender.stop();
       this.#keeper.moved(this);
-    } else if (verdict.unheardOf && !this.#claim.isHeld) {
+    } else if (verdict.unheardOf && !this.sender.hasClaim) {
       // The tab that made it may know the create that this one doesn't. Its lock says if it lives.
-      this.#claim.release();
-      this.#claim.request(() => this.#remove(verdict));
+      this.sender.release();
+      this.sender.claim(() => this.#remove(verdict));
     } else {
       this.#remove(verdict);
     }
   }
 
   #remove(verdict: Verdict): void {
-    const { records } = this.#around;
+    const { records, sequence } = this.#around;
     if (records.hasEnded(this.key)) return;
+    if (this.#isNew) sequence.delete(this);
     this.#keeper.ending(this, verdict);
     const news = verdict === this.#heard ? undefined : verdict;
-    records.delete(this.key, this.#record, news, () => this.#claim.release());
+    records.delete(this.key, this.#record, news, () => this.sender.release());
   }
 }

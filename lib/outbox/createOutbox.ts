@@ -12,13 +12,14 @@ import { Journal } from './Journal';
 import { Records } from './Records';
 import { Restorer } from './Restorer';
 import { Roster } from './Roster';
+import { Runners } from './Runners';
+import { Sequence } from './Sequence';
 import { Valve } from './Valve';
 import { hasIndexedDb, indexedDbStorage } from './indexedDbStorage';
 import type { Message } from './messages';
 import { checkOutboxOptions, type OutboxOptions } from './options';
 import { listOf, statusOf, isSameStatus, type OutboxStatus, type OutboxWrite } from './overview';
 import { problem, type OutboxProblem, type Report } from './problem';
-import { realIdsOf } from './realIds';
 import { memoryStorage, type OutboxStorage } from './storage';
 import { storedOptimistic, type StoredOptimistic } from './storedOptimistic';
 import { joinTabs } from './tabs';
@@ -81,19 +82,19 @@ export function createOutbox(options: OutboxOptions): Outbox {
   const tabs = storage.isPrivate ? undefined : joinTabs(name, hear, report);
   const valve = new Valve(options.online, tabs, reviewAll);
   const records = new Records(journal, tabs);
+  const runners = new Runners(tempIds, report);
   const roster: Roster = new Roster(
-    { journal, records, tabs, valve, report, maxAge },
+    { journal, records, sequence: new Sequence(), tabs, valve, report, maxAge },
     { version, migrate },
     {
-      realIdsOf: (record) => {
-        const options = restorer.declared.get(record.operator);
-        return realIdsOf(record, options, (options?.tempIds ?? tempIds).resolve);
-      },
-      idle: (write, isNewest) => restorer.admit(write, isNewest),
+      realIdsOf: (record) => runners.realIdsOf(record),
+      displaced: (write, isNewest) => restorer.admit(write, isNewest),
+      // It may be waiting here for a create that ended before this tab opened.
+      heard: (write) => runners.of(write)?.operation.learn(write.record.realIds ?? {}),
       changed: publish,
     },
   );
-  const restorer = new Restorer(roster, report);
+  const restorer = new Restorer(roster, runners);
   const status$ = new BehaviorSubject(statusOf(roster, restorer, valve));
   const closed$ = new ReplaySubject<void>(1);
   const known$ = new ReplaySubject<void>(1);
@@ -109,7 +110,7 @@ export function createOutbox(options: OutboxOptions): Outbox {
 
   function reviewAll(): void {
     for (const write of [...roster.writes.values()]) {
-      write.review();
+      write.sender.review();
       write.transaction?.wake();
     }
     publish();
@@ -163,13 +164,13 @@ export function createOutbox(options: OutboxOptions): Outbox {
     await flushed();
   }
 
-  const parts = { roster, restorer, valve, queue, tempIds, closed$ };
+  const parts = { roster, runners, restorer, valve, queue, tempIds, closed$ };
   return {
     optimistic: storedOptimistic.bind(undefined, parts) as StoredOptimistic,
     queue,
     tempIds,
     status$: status$.pipe(distinctUntilChanged(isSameStatus)),
-    list: () => loaded.then(flushed).then(() => listOf(roster, restorer)),
+    list: () => loaded.then(flushed).then(() => listOf(roster, runners)),
     discard(id) {
       checkId('the id given to discard()', id);
       return discardWhere((other) => other === id);

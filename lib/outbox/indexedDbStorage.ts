@@ -19,7 +19,8 @@ function openShelf(name: string): Shelf {
   }
 
   function connect(): Promise<IDBPDatabase> {
-    opening ??= openDB(DATABASE, 1, {
+    // At any version, so that a page goes on storing after a later release has upgraded the database.
+    opening ??= openDB(DATABASE, undefined, {
       upgrade: (fresh) => fresh.createObjectStore(STORE),
       // Another tab wants to upgrade or delete the database, and must not be kept waiting.
       blocking: disconnect,
@@ -64,7 +65,6 @@ function openShelf(name: string): Shelf {
         const [keys, values] = await Promise.all([store.getAllKeys(range), store.getAll(range)]);
         return new Map(keys.map((key, index) => [String((key as unknown[])[1]), values[index]]));
       }),
-    has: (key) => run('readonly', async (store) => (await store.count([name, key])) > 0),
     put: (key, value) => run('readwrite', async (store) => store.put(value, [name, key])),
     delete: (key) => run('readwrite', async (store) => store.delete([name, key])),
     close: disconnect,

@@ -58,7 +58,6 @@ export function keyValueStorage(store: KeyValueStore): OutboxStorage {
     open(name) {
       // Quoted, so that no name is the start of another.
       const prefix = `optimistic-epics:${JSON.stringify(name)}:`;
-      const isThere = (value: unknown): boolean => value !== null && value !== undefined;
       return {
         canHold: survivesJson,
         async load() {
@@ -69,7 +68,8 @@ export function keyValueStorage(store: KeyValueStore): OutboxStorage {
           const records = new Map<string, unknown>();
           const read = async (key: string): Promise<void> => {
             const text = await store.getItem(key);
-            if (isThere(text)) records.set(key.slice(prefix.length), parseBody(text));
+            if (text === null || text === undefined) return;
+            records.set(key.slice(prefix.length), parseBody(text));
           };
           // One item that can't be read is a damaged record, and no reason to lose the others.
           await Promise.all(
@@ -79,7 +79,6 @@ export function keyValueStorage(store: KeyValueStore): OutboxStorage {
           );
           return records;
         },
-        has: async (key) => isThere(await inTurn(() => store.getItem(prefix + key))),
         put: (key, value) => inTurn(() => store.setItem(prefix + key, JSON.stringify(value))),
         delete: (key) => inTurn(() => store.removeItem(prefix + key)),
       };

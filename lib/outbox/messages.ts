@@ -7,8 +7,8 @@ export type Pause = 'resume' | 'login';
 
 /** What the tabs of one outbox tell each other. A write is known by the key of its record. */
 export type Message =
-  /** It is new, or its record has changed. */
-  | { readonly type: 'write'; readonly key: string; readonly record: unknown }
+  /** It has just been made, or its record has changed. */
+  | { readonly type: 'new' | 'write'; readonly key: string; readonly record: unknown }
   /** An attempt is leaving. */
   | { readonly type: 'send'; readonly key: string }
   /** That attempt failed with this, and there will be another. */
@@ -28,7 +28,7 @@ export function isMessage(value: unknown): value is Message {
   if (type === 'resume') return true;
   if (typeof key !== 'string') return false;
   if (type === 'end') return isPlain(verdict) && REASONS.some((known) => known === verdict.reason);
-  return type === 'write' || type === 'send' || type === 'retry' || type === 'hold';
+  return ['new', 'write', 'send', 'retry', 'hold'].some((known) => known === type);
 }
 
 /** As much of a value as JSON can carry, for a client's answer that is full of functions and cycles. */

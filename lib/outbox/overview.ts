@@ -2,6 +2,7 @@ import type { Action } from '../actions/action';
 import type { TransactionId } from '../actions/tag';
 import type { Restorer } from './Restorer';
 import type { Roster } from './Roster';
+import type { Runners } from './Runners';
 import type { Valve } from './Valve';
 import type { OutboxProblem } from './problem';
 
@@ -46,12 +47,12 @@ export function isSameStatus(a: OutboxStatus, b: OutboxStatus): boolean {
   return a.pending === b.pending && a.unusable === b.unusable && a.waitingFor === b.waitingFor;
 }
 
-export function listOf(roster: Roster, restorer: Restorer): OutboxWrite[] {
+export function listOf(roster: Roster, runners: Runners): OutboxWrite[] {
   return roster.inOrder().map(({ write, unusable }): OutboxWrite => {
     if (!write) return { id: unusable.id, problem: unusable.kind, record: unusable.value };
     const { record } = write;
     const { id, operator, trigger, time, sent = false } = record;
-    const problem = restorer.problemOf(write);
+    const problem = runners.problemOf(write);
     return problem ? { id, problem, record } : { id, operator, trigger, time, sent };
   });
 }

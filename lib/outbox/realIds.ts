@@ -30,12 +30,12 @@ export function realIdsOf(
   return realIds;
 }
 
-/** True for a create whose rows all have real ids in other records: the page died after its answer. */
+/** True for a create whose rows all have real ids: its page died after the answer, or word of it is late. */
 export function isAnswered(
   record: WriteRecord,
   options: OptimisticOptions | undefined,
-  known: ReadonlyMap<string, Key>,
+  isNamed: (temp: string) => boolean,
 ): boolean {
   const created = createdBy(record, options);
-  return created.length > 0 && created.every((temp) => known.has(temp));
+  return created.length > 0 && created.every(isNamed);
 }

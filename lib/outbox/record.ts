@@ -97,6 +97,12 @@ export function readRecord(key: string, value: unknown, { version, migrate }: Ve
   }
 }
 
+/** Word of a record may be late, so what has been learnt since is kept. */
+export function merge(known: WriteRecord, heard: WriteRecord): WriteRecord {
+  const realIds = known.realIds && { realIds: { ...known.realIds, ...heard.realIds } };
+  return { ...known, ...heard, ...realIds, order: Math.max(known.order, heard.order) };
+}
+
 /** A trigger without what the library has put on it under symbols, which is of this page alone. */
 export function portable(trigger: Action): Action {
   const withoutSymbols = (object: object): Plain => Object.fromEntries(Object.entries(object));

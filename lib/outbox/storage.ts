@@ -6,7 +6,6 @@ export interface Shelf {
   canHold(value: unknown): boolean;
   /** What can't be read is given as it was found. */
   load(): Awaitable<Map<string, unknown>>;
-  has(key: string): Awaitable<boolean>;
   put(key: string, value: unknown): Awaitable<unknown>;
   delete(key: string): Awaitable<unknown>;
   close?(): void;
@@ -36,7 +35,6 @@ export function memoryStorage(): OutboxStorage {
       return {
         canHold: () => true,
         load: () => new Map(records),
-        has: (key) => records.has(key),
         put: (key, value) => records.set(key, value),
         delete: (key) => records.delete(key),
       };

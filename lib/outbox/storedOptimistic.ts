@@ -21,8 +21,9 @@ import { backoff } from '../request/backoff';
 import type { Queue } from '../request/createQueue';
 import type { TempIds } from '../temp-ids/createTempIds';
 import { CANCELLED } from '../transaction/verdict';
-import type { Restorer, Runner } from './Restorer';
+import type { Restorer } from './Restorer';
 import type { Roster } from './Roster';
+import type { Runner, Runners } from './Runners';
 import type { Valve } from './Valve';
 import type { Write } from './Write';
 
@@ -44,6 +45,7 @@ export type StoredOptimistic = <
 
 export interface Parts {
   readonly roster: Roster;
+  readonly runners: Runners;
   readonly restorer: Restorer;
   readonly valve: Valve;
   readonly queue: Queue;
@@ -62,11 +64,6 @@ function patiently(online$: Observable<boolean>): RetryConfig {
   return { delay };
 }
 
-function begin(write: Write, trigger: Action, runner: Runner, { restorer }: Parts): void {
-  restorer.assign(write, runner);
-  runner.operation.take(trigger, { id: write.record.id, addOn: write });
-}
-
 /** Stores a trigger that comes while restoring, and begins it after the restored ones. */
 function beginLater(
   write: Write,
@@ -74,14 +71,14 @@ function beginLater(
   runner: Runner,
   parts: Parts,
 ): Observable<never> {
-  const { roster, restorer } = parts;
+  const { roster, runners, restorer } = parts;
   let taken = false;
   roster.reserve(write);
   return restorer.turn().pipe(
     tap(() => {
       taken = true;
       if (!roster.writes.has(write.key)) return;
-      begin(write, trigger, runner, parts);
+      runners.take(write, trigger, runner);
       // The policy turned it down, a callback threw, or a `revertAll()` has come since.
       if (write.isNew) roster.end([write.key], CANCELLED);
     }),
@@ -105,7 +102,7 @@ export function storedOptimistic(
     const fix = "It goes first: outbox.optimistic('rename', apiCall).";
     throw invalid("an outbox operator's name", 'a non-empty string', name, fix);
   }
-  const { roster, restorer, valve } = parts;
+  const { roster, runners, restorer, valve } = parts;
   checkFunction('apiCall', apiCall);
   if (typeof given !== 'object' || !given) {
     throw invalid("outbox.optimistic's options", 'an object', given);
@@ -119,7 +116,7 @@ export function storedOptimistic(
   const options = { ...given, queue, tempIds, timeout, retry };
   checkOptions(options);
   const operator = operatorFor(apiCall, options, valve.suspend);
-  restorer.declared.set(name, options);
+  runners.declared.set(name, options);
 
   function take(trigger: Action, runner: Runner): Observable<never> {
     let write: Write;
@@ -132,13 +129,13 @@ export function storedOptimistic(
       return EMPTY;
     }
     if (restorer.isBusy) return beginLater(write, trigger, runner, parts);
-    begin(write, trigger, runner, parts);
+    runners.take(write, trigger, runner);
     return EMPTY;
   }
 
   return (source) =>
     new Observable<Action>((subscriber) => {
-      const runner = { name, tempIds, operation: new Operation(operator, subscriber) };
+      const runner = { name, operation: new Operation(operator, subscriber) };
       const unregister = restorer.register(runner);
       const taking = mergeMap((trigger: Action) => take(trigger, runner));
       runner.operation.listen(source.pipe(taking, finalize(unregister)));

@@ -25,8 +25,11 @@ export interface TempIds {
       created: Readonly<Record<TransactionId, Keys>>;
     },
   ): (A & { meta: { rebase: RebaseTag } }) | Atom;
-  /** @internal Takes note of a real id from before a reload, unless its create is under way. */
-  learn(temp: string, real: Key): void;
+  /**
+   * @internal Takes note of a real id from before a reload or from another tab, unless its create is
+   * under way. Returns the swap to emit, if requests were waiting for it.
+   */
+  learn(temp: string, real: Key): Action[];
   /** @internal The add-on for a trigger's transaction. Changes nothing, and throws for a bad one. */
   follow(trigger: Action, callbacks: Callbacks, report: (error: unknown) => void): AddOn;
 }
@@ -73,7 +76,12 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
     },
 
     learn(temp, real) {
-      if (!creations.dependencies.createOf(temp)) table.set(temp, real);
+      const { dependencies } = creations;
+      if (dependencies.createOf(temp)) return [];
+      if (dependencies.dependentsOf(temp).length)
+        {return creations.assignEarly(new Map([[temp, real]]));}
+      table.set(temp, real);
+      return [];
     },
 
     follow(trigger, callbacks, report) {

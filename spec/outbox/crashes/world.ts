@@ -34,16 +34,21 @@ export function createWorld(random) {
       if (n < last.get(row)) faults.push(`out of order: write ${n}`);
       last.set(row, n);
     }
-    for (const { n, stored, reasons, parent } of fates.values()) {
-      const times = applied.filter((write) => write.n === n).length;
-      if (times > 1) faults.push(`applied twice: write ${n}`);
-      if (stored && !times && !reasons.length) faults.push(`lost: write ${n}`);
-      const create = fateOf(parent ?? n);
-      const hadCause = create.reasons.length || create.putFailed || !create.stored;
-      if (reasons.includes('dependency') && !hadCause) faults.push(`orphaned: write ${n}`);
-    }
+    checkFates();
     if (disk.size) faults.push('records left');
   }
 
-  return { random, disk, met, faults, fateOf, serve, check };
+  function checkFates() {
+    for (const { n, stored, reasons, parent, discarded, hasCause } of fates.values()) {
+      const times = applied.filter((write) => write.n === n).length;
+      if (times > 1) faults.push(`applied twice: write ${n}`);
+      if (stored && !times && !reasons.length && !discarded) faults.push(`lost: write ${n}`);
+      const create = fateOf(parent ?? n);
+      const hadCause =
+        hasCause || create.reasons.length || create.discarded || create.putFailed || !create.stored;
+      if (reasons.includes('dependency') && !hadCause) faults.push(`orphaned: write ${n}`);
+    }
+  }
+
+  return { random, disk, applied, met, faults, fateOf, serve, check, checkFates };
 }
