@@ -1,0 +1,101 @@
+import { build } from 'esbuild';
+import { chromium } from 'playwright-core';
+import { test as base, expect } from 'vitest';
+import { launchOptions } from '../launch';
+import { serve } from './server';
+
+async function bundle() {
+  const { outputFiles } = await build({
+    entryPoints: ['spec/browser/outbox/app.ts'],
+    bundle: true,
+    write: false,
+    alias: {
+      'optimistic-epics': './lib/index.ts',
+      'optimistic-epics/outbox': './lib/outbox/index.ts',
+    },
+  });
+  return outputFiles[0].text;
+}
+
+export const eventually = (read) => expect.poll(read, { timeout: 20_000, interval: 20 });
+
+/** Opens the app in a new tab, and waits until it has restored what is stored. */
+export async function openTab(context, server, query) {
+  const page = await context.newPage();
+  await page.goto(`${server.url}/?${new URLSearchParams(query)}`);
+  await page.evaluate(() => app.outbox.list());
+  return page;
+}
+
+export const append = (page, text, id = 1) =>
+  page.evaluate(([text, id]) => app.append(text, id), [text, id]);
+export const texts = (page) => page.evaluate(() => app.rows().map(({ text }) => text));
+export const status = (page) => page.evaluate(() => app.status);
+export const problems = (page) => page.evaluate(() => app.problems);
+export const endings = (page) => page.evaluate(() => app.endings);
+
+/** Reads IndexedDB by the documented format, and not through the outbox. */
+export const records = (page) =>
+  page.evaluate(async () => {
+    const result = (request) =>
+      new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+    const database = await result(indexedDB.open('optimistic-epics'));
+    const all = await result(database.transaction('writes').objectStore('writes').getAll());
+    database.close();
+    return all;
+  });
+
+export async function allShow(pages, expected) {
+  for (const page of pages) await eventually(() => texts(page)).toEqual(expected);
+}
+
+/** Every write has ended: these tabs and the server agree, and no record or lock is left. */
+export async function allSettle(pages, server, expected) {
+  for (const page of pages) await eventually(() => status(page)).toMatchObject({ pending: 0 });
+  await eventually(server.texts).toEqual(expected);
+  await allShow(pages, expected);
+  await eventually(() => records(pages[0])).toEqual([]);
+  await eventually(() => pages[0].evaluate(() => navigator.locks.query())).toEqual({
+    held: [],
+    pending: [],
+  });
+}
+
+export async function goOffline(context) {
+  await context.setOffline(true);
+  for (const page of context.pages()) {
+    await eventually(() => status(page)).toMatchObject({ waitingFor: 'network' });
+  }
+}
+
+/** Each test has a server and a profile of its own. No page may throw. */
+export const test = base
+  .extend('script', { scope: 'file' }, () => bundle())
+  .extend('browser', { scope: 'file' }, async ({ script: _built }, { onCleanup }) => {
+    // Users have that cache, in which a page that has been left lives on.
+    const ignoreDefaultArgs = ['--disable-back-forward-cache'];
+    const browser = await chromium.launch({ ...launchOptions(), ignoreDefaultArgs });
+    onCleanup(() => browser.close());
+    return browser;
+  })
+  .extend('server', async ({ script }, { onCleanup }) => {
+    const server = await serve(script);
+    onCleanup(server.close);
+    return server;
+  })
+  .extend('context', async ({ browser }, { onCleanup }) => {
+    const context = await browser.newContext();
+    const thrown = [];
+    context.on('weberror', (error) => thrown.push(error.error().stack));
+    onCleanup(async () => {
+      await context.close();
+      expect(thrown).toEqual([]);
+    });
+    return context;
+  })
+  .extend(
+    'open',
+    ({ context, server }) =>
+      (tab, query?) =>
+        openTab(context, server, { tab, ...query }),
+  );
