@@ -33,6 +33,8 @@ export interface RosterListener {
   displaced(write: Write, isNewest: boolean): void;
   /** Another tab has told of its record again. */
   heard(write: Write): void;
+  /** It has told of one that this tab doesn't know. Storage can say if that is still to be sent. */
+  missed(): void;
   changed(): void;
 }
 
@@ -127,7 +129,7 @@ export class Roster implements Keeper {
 
   /** Takes what another tab has said of its writes in one go. */
   hear(messages: readonly Message[]): void {
-    const { sequence } = this.#around;
+    const { records, sequence } = this.#around;
     // A log-out there must not send one write here because another has gone.
     const cancelled = messages.flatMap((message) =>
       message.type === 'end' && message.verdict.reason === 'cancelled' ? [message.key] : [],
@@ -137,7 +139,10 @@ export class Roster implements Keeper {
       const write = 'key' in message ? this.writes.get(message.key) : undefined;
       if ('record' in message) {
         const order = sequence.hear(orderOf(message.record), message.type === 'new');
-        this.#receive(message.key, message.record, order);
+        // Late word of a write that ended before this tab opened must not bring it back.
+        if (write || message.type === 'new') this.#receive(message.key, message.record, order);
+        else if (!records.hasEnded(message.key) && !this.unusable.has(message.key))
+          {this.#listener.missed();}
       } else if (message.type === 'send') write?.hearSend();
       else if (message.type === 'retry') write?.sender.hearRetry(message.error);
       else if (message.type === 'end') {

@@ -69,7 +69,7 @@ export class Sender implements AddOn {
       this.#won = true;
       onWin();
     };
-    // A lock can come ahead of the last words of the tab that had it, such as that the write is over.
+    // The tab that had it may have said that the write is over, and this one not have heard yet.
     claim.add(tabs.lock(this.#key, () => tabs.catchUp(win)));
   }
 

@@ -147,6 +147,8 @@ export class Write implements AddOn {
   hearRecord(record: WriteRecord, order: number): void {
     this.#record = merge(this.#record, record);
     this.#heardOrder = Math.max(this.#heardOrder, order);
+    // That tab has stored real ids, and with them an order that is out of date.
+    if (record.order < this.#record.order && this.sender.hasClaim) this.#save({});
   }
 
   hearSend(): void {
@@ -189,6 +191,7 @@ export class Write implements AddOn {
   /** The store has its ending. */
   #conclude(verdict: Verdict): void {
     this.#onConcluded?.();
+    if (this.#around.records.hasEnded(this.key)) return;
     if (verdict.stopped) {
       this.sender.stop();
       this.#keeper.moved(this);

@@ -1,5 +1,5 @@
-import { BehaviorSubject, ReplaySubject, Subscription, distinctUntilChanged, of } from 'rxjs';
-import type { Observable } from 'rxjs';
+import { BehaviorSubject, ReplaySubject, Subject, Subscription } from 'rxjs';
+import { distinctUntilChanged, of, throttle, type Observable } from 'rxjs';
 import { checkId } from '../actions/check';
 import { safely } from '../actions/safely';
 import type { TransactionId } from '../actions/tag';
@@ -91,6 +91,7 @@ export function createOutbox(options: OutboxOptions): Outbox {
       displaced: (write, isNewest) => restorer.admit(write, isNewest),
       // It may be waiting here for a create that ended before this tab opened.
       heard: (write) => runners.of(write)?.operation.learn(write.record.realIds ?? {}),
+      missed: () => missed$.next(),
       changed: publish,
     },
   );
@@ -98,6 +99,7 @@ export function createOutbox(options: OutboxOptions): Outbox {
   const status$ = new BehaviorSubject(statusOf(roster, restorer, valve));
   const closed$ = new ReplaySubject<void>(1);
   const known$ = new ReplaySubject<void>(1);
+  const missed$ = new Subject<void>();
   const work = new Subscription();
   const queue: Queue = {
     ...createQueue({ parallel: 6 }),
@@ -134,7 +136,11 @@ export function createOutbox(options: OutboxOptions): Outbox {
   /** What to end as soon as it has been read, because the app asked for that while it was loading. */
   let unwanted: ((id: TransactionId) => boolean)[] | undefined = [];
 
-  const loaded = journal.load().then((found) => {
+  // Not before this tab is on the channel, or it could miss the end of a write that it has read.
+  const reading = tabs
+    ? new Promise<void>(tabs.catchUp).then(() => journal.load())
+    : journal.load();
+  const loaded = reading.then((found) => {
     const tests = unwanted ?? [];
     unwanted = undefined;
     if (work.closed) return;
@@ -145,6 +151,12 @@ export function createOutbox(options: OutboxOptions): Outbox {
     if (inDoubt) work.add(after(READ_PATIENCE).subscribe(() => known$.next()));
     else known$.next();
   });
+
+  const readAgain = (): Promise<void> =>
+    loaded
+      .then(() => journal.load())
+      .then((found) => (work.closed ? undefined : roster.load(found)));
+  work.add(missed$.pipe(throttle(readAgain, { leading: true, trailing: true })).subscribe());
 
   // Subscribed to at once, because a stream won't repeat what it has emitted.
   const proceed = (): void => void loaded.then(restore);
@@ -188,7 +200,7 @@ export function createOutbox(options: OutboxOptions): Outbox {
       await Promise.all([...roster.writes.values()].map((write) => write.concluded()));
       await flushed();
       journal.close();
-      tabs?.close();
+      await tabs?.close();
     },
   };
 }

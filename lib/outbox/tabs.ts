@@ -16,7 +16,7 @@ export interface Tabs {
   catchUp(done: () => void): void;
   /** Calls `granted` when no other tab has this lock. Returns the way to give it up, or to stop asking. */
   lock(key: string, granted: () => void): () => void;
-  close(): void;
+  close(): Promise<void>;
 }
 
 /** None where there are no Web Locks, without which two tabs could both send a write. */
@@ -71,8 +71,13 @@ export function joinTabs(
     awaited.set(number, wait);
     wait.add(() => {
       awaited.delete(number);
-      if (!closed) for (const done of callbacks) done();
+      for (const done of callbacks) done();
     });
+  }
+
+  function catchUp(done: () => void): void {
+    if (closed) done();
+    else if (catchingUp.push(done) === 1) asapScheduler.schedule(flush);
   }
 
   return {
@@ -83,16 +88,16 @@ export function joinTabs(
       else if (unsent.length === 1) asapScheduler.schedule(flush);
     },
 
-    catchUp(done) {
-      if (catchingUp.push(done) === 1) asapScheduler.schedule(flush);
-    },
+    catchUp,
 
     lock(key, granted) {
       const asking = new AbortController();
       const { signal } = asking;
+      let isHeld = false;
       const keep = (): Promise<unknown> | undefined => {
         if (signal.aborted) return undefined;
         const released = new Promise((resolve) => signal.addEventListener('abort', resolve));
+        isHeld = true;
         granted();
         return released;
       };
@@ -102,10 +107,12 @@ export function joinTabs(
         report({ kind: 'storage', error });
         granted();
       });
-      return () => asking.abort();
+      // Locks and messages travel apart. The next to have it must find this tab's last words.
+      return () => (isHeld ? catchUp(() => asking.abort()) : asking.abort());
     },
 
-    close() {
+    async close() {
+      await new Promise<void>(catchUp);
       flush();
       closed = true;
       speaker.close();

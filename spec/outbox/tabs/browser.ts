@@ -1,6 +1,6 @@
 /**
- * What the tabs of one browser share: Web Locks, BroadcastChannel and a disk. As in Chromium, each has a
- * pipe from a tab to the browser and one back, which keep their own order but not that between pipes.
+ * What the tabs of one browser share: Web Locks, BroadcastChannel and a disk. As in Chromium, they
+ * are reached through several pipes, each of which keeps its own order and may be overtaken by another.
  */
 export function createBrowser({ random, clock }, { lag, ignoresLocks, echoesEarly }) {
   const listeners = new Set();
@@ -26,8 +26,11 @@ export function createBrowser({ random, clock }, { lag, ignoresLocks, echoesEarl
   }
 
   /** `life.step()` is false once the tab has died. What it has asked for until then is carried out. */
-  function connect(life, { onStored, onHeard }) {
-    const out = createPipe(lag);
+  function connect(life, { onStored, onPosted, onHeard }) {
+    // Requests for locks and storage line up as they are made, however long their answers take.
+    const out = (work) => clock.after(0, work);
+    const toChannel = createPipe(lag);
+    const say = (work) => life.step() && toChannel(work);
     const ask = (work) => life.step() && out(work);
     const [fromChannel, fromLocks, fromDisk] = [1, 2, 3].map(() => {
       const pipe = createPipe(lag);
@@ -39,7 +42,7 @@ export function createBrowser({ random, clock }, { lag, ignoresLocks, echoesEarl
     class BroadcastChannel {
       constructor() {
         channels.add(this);
-        ask(() => listeners.add(this));
+        say(() => listeners.add(this));
       }
       hear(data) {
         if (!this.onmessage) return;
@@ -53,7 +56,7 @@ export function createBrowser({ random, clock }, { lag, ignoresLocks, echoesEarl
         const data = structuredClone(message);
         const tell = (audience) => audience.forEach((one) => one !== this && one.hear(data));
         if (echoesEarly) tell(channels);
-        ask(() => tell(listeners));
+        say(() => (tell(listeners), onPosted(data)));
       }
       close() {
         channels.delete(this);
@@ -97,11 +100,10 @@ export function createBrowser({ random, clock }, { lag, ignoresLocks, echoesEarl
     return {
       globals: { BroadcastChannel, navigator: { locks: { request } } },
       storage: { open: () => shelf },
-      disconnect: () =>
-        out(() => {
-          for (const channel of channels) listeners.delete(channel);
-          requests.forEach(leave);
-        }),
+      disconnect() {
+        toChannel(() => channels.forEach((channel) => listeners.delete(channel)));
+        out(() => requests.forEach(leave));
+      },
     };
   }
 

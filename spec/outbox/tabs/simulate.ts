@@ -40,7 +40,7 @@ export async function simulate(seed, flaws = {}) {
   function write(tab, { row, id }, creates = false) {
     const { made, rows } = tab;
     const seen = [
-      ...(rows()[row]?.writes ?? []).filter((n) => !world.fateOf(n).isEarly),
+      ...(rows()[row]?.writes ?? []).filter((n) => world.fateOf(n).isAnnounced),
       ...made.filter((own) => own.row === row).map(({ n }) => n),
     ];
     const parent = typeof row === 'string' ? Number(row) : undefined;
@@ -49,7 +49,6 @@ export async function simulate(seed, flaws = {}) {
       row,
       seen,
       parent,
-      isEarly: tab.status().waitingFor === 'restore',
     });
     made.push({ n, row });
     tab.dispatch({ type: creates ? 'create' : 'edit', payload: { n, id, row, creates } });
@@ -62,7 +61,10 @@ export async function simulate(seed, flaws = {}) {
     if (choice < 0.3) {
       write(tab, { row: String(n + 1), id: tempId() }, true);
     } else if (choice < 0.5) {
-      const created = Object.entries(tab.rows()).filter(([, { id }]) => id !== 0);
+      const isKnown = ({ isAnnounced, maker }) => isAnnounced || maker === tab.life;
+      const created = Object.entries(tab.rows()).filter(([row]) =>
+        isKnown(world.fateOf(Number(row))),
+      );
       const [row, { id }] = created.at(-1) ?? [0, { id: 0 }];
       write(tab, { row, id });
     } else if (choice < 0.7) {
@@ -116,7 +118,9 @@ function check({ applied, overlaps, faults, fateOf, checkFates }, { disk, locks 
   for (const pair of overlaps) if (pair.every(isSure)) faults.push(`overlapping: writes ${pair}`);
   const order = applied.map(({ n }) => n).filter(isWanted);
   for (const [index, n] of order.entries()) {
-    const overtaken = fateOf(n).seen.find((earlier) => order.indexOf(earlier) > index);
+    const overtaken = fateOf(n).seen.find(
+      (earlier) => fateOf(earlier).stored && order.indexOf(earlier) > index,
+    );
     if (overtaken) faults.push(`out of order: write ${n} ahead of ${overtaken}`);
   }
 

@@ -18,8 +18,9 @@ function createApi(world, life, flights) {
       for (const other of flights) {
         if (!other.life.isAlive()) continue;
         if (other.n === n) faults.push(`sent by two tabs at once: write ${n}`);
-        else if (other.row === row && !fate.answered && !fateOf(other.n).answered)
-          {world.overlaps.push([other.n, n]);}
+        else if (other.row === row && !fate.answered && !fateOf(other.n).answered) {
+          world.overlaps.push([other.n, n]);
+        }
       }
       if (fate.sender && fate.sender !== life) met.add('taken over mid-request');
       if (fate.maker !== life) met.add('sent by another tab');
@@ -59,13 +60,14 @@ export function openTab({ world, browser, flights, online }, steps) {
     },
   };
   const fateOf = ({ trigger }) => world.fateOf(trigger.payload.n);
+  const newIn = ({ messages }) =>
+    messages.filter(({ type }) => type === 'new').map(({ record }) => fateOf(record));
   const connection = browser.connect(life, {
     onStored: (record) => (fateOf(record).stored = true),
-    onHeard({ messages }) {
-      for (const { type, record } of messages) {
-        if (type === 'new' && fateOf(record).maker === life && life.isAlive())
-          {fateOf(record).isPlaced = true;}
-      }
+    onPosted: (post) => newIn(post).forEach((fate) => (fate.isAnnounced = true)),
+    onHeard(post) {
+      for (const fate of newIn(post))
+        {fate.isPlaced ||= fate.maker === life && life.isAlive() && !isClosing;}
     },
   });
   function die() {

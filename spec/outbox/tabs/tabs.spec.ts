@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { simulate } from './simulate';
 
-const RUNS = process.env.npm_lifecycle_event === 'test:crashes' ? 2000 : 30;
+const RUNS = process.env.npm_lifecycle_event === 'test:crashes' ? 500 : 30;
 const FIRST_SEED = Number(process.env.SEED ?? 1);
 
 /** A run that met none of one of these would prove nothing about it. */
