@@ -9,6 +9,7 @@ const { compare } = await import('./compare');
 const { speed, growth } = await import('./reducers');
 const { operators } = await import('./epics');
 const { memory, leak } = await import('./memory');
+const { outbox } = await import('./outbox/section');
 
 const usual = {
   backlog,
@@ -20,6 +21,7 @@ const usual = {
   operators,
   memory,
   leak,
+  outbox,
 };
 const sections: Record<string, () => unknown> = { ...usual, compare };
 const names =
