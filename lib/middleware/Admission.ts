@@ -172,8 +172,9 @@ export class Admission {
     const named = tag && this.#registry.find(tag.id);
     this.units.push(unit);
     if (unit.type === REVERT_ALL) {
-      for (const delivery of this.#registry.markRevertAll())
-        {this.settlement.revert(delivery, CANCELLED);}
+      for (const delivery of this.#registry.markRevertAll()) {
+        this.settlement.revert(delivery, CANCELLED);
+      }
     } else if (named && tag.phase === 'revert') {
       this.settlement.revert(named, CANCELLED, { isForNobody: ({ type }) => type === unit.type });
     } else if (tag?.phase === 'commit') {

@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { tagOf } from '../actions/tag';
+import { LISTED, isEnding, rebaseOf, tagOf } from '../actions/tag';
 import type { AddOn, Change, Transaction } from '../transaction/Transaction';
 import { emissionOf, type Emitted, type Timer } from './Delivery';
 
@@ -17,6 +17,16 @@ interface Gathered {
 function needsReplay({ action }: Emitted): boolean {
   const tag = tagOf(action);
   return tag?.phase !== 'commit' || !!tag.replace;
+}
+
+/**
+ * A push, or an ending by hand, is about the state as it would be with no ending held back. But a push
+ * that lists its writes may be older than a gathered commit, and the app, which compared its version
+ * with the state's, could not know. That commit stays behind it, as if its answer had been slower.
+ */
+function followsCommits(unit: Action): boolean {
+  const push = rebaseOf(unit);
+  return (!!push && !(LISTED in push)) || (isEnding(unit) && !emissionOf(unit));
 }
 
 /**
@@ -40,10 +50,6 @@ export class Backlog implements AddOn {
     this.#reduce = reduce;
   }
 
-  get isEmpty(): boolean {
-    return !this.#gathered.length;
-  }
-
   observe(transaction: Transaction, { update }: Change): void {
     if (transaction.state === 'sending') this.#inFlight.add(transaction);
     else this.#inFlight.delete(transaction);
@@ -58,7 +64,7 @@ export class Backlog implements AddOn {
   offer(endings: readonly Emitted[], emit: () => void, pending: number): boolean {
     for (const ending of endings) this.#offered.add(ending);
     const replaying = endings.find(needsReplay);
-    if (!replaying || (pending <= THRESHOLD && this.isEmpty)) return false;
+    if (!replaying || (pending <= THRESHOLD && !this.#gathered.length)) return false;
     const fit = ({ delivery, action }: Emitted): boolean =>
       delivery.begun && this.#untouched.get(action.type) === true;
     if (!endings.every(fit)) {
@@ -80,8 +86,18 @@ export class Backlog implements AddOn {
     this.#untouched.set(type, unit === emission.action && this.#untouched.get(type) !== false);
   }
 
-  /** Gives up what it has, for the caller to reduce ahead of something that must not overtake it. */
-  surrender(): Emitted[] {
+  /** The gathered endings that a dispatch must not overtake, for the caller to reduce ahead of it. */
+  aheadOf(units: readonly Action[]): Emitted[] {
+    if (!this.#gathered.length) return [];
+    if (units.some(followsCommits)) return this.#surrender();
+    if (!units.some(rebaseOf)) return [];
+    // No push can make a revert good again, as its dependents have their verdicts too.
+    return this.#gathered.flatMap(({ endings }) =>
+      endings.every(({ phase }) => phase === 'revert') ? endings : [],
+    );
+  }
+
+  #surrender(): Emitted[] {
     const gathered = this.#take();
     const endings = gathered.flatMap(({ endings }) => endings);
     endings[0]?.delivery.origin.after(0, () => gathered.forEach(({ emit }) => emit()));

@@ -3,11 +3,10 @@ import { asOne, isAtom, isOrdinary, unitsOf } from '../actions/atom';
 import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
 import { swapOf, type Swap } from '../actions/swap';
-import { LISTED, isEnding, rebaseOf } from '../actions/tag';
 import type { Group } from '../transaction/Group';
 import { Admission } from './Admission';
 import { Backlog } from './Backlog';
-import { emissionOf, type Emitted } from './Delivery';
+import type { Emitted } from './Delivery';
 import { parcelOf } from './Parcel';
 import { Registry } from './Registry';
 import { Showing } from './Showing';
@@ -20,16 +19,6 @@ export type Next = (action: unknown) => unknown;
 export interface StoreApi {
   dispatch(action: Action): unknown;
   getState(): unknown;
-}
-
-/**
- * A push, or an ending by hand, is about the state as it would be with no ending held back. But a push
- * that lists its writes goes first: it may be older than those endings, and the app, which compared
- * its version with the state's, could not know.
- */
-function mustNotOvertake(unit: Action): boolean {
-  const push = rebaseOf(unit);
-  return (!!push && !(LISTED in push)) || (isEnding(unit) && !emissionOf(unit));
 }
 
 /** Takes each action of one store to its reducers, in step with the transactions that the store owns. */
@@ -88,8 +77,8 @@ export class Gateway {
 
   #admit(action: Action): Admission {
     const admission = new Admission(this.#registry, unitsOf(action));
-    if (!this.#backlog.isEmpty && admission.dispatched.some(mustNotOvertake)) {
-      for (const ending of this.#backlog.surrender()) admission.settlement.enqueue(ending);
+    for (const ending of this.#backlog.aheadOf(admission.dispatched)) {
+      admission.settlement.enqueue(ending);
     }
     for (const unit of admission.dispatched) {
       this.#backlog.compare(unit);

@@ -1,4 +1,4 @@
-import { optimistic, rebase, selectPending } from 'optimistic-epics';
+import { awaitOutcome, optimistic, rebase, selectPending } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { add, createApi, createApp } from '../support/store';
@@ -20,11 +20,24 @@ async function setUp() {
   await api.calls[0].succeed(1);
   await api.calls[1].succeed(1);
   expect(selectPending(app.getState())).toHaveLength(39);
-  return { ...app, ids: api.calls.map(({ id }) => id) };
+  return { ...app, calls: api.calls, ids: api.calls.map(({ id }) => id) };
 }
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
+
+it('a gathered revert goes ahead of a push that holds its write after all', async () => {
+  const { dispatch, getState, screen, ofType, calls, ids } = await setUp();
+  await calls[2].fail();
+  const outcome = awaitOutcome(dispatch, add());
+  await calls[40].fail();
+  expect(selectPending(getState())).toHaveLength(38);
+
+  dispatch(rebase(loaded(3), { includes: [...ids.slice(0, 2), calls[40].id] }));
+  await vi.advanceTimersByTimeAsync(1000);
+  expect(await outcome).toMatchObject({ status: 'reverted' });
+  expect([screen().count, ofType('add/revert').length]).toEqual([40, 2]);
+});
 
 describe('a push that comes while a commit is gathered', () => {
   it.each([
