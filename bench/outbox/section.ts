@@ -16,7 +16,14 @@ const MANY = 10_000;
 
 async function bundle(options: BuildOptions): Promise<string> {
   const define = { 'process.env.NODE_ENV': '"production"' };
-  const built = await build({ ...options, define, bundle: true, minify: true, write: false });
+  const built = await build({
+    ...options,
+    define,
+    logLevel: 'error',
+    bundle: true,
+    minify: true,
+    write: false,
+  });
   return built.outputFiles[0]!.text;
 }
 
