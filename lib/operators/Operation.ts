@@ -85,14 +85,15 @@ export class Operation {
   }
 
   /**
-   * Begins a write again that was made in another tab, or before a reload. No policy judges it twice,
-   * and it counts as older than any `revertAll()` since this subscription. Throws if a callback does.
+   * Begins a write again that was made in another tab, or before a reload. No policy judges it twice.
+   * A `revertAll()` covers it if that came after both this subscription and the `tick` that it was
+   * `madeAt`. Throws if a callback does.
    */
-  adopt(given: Action, { id, addOn }: Extra): void {
+  adopt(given: Action, { id, addOn }: Extra, madeAt: number): void {
     const trigger = this.#operator.options.tempIds?.resolve(given) ?? given;
     const opening = this.#prepare(trigger, this.#keyOf(trigger), id, [addOn], true);
     const update = new Update();
-    this.#outlet.open({ ...opening, time: this.#time }, update);
+    this.#outlet.open({ ...opening, time: Math.max(this.#time, madeAt) }, update);
     this.#outlet.emit(update);
   }
 

@@ -3,6 +3,7 @@ import type { Action } from '../actions/action';
 import { isPlain } from '../actions/plain';
 import type { Key, TransactionId } from '../actions/tag';
 import { uniqueId } from '../actions/uniqueId';
+import { tick } from '../middleware/sightings';
 import { Transaction } from '../transaction/Transaction';
 import { CANCELLED, SUPERSEDED, type Verdict } from '../transaction/verdict';
 import { Write, type Keeper } from './Write';
@@ -106,7 +107,7 @@ export class Roster implements Keeper {
   }
 
   /** Takes a record from storage or from another tab. */
-  #receive(key: string, value: unknown, order: number): void {
+  #receive(key: string, value: unknown, order: number, madeAt = 0): void {
     const { records, sequence, report } = this.#around;
     const isNewest = sequence.note(order);
     if (records.hasEnded(key) || this.unusable.has(key)) return;
@@ -117,7 +118,10 @@ export class Roster implements Keeper {
       const write = known ?? new Write(key, record, false, this.#around, this);
       const isSetBack = order > write.order;
       write.hearRecord(record, order);
-      if (!known) return this.moved(write, isNewest);
+      if (!known) {
+        write.madeAt = madeAt;
+        return this.moved(write, isNewest);
+      }
       this.#listener.heard(write);
       if (isSetBack) this.#listener.displaced(write, false);
     } else if (!known) {
@@ -140,9 +144,11 @@ export class Roster implements Keeper {
       if ('record' in message) {
         const order = sequence.hear(orderOf(message.record), message.type === 'new');
         // Late word of a write that ended before this tab opened must not bring it back.
-        if (write || message.type === 'new') this.#receive(message.key, message.record, order);
-        else if (!records.hasEnded(message.key) && !this.unusable.has(message.key))
-          {this.#listener.missed();}
+        if (write || message.type === 'new') {
+          this.#receive(message.key, message.record, order, tick());
+        } else if (!records.hasEnded(message.key) && !this.unusable.has(message.key)) {
+          this.#listener.missed();
+        }
       } else if (message.type === 'send') write?.hearSend();
       else if (message.type === 'retry') write?.sender.hearRetry(message.error);
       else if (message.type === 'end') {

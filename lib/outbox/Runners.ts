@@ -75,7 +75,7 @@ export class Runners {
     try {
       runner.operation.learn(realIds);
       this.#runnerOf.set(write, runner);
-      runner.operation.adopt(trigger, { id, addOn: write });
+      runner.operation.adopt(trigger, { id, addOn: write }, write.madeAt);
       return true;
     } catch (error) {
       this.#problems.set(write, 'damaged');

@@ -24,6 +24,8 @@ const superseded = new WeakMap<Update, string>();
 export class Write implements AddOn {
   readonly key: string;
   readonly sender: Sender;
+  /** The `tick` at which this tab heard another make it. What was stored is older than any. */
+  madeAt = 0;
   readonly #around: Surroundings;
   readonly #keeper: Keeper;
   readonly #expiry: AddOn;

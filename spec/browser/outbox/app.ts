@@ -76,6 +76,7 @@ const app = {
   append: (text, id = 1) => void store.dispatch({ type: 'append', payload: { id, text } }),
   create: (text) => void store.dispatch({ type: 'create', payload: { id: tempId(), text } }),
   read: () => void store.dispatch({ type: 'read' }),
+  revertAll: () => void store.dispatch(revertAll()),
   logOut() {
     store.dispatch(revertAll());
     return outbox.close();

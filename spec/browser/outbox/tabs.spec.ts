@@ -150,6 +150,16 @@ test('a log-out in one tab aborts and deletes the writes of all', async ({ open,
   expect(server.sent()).toEqual(['a']);
 });
 
+test("revertAll() in one tab spares another's later writes", async ({ open, server }) => {
+  const [a, b] = [await open('A'), await open('B')];
+  await b.evaluate(() => app.revertAll());
+  await append(a, 'a');
+  const request = await server.next();
+  await allShow([a, b], ['a']);
+  request.answer();
+  await allSettle([a, b], server, ['a']);
+});
+
 test('a 401 pauses every tab, and resume() in any goes on', async ({ open, server }) => {
   const [a, b] = [await open('A'), await open('B')];
   await append(a, 'a');

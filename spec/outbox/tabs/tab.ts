@@ -66,8 +66,9 @@ export function openTab({ world, browser, flights, online }, steps) {
     onStored: (record) => (fateOf(record).stored = true),
     onPosted: (post) => newIn(post).forEach((fate) => (fate.isAnnounced = true)),
     onHeard(post) {
-      for (const fate of newIn(post))
-        {fate.isPlaced ||= fate.maker === life && life.isAlive() && !isClosing;}
+      for (const fate of newIn(post)) {
+        fate.isPlaced ||= fate.maker === life && life.isAlive() && !isClosing;
+      }
     },
   });
   function die() {
