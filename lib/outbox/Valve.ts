@@ -1,8 +1,8 @@
 import { BehaviorSubject, Subscription, distinctUntilChanged, from, fromEvent, merge } from 'rxjs';
 import type { Observable, ObservableInput } from 'rxjs';
-import { serializeError } from '../actions/error';
 import { uniqueId } from '../actions/uniqueId';
 import { isRedirectToPage, type Answer } from '../request/answer';
+import { httpStatusOf } from '../request/httpStatusOf';
 import { responseIn } from '../request/response';
 import { gateOf } from '../request/streams';
 import { whenOnline } from '../request/whenOnline';
@@ -13,7 +13,7 @@ import type { Tabs } from './tabs';
 /** An expired log-in, as the status 401 or as a redirect to a page with a form. */
 function unauthorized(answer: Answer): unknown {
   const error = answer.ok ? undefined : answer.error;
-  if (!answer.ok && Number(serializeError(error).status) === 401) return error;
+  if (!answer.ok && httpStatusOf(error) === 401) return error;
   const response = answer.ok ? answer.response : responseIn(error);
   if (!isRedirectToPage(response)) return undefined;
   return Object.assign(new Error('Redirected to an HTML page'), { status: 401 });

@@ -1,10 +1,9 @@
-import { EMPTY, Observable, filter, finalize, ignoreElements, mergeMap, race, skip } from 'rxjs';
-import { takeUntil, tap, type OperatorFunction, type RetryConfig } from 'rxjs';
+import { EMPTY, Observable, finalize, ignoreElements, mergeMap, takeUntil, tap } from 'rxjs';
+import type { OperatorFunction } from 'rxjs';
 import type { Action } from '../actions/action';
 import type { Atom } from '../actions/atom';
 import { checkAction, checkFunction, checkId, invalid } from '../actions/check';
 import type { ResultOf } from '../actions/emissions';
-import { serializeError } from '../actions/error';
 import { safely } from '../actions/safely';
 import { Operation, operatorFor } from '../operators/Operation';
 import { isEcho } from '../operators/isEcho';
@@ -16,8 +15,7 @@ import {
 } from '../operators/options';
 import { screen } from '../operators/screen';
 import type { CallFor, Expected, OperatorFor, OptionsFor, Unknown } from '../operators/signature';
-import type { ApiCall, RetryDelay } from '../request/Request';
-import { backoff } from '../request/backoff';
+import type { ApiCall } from '../request/Request';
 import type { Queue } from '../request/createQueue';
 import type { TempIds } from '../temp-ids/createTempIds';
 import { CANCELLED } from '../transaction/verdict';
@@ -26,6 +24,7 @@ import type { Roster } from './Roster';
 import type { Runner, Runners } from './Runners';
 import type { Valve } from './Valve';
 import type { Write } from './Write';
+import { patiently } from './patiently';
 
 const TIMEOUT = 30_000;
 
@@ -51,17 +50,6 @@ export interface Parts {
   readonly queue: Queue;
   readonly tempIds: TempIds;
   readonly closed$: Observable<unknown>;
-}
-
-/** `backoff` with no end. A request that got no answer goes again as soon as the network is back. */
-function patiently(online$: Observable<boolean>): RetryConfig {
-  const wait = backoff({ count: Infinity }).delay as RetryDelay;
-  const reconnected$ = online$.pipe(skip(1), filter(Boolean));
-  const delay: RetryDelay = (error, retry, announce) => {
-    const waiting = wait(error, retry, announce);
-    return serializeError(error).status ? waiting : race(waiting, reconnected$);
-  };
-  return { delay };
 }
 
 /** Stores a trigger that comes while restoring, and begins it after the restored ones. */
@@ -110,7 +98,7 @@ export function storedOptimistic(
   const { queue = parts.queue, tempIds = parts.tempIds, id: idOf } = given;
   const {
     timeout = TIMEOUT,
-    retry = patiently(valve.online$),
+    retry = patiently(name, valve.online$),
     onCallbackError = console.error,
   } = given;
   const options = { ...given, queue, tempIds, timeout, retry };

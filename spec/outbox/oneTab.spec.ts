@@ -86,6 +86,22 @@ describe('a write', () => {
     ]);
   });
 
+  it.each([
+    [new Error('HTTP 422'), 1],
+    [new TypeError('Failed to fetch'), 0],
+    [{ status: 'FETCH_ERROR' }, 0],
+    [failure(503), 0],
+  ])('that keeps failing with %o warns %i times that it may be a refusal', async (error, times) => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    const page = await open();
+    page.dispatch(rename(1, 'a'));
+    for (const attempt of [0, 1]) {
+      await page.api.calls[attempt].fail(error);
+      await vi.advanceTimersByTimeAsync(1000);
+    }
+    expect(warn.mock.calls).toEqual(Array(times).fill([expect.stringMatching(/status/), error]));
+  });
+
   it('shares six places with the others', async () => {
     const page = await open();
     for (let id = 0; id < 10; id++) page.dispatch(rename(id, 'a'));
@@ -295,6 +311,10 @@ describe('an expired log-in', () => {
 
   it.each([
     ['a 401', (call) => call.fail(failure(401))],
+    [
+      "RTK Query's 401 with a body that is no JSON",
+      (call) => call.fail({ status: 'PARSING_ERROR', originalStatus: 401 }),
+    ],
     ['a redirect to a page', (call) => call.succeed(page200)],
   ])('by %s holds 50 writes until resume(), whatever `retry` says', async (_how, expire) => {
     const page = await open({ renaming: { retry: 0 } });
