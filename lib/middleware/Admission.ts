@@ -70,7 +70,7 @@ export class Admission {
       ...this.dispatched.filter((unit) => stands(unit) && !this.hidden.has(unit)),
     );
     for (const delivery of this.#included) {
-      const ended = this.#registry.standingOf(delivery) === 'closed';
+      const ended = delivery.standing === 'closed';
       if (ended) this.units.push(...delivery.ending.map(({ action }) => action));
       else this.#registry.setStanding(delivery, 'open');
     }
@@ -88,12 +88,11 @@ export class Admission {
 
   #admitBegin(unit: Action, emission: Emitted): void {
     const { delivery } = emission;
-    const registry = this.#registry;
     const first = !delivery.begun;
     if (first) this.#introduce(delivery);
     delivery.move(emission, 'arrived');
     const { verdict, included } = delivery.transaction;
-    const standing = registry.standingOf(delivery);
+    const { standing } = delivery;
     const owed = first ? delivery.ending.filter(({ whereabouts }) => whereabouts === 'kept') : [];
 
     if (owed.length) {
@@ -123,7 +122,7 @@ export class Admission {
     const { id } = delivery.transaction;
     delivery.join(registry);
     delivery.origin.reached(registry);
-    if (registry.standingOf(delivery) !== 'open') return;
+    if (delivery.standing !== 'open') return;
 
     const namesake = registry.find(id);
     // An id is free once its transaction has a verdict, so that one's ending must go first.
@@ -155,7 +154,7 @@ export class Admission {
       this.units.push(this.#registry.find(delivery.transaction.id) ? untagged(unit) : unit);
     } else if (!delivery.begun && this.#registry.hasCut(delivery.time)) {
       this.settlement.close(delivery);
-    } else if (isRetyped && this.#registry.standingOf(delivery) === 'closed') {
+    } else if (isRetyped && delivery.standing === 'closed') {
       // Reducers had it early, as it was made. Under another type it is news to them.
       this.#admitAsOrdinary(unit, emission);
     } else {

@@ -43,8 +43,6 @@ export class Backlog implements AddOn {
    * type is gathered only once an ending of that type has come through untouched, and none has not.
    */
   readonly #untouched = new Map<string, boolean>();
-  /** The endings that count as evidence for that: not those that went out beside a begin. */
-  readonly #offered = new WeakSet<Emitted>();
 
   constructor(reduce: (endings: Emitted[]) => void) {
     this.#reduce = reduce;
@@ -62,7 +60,7 @@ export class Backlog implements AddOn {
 
   /** True if it takes these endings, which make one update. */
   offer(endings: readonly Emitted[], emit: () => void, pending: number): boolean {
-    for (const ending of endings) this.#offered.add(ending);
+    for (const ending of endings) ending.isOffered = true;
     const replaying = endings.find(needsReplay);
     if (!replaying || (pending <= THRESHOLD && !this.#gathered.length)) return false;
     const fit = ({ delivery, action }: Emitted): boolean =>
@@ -81,7 +79,9 @@ export class Backlog implements AddOn {
   /** Learns from an action that is arriving. */
   compare(unit: Action): void {
     const emission = emissionOf(unit);
-    if (!emission || !this.#offered.delete(emission)) return;
+    // One that went out beside a begin is no evidence, and neither is a second copy.
+    if (!emission?.isOffered) return;
+    emission.isOffered = false;
     const { type } = emission.action;
     this.#untouched.set(type, unit === emission.action && this.#untouched.get(type) !== false);
   }

@@ -27,7 +27,6 @@ export interface Port {
   dispatch(action: Action): void;
   /** Whether a `revertAll()` has come since that `tick`. */
   hasCut(time: number): boolean;
-  standingOf(delivery: Delivery): Standing;
   enrol(delivery: Delivery): void;
   dismiss(delivery: Delivery): void;
   /** Not at once: an epic may answer the ending with `revertAll()`, and `state$` is still behind. */
@@ -73,6 +72,8 @@ export class Delivery implements AddOn {
   readonly origin: Origin;
   /** The `tick` that it dates from, which says whether a `revertAll()` covers it. */
   readonly time: number;
+  /** With the store that it has joined, which alone changes it. */
+  standing: Standing = 'open';
   readonly #conclude: (transaction: Transaction) => Action;
   #port: Port | undefined;
   #begun = false;
@@ -136,6 +137,7 @@ export class Delivery implements AddOn {
     this.#port?.dismiss(this);
     this.#port?.group.forget(this.transaction);
     this.#port = port;
+    this.standing = 'open';
     port.enrol(this);
     for (const emission of [...this.#guesses, ...this.#ending]) port.track(emission);
     const update = new Update();
@@ -211,7 +213,7 @@ export class Delivery implements AddOn {
 
   #giveUp(): void {
     this.#port?.dismiss(this);
-    this.transaction.settle(this.#port?.standingOf(this) === 'included');
+    this.transaction.settle(this.standing === 'included');
     this.transaction.release();
   }
 }

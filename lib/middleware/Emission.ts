@@ -31,6 +31,8 @@ export class Emission<Delivery = unknown> {
   readonly phase: TransactionTag['phase'] | undefined;
   /** Only its delivery moves it. */
   whereabouts: Whereabouts = 'kept';
+  /** The store's backlog was asked to gather it, and has yet to see how it arrives. */
+  isOffered = false;
 
   constructor(delivery: Delivery, action: Action) {
     this.delivery = delivery;

@@ -14,7 +14,6 @@ export class Registry implements Port {
   readonly #deliveries = new Set<Delivery>();
   /** The open ones, which `commit(id)`, `revert(id)` and `includes` can name. */
   readonly #byId = new Map<TransactionId, Delivery>();
-  readonly #standings = new WeakMap<Delivery, Standing>();
   /** By type: what is on its way here, and may arrive without its link. */
   readonly #travelling = new Map<string, Set<Emitted>>();
   readonly #toRelease: Delivery[] = [];
@@ -33,12 +32,8 @@ export class Registry implements Port {
     return this.#byId.get(id);
   }
 
-  standingOf(delivery: Delivery): Standing {
-    return this.#standings.get(delivery) ?? 'open';
-  }
-
   setStanding(delivery: Delivery, standing: Standing): void {
-    this.#standings.set(delivery, standing);
+    delivery.standing = standing;
     if (standing === 'open') this.enrol(delivery);
     else if (standing === 'closed') this.dismiss(delivery);
     else this.#freeId(delivery);

@@ -27,7 +27,7 @@ export class Settlement {
 
   /** Adds an ending, or its id swap, to what is reduced. Once the transaction is closed it does nothing. */
   enqueue(ending: Emitted, unit = ending.action): void {
-    const standing = this.#registry.standingOf(ending.delivery);
+    const { standing } = ending.delivery;
     if (standing === 'closed') return;
     if (standing === 'open' || !ending.phase) this.#units.push(unit);
     if (ending.phase) this.close(ending.delivery);
@@ -49,7 +49,7 @@ export class Settlement {
     verdict: Verdict,
     { isForNobody, isForEpicsOnly }: RevertOptions = {},
   ): void {
-    if (this.#registry.standingOf(delivery) === 'closed') return;
+    if (delivery.standing === 'closed') return;
     const { transaction } = delivery;
     if (!transaction.verdict) transaction.decide(verdict, this.#update);
     else if (!transaction.verdict.reason) transaction.overrule(verdict, this.#update);
@@ -76,7 +76,7 @@ export class Settlement {
 
   /** From now on reducers hear nothing of it. */
   close(delivery: Delivery): void {
-    const included = this.#registry.standingOf(delivery) === 'included';
+    const included = delivery.standing === 'included';
     this.#registry.setStanding(delivery, 'closed');
     delivery.transaction.settle(included, this.#update);
   }
