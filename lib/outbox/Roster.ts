@@ -123,7 +123,7 @@ export class Roster implements Keeper {
         return this.moved(write, isNewest);
       }
       this.#listener.heard(write);
-      if (isSetBack) this.#listener.displaced(write, false);
+      if (isSetBack) this.setBack(write);
     } else if (!known) {
       this.unusable.set(key, { id: problem.id ?? key, kind: problem.kind, value });
       report(problem);
@@ -189,6 +189,10 @@ export class Roster implements Keeper {
       this.#listener.displaced(write, isNewest);
     }
     this.#listener.changed();
+  }
+
+  setBack(write: Write): void {
+    this.#listener.displaced(write, false);
   }
 
   ending(write: Write, verdict: Verdict): void {

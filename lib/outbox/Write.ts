@@ -13,6 +13,8 @@ export interface Keeper {
   realIdsOf(record: WriteRecord): Record<string, Key>;
   /** It has a transaction now, or has lost that and kept its record. */
   moved(write: Write): void;
+  /** Its order has grown while it is running. */
+  setBack(write: Write): void;
   /** It is over, and its record is about to be deleted. */
   ending(write: Write, verdict: Verdict): void;
 }
@@ -121,6 +123,7 @@ export class Write implements AddOn {
 
   reorder(order: number): void {
     this.#save({ order });
+    if (this.transaction) this.#keeper.setBack(this);
   }
 
   keepRealIds(found = this.#keeper.realIdsOf(this.#record)): void {

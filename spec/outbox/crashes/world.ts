@@ -45,7 +45,12 @@ export function createWorld(random) {
       if (stored && !times && !reasons.length && !discarded) faults.push(`lost: write ${n}`);
       const create = fateOf(parent ?? n);
       const hadCause =
-        hasCause || create.reasons.length || create.discarded || create.putFailed || !create.stored;
+        discarded ||
+        hasCause ||
+        create.reasons.length ||
+        create.discarded ||
+        create.putFailed ||
+        !create.stored;
       if (reasons.includes('dependency') && !hadCause) faults.push(`orphaned: write ${n}`);
     }
   }

@@ -33,6 +33,13 @@ test(
   },
 );
 
+test.each([794, 881])(
+  'a write gives way to one that its tab read before hearing of it (seed %i)',
+  async (seed) => {
+    expect((await simulate(seed)).faults).toEqual([]);
+  },
+);
+
 test.each([
   ['locks that exclude each other', 'sent by two tabs at once', { ignoresLocks: true }],
   ['one sequence of messages for all tabs', 'diverged', { echoesEarly: true }],
