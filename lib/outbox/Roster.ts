@@ -94,14 +94,14 @@ export class Roster implements Keeper {
   }
 
   /** Takes what storage holds. The writes that this tab made meanwhile go after all of that. */
-  load(found: ReadonlyMap<string, unknown>): void {
+  load(found: ReadonlyMap<string, unknown>, madeAt = 0): void {
     const { sequence, tabs } = this.#around;
     // Those that other tabs have heard of must keep their places.
     const early = [...this.writes.values()].filter((write) =>
       tabs ? write.isNew : !this.idle.has(write),
     );
     for (const [key, value] of found) {
-      if (!this.writes.has(key)) this.#receive(key, value, orderOf(value));
+      if (!this.writes.has(key)) this.#receive(key, value, orderOf(value), madeAt);
     }
     if (early.length) sequence.giveWay(early, sequence.propose());
   }

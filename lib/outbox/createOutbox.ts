@@ -3,6 +3,7 @@ import { distinctUntilChanged, of, throttle, type Observable } from 'rxjs';
 import { checkId } from '../actions/check';
 import { safely } from '../actions/safely';
 import type { TransactionId } from '../actions/tag';
+import { tick } from '../middleware/sightings';
 import { createQueue, type Queue } from '../request/createQueue';
 import { after } from '../request/time';
 import { watch } from '../request/watch';
@@ -155,7 +156,7 @@ export function createOutbox(options: OutboxOptions): Outbox {
   const readAgain = (): Promise<void> =>
     loaded
       .then(() => journal.load())
-      .then((found) => (work.closed ? undefined : roster.load(found)));
+      .then((found) => (work.closed ? undefined : roster.load(found, tick())));
   work.add(missed$.pipe(throttle(readAgain, { leading: true, trailing: true })).subscribe());
 
   // Subscribed to at once, because a stream won't repeat what it has emitted.
