@@ -1,22 +1,14 @@
 // Prints what each import adds to an app, and fails if one has outgrown its guard.
 import { gzipSync } from 'node:zlib';
-import { build } from 'esbuild';
+import { bundle } from './bundle';
 import { printTable } from './measure';
 
 const CORE = `export { optimistic, bufferAtom, enhanceReducer, transactionMiddleware } from 'optimistic-epics';`;
 
 async function bytesOf(contents: string): Promise<number> {
-  const { outputFiles } = await build({
-    stdin: { contents, resolveDir: '.' },
-    bundle: true,
-    minify: true,
-    format: 'esm',
-    external: ['redux', 'rxjs'],
-    define: { 'process.env.NODE_ENV': '"production"' },
-    write: false,
-    logLevel: 'error',
-  });
-  return gzipSync(outputFiles[0]!.contents, { level: 9 }).length;
+  const stdin = { contents, resolveDir: '.' };
+  const code = await bundle({ stdin, format: 'esm', external: ['redux', 'rxjs'] });
+  return gzipSync(code, { level: 9 }).length;
 }
 
 const core = await bytesOf(CORE);
@@ -31,6 +23,7 @@ const sizes: [name: string, bytes: number, guard: number][] = [
     6500,
   ],
   ['`refresh` and `createQueue`, added', await added('refresh, createQueue'), 2500],
+  ['`createTempIds` and `tempId`, added', await added('createTempIds, tempId'), 3000],
   ['`createOutbox`, added', await added('createOutbox', '/outbox'), 15_000],
   ['`createInspector`, added', await added('createInspector', '/inspector'), 11_500],
 ];

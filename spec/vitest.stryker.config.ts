@@ -6,12 +6,12 @@ export default defineConfig({
   resolve: { alias: source },
   test: {
     include: [
-      'spec/{actions,reducer,middleware,request,operators,outbox,inspector,compat,scenarios}/**/*.spec.ts',
+      'spec/{actions,reducer,middleware,request,temp-ids,operators,outbox,inspector,compat,scenarios}/**/*.spec.ts',
     ],
     exclude: [
       'spec/scenarios/scale.spec.ts',
       'spec/compat/overlap.spec.ts',
-      'spec/outbox/crashes/**',
+      'spec/outbox/{crashes,tabs}/**',
     ],
     isolate: false,
     restoreMocks: true,

@@ -4,51 +4,14 @@ import type { AddressInfo } from 'node:net';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
-import { build, type BuildOptions } from 'esbuild';
 import { chromium, type BrowserContext, type Page } from 'playwright-core';
 import { launchOptions } from '../../spec/browser/launch';
+import { bundle } from '../bundle';
 import { ms, printTable, times, verdict } from '../measure';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const FEW = 1000;
 const MANY = 10_000;
-
-async function bundle(options: BuildOptions): Promise<string> {
-  const define = { 'process.env.NODE_ENV': '"production"' };
-  const built = await build({
-    ...options,
-    define,
-    logLevel: 'error',
-    bundle: true,
-    minify: true,
-    write: false,
-  });
-  return built.outputFiles[0]!.text;
-}
-
-/** Gzipped bytes of these imports from the core, and of `createOutbox` if that is asked for. */
-async function sizeOf(names: string, withOutbox = false): Promise<number> {
-  const outbox = withOutbox ? "export { createOutbox } from 'optimistic-epics/outbox';" : '';
-  const stdin = {
-    contents: `export { ${names} } from 'optimistic-epics'; ${outbox}`,
-    resolveDir: '.',
-  };
-  return gzipSync(await bundle({ stdin, format: 'esm', external: ['rxjs', 'redux'] }), { level: 9 })
-    .length;
-}
-
-async function printSize(): Promise<void> {
-  const core = 'optimistic, bufferAtom, enhanceReducer, transactionMiddleware';
-  const policies = `${core}, createQueue, createTempIds, backoff, whenOnline`;
-  const added = async (names: string) => (await sizeOf(names, true)) - (await sizeOf(names));
-  const toCore = await added(core);
-  printTable('What the outbox and idb add to a bundle, gzipped', [
-    ['to an app that has', 'adds', 'target'],
-    [core, verdict(`${toCore} B`, toCore <= 8000), '8000 B'],
-    ['those, createQueue, createTempIds, backoff, whenOnline', `${await added(policies)} B`, ''],
-  ]);
-}
 
 async function printTimes(context: BrowserContext, url: string): Promise<void> {
   async function inNewPage<T>(run: (page: Page) => Promise<T>): Promise<T> {
@@ -105,7 +68,6 @@ async function printTimes(context: BrowserContext, url: string): Promise<void> {
 }
 
 export async function outbox(): Promise<void> {
-  await printSize();
   let options;
   try {
     options = launchOptions();
