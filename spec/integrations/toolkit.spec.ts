@@ -6,7 +6,7 @@ import { rebase, selectConfirmed, selectPending, tempId } from 'optimistic-epics
 import { combineEpics } from 'redux-observable';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { createApi, settle } from '../support/store';
-import { createStore } from './setups/toolkit';
+import { createStore } from './toolkitStore';
 import { epicFor, expectSilence } from './todos';
 
 const create = createOptimisticAction('todos/create');
