@@ -5,6 +5,7 @@ import { cpus } from 'node:os';
 process.env.NODE_ENV = 'production';
 const { backlog, stalls, backlogGrowth } = await import('./backlog/sections');
 const { selectors } = await import('./selectors');
+const { tempIds } = await import('./tempIds');
 const { compare } = await import('./compare');
 const { speed, growth } = await import('./reducers');
 const { operators } = await import('./epics');
@@ -16,6 +17,7 @@ const usual = {
   stalls,
   'backlog-growth': backlogGrowth,
   selectors,
+  'temp-ids': tempIds,
   speed,
   growth,
   operators,
