@@ -83,8 +83,9 @@ export class Request implements AddOn {
   observe(transaction: Transaction, { event, update }: Change): void {
     if (event === 'send') update.afterwards(() => this.#attempt(transaction));
     // A buffer downstream may release it while its ending is being emitted, and the abort is still to come.
-    if (event === 'decide' || event === 'release')
-      {update.afterwards(() => this.#work.unsubscribe());}
+    if (event === 'decide' || event === 'release') {
+      update.afterwards(() => this.#work.unsubscribe());
+    }
   }
 
   #attempt(transaction: Transaction): void {

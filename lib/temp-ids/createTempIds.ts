@@ -78,8 +78,9 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
     learn(temp, real) {
       const { dependencies } = creations;
       if (dependencies.createOf(temp)) return [];
-      if (dependencies.dependentsOf(temp).length)
-        {return creations.assignEarly(new Map([[temp, real]]));}
+      if (dependencies.dependentsOf(temp).length) {
+        return creations.assignEarly(new Map([[temp, real]]));
+      }
       table.set(temp, real);
       return [];
     },

@@ -79,8 +79,9 @@ describe.skipIf(process.env.SEED).each([
 ])('the simulation of a %s server', { timeout: SEEDS * 2000 }, (kind, client, omissions) => {
   test('finds nothing when nothing is left out', async () => {
     left.out = {};
-    for (let seed = 1; seed <= 20; seed++)
-      {expect((await simulate(client, seed)).faults).toEqual([]);}
+    for (let seed = 1; seed <= 20; seed++) {
+      expect((await simulate(client, seed)).faults).toEqual([]);
+    }
   });
 
   test.each(omissions)('without %s, finds: %s', async (part, wanted, omission) => {
