@@ -103,7 +103,11 @@ export class Roster implements Keeper {
     for (const [key, value] of found) {
       if (!this.writes.has(key)) this.#receive(key, value, orderOf(value), madeAt);
     }
-    if (early.length) sequence.giveWay(early, sequence.propose());
+    if (!early.length) return;
+    // No further than need be: a crash while their new orders are being stored could mix them up.
+    const own = new Set(early.map(({ key }) => key));
+    const others = this.inOrder().filter(({ key }) => !own.has(key));
+    sequence.giveWay(early, others[others.length - 1]?.order ?? 0);
   }
 
   /** Takes a record from storage or from another tab. */

@@ -37,6 +37,10 @@ test(
   },
 );
 
+test.each([205, 1267])('writes made during a restore keep their order (seed %i)', async (seed) => {
+  expect((await simulate(seed)).faults).toEqual([]);
+});
+
 const editing = (change) => (store) => ({
   ...store,
   setItem: (key, text) => store.setItem(key, JSON.stringify(change(JSON.parse(text)))),
