@@ -57,7 +57,9 @@ export async function start(core = library) {
   /** Comes online, and resolves with the count after the restart and in the end. */
   return async function finish() {
     online.next(true);
-    while (store.getState().likes < 100) await new Promise((resolve) => setTimeout(resolve));
+    while (store.getState().likes < 100 || core.selectIsPending(store.getState())) {
+      await new Promise((resolve) => setTimeout(resolve));
+    }
     const left = await outbox.list();
     await outbox.close();
     return `${restored} ${store.getState().likes} ${left.length}`;
