@@ -136,8 +136,8 @@ export class Delivery implements AddOn {
     if (port === this.#port) return;
     this.#port?.dismiss(this);
     this.#port?.group.forget(this.transaction);
+    if (this.#port) this.standing = 'open';
     this.#port = port;
-    this.standing = 'open';
     port.enrol(this);
     for (const emission of [...this.#guesses, ...this.#ending]) port.track(emission);
     const update = new Update();
