@@ -1,3 +1,4 @@
+import type { Key } from '../actions/tag';
 import { findTempIds } from '../temp-ids/createReplacer';
 import type { Verdict } from '../transaction/verdict';
 import type { Journal } from './Journal';
@@ -53,6 +54,17 @@ export class Records {
     });
   }
 
+  /**
+   * The real ids of these rows that storage may lack. A new write to such a row stores them too, or
+   * after a crash it would go ahead of the older writes, which would know the row only by its old id.
+   */
+  unsavedRealIds(rows: readonly Key[]): Record<string, Key> | undefined {
+    const found = [...this.#unsaved.values()]
+      .flatMap(({ realIds = {} }) => Object.entries(realIds))
+      .filter(([, real]) => rows.includes(real));
+    return found.length ? Object.fromEntries(found) : undefined;
+  }
+
   /** `verdict` is for the other tabs. There is none if it came from one of them. */
   delete(key: string, record: Partial<WriteRecord>, verdict?: Verdict, done?: () => void): void {
     // Twice, for a tab that opens in between and still finds the record.
@@ -68,8 +80,10 @@ export class Records {
       });
     announce();
     this.noteEnded(key);
+    // A write that has reverted created nothing, and its record would bring it back after a crash.
+    const mayBeNeeded = this.#unsaved.size > 0 && !verdict?.reason;
     this.#waiting.push({
-      names: findTempIds(this.#unsaved.size ? record.trigger : undefined),
+      names: findTempIds(mayBeNeeded ? record.trigger : undefined),
       run,
     });
     this.#clearUnsaved(key);

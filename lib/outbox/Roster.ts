@@ -104,6 +104,8 @@ export class Roster implements Keeper {
       if (!this.writes.has(key)) this.#receive(key, value, orderOf(value), madeAt);
     }
     if (!early.length) return;
+    // Other tabs may have moved a write since it was stored, so only the clock is surely behind it.
+    if (tabs) return sequence.giveWay(early, sequence.propose());
     // No further than need be: a crash while their new orders are being stored could mix them up.
     const own = new Set(early.map(({ key }) => key));
     const others = this.inOrder().filter(({ key }) => !own.has(key));

@@ -1,4 +1,4 @@
-import type { Key } from '../actions/tag';
+import { listKeys, type Key } from '../actions/tag';
 import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
 import type { Update } from '../transaction/Update';
 import type { Verdict } from '../transaction/verdict';
@@ -89,7 +89,13 @@ export class Write implements AddOn {
     if (event === 'open' && this.#isNew) {
       const replaces = superseded.get(update);
       const trigger = portable(target.trigger);
-      this.#record = { ...this.#record, trigger, ...(replaces ? { replaces } : {}) };
+      const realIds = this.#around.records.unsavedRealIds(listKeys(target.key ?? []));
+      this.#record = {
+        ...this.#record,
+        trigger,
+        ...(replaces && { replaces }),
+        ...(realIds && { realIds }),
+      };
       this.#enter();
       this.#introduce();
       this.#store();

@@ -37,7 +37,11 @@ test(
   },
 );
 
-test.each([205, 1267])('writes made during a restore keep their order (seed %i)', async (seed) => {
+test.each([
+  ['were made during a restore', 205],
+  ['follow one whose real id could not be stored', 5599],
+  ['follow a discarded one', 10063],
+])('writes that %s keep their order', async (_when, seed) => {
   expect((await simulate(seed)).faults).toEqual([]);
 });
 

@@ -51,7 +51,8 @@ export function createWorld(random) {
         create.discarded ||
         create.putFailed ||
         !create.stored;
-      if (reasons.includes('dependency') && !hadCause) faults.push(`orphaned: write ${n}`);
+      // One that has reverted already comes back if its record could not be deleted.
+      if (reasons[0] === 'dependency' && !hadCause) faults.push(`orphaned: write ${n}`);
     }
   }
 
