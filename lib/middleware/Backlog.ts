@@ -19,6 +19,10 @@ function needsReplay({ action }: Emitted): boolean {
   return tag?.phase !== 'commit' || !!tag.replace;
 }
 
+function holdsOnlyReverts({ endings }: Gathered): boolean {
+  return endings.every(({ phase }) => phase === 'revert');
+}
+
 /**
  * A push, or an ending by hand, is about the state as it would be with no ending held back. But a push
  * that lists its writes may be older than a gathered commit, and the app, which compared its version
@@ -89,16 +93,13 @@ export class Backlog implements AddOn {
   /** The gathered endings that a dispatch must not overtake, for the caller to reduce ahead of it. */
   aheadOf(units: readonly Action[]): Emitted[] {
     if (!this.#gathered.length) return [];
-    if (units.some(followsCommits)) return this.#surrender();
-    if (!units.some(rebaseOf)) return [];
+    if (units.some(followsCommits)) return this.#surrender(() => true);
     // No push can make a revert good again, as its dependents have their verdicts too.
-    return this.#gathered.flatMap(({ endings }) =>
-      endings.every(({ phase }) => phase === 'revert') ? endings : [],
-    );
+    return units.some(rebaseOf) ? this.#surrender(holdsOnlyReverts) : [];
   }
 
-  #surrender(): Emitted[] {
-    const gathered = this.#take();
+  #surrender(test: (gathered: Gathered) => boolean): Emitted[] {
+    const gathered = this.#take(test);
     const endings = gathered.flatMap(({ endings }) => endings);
     endings[0]?.delivery.origin.after(0, () => gathered.forEach(({ emit }) => emit()));
     return endings;
@@ -110,9 +111,13 @@ export class Backlog implements AddOn {
     for (const { emit } of gathered) emit();
   }
 
-  #take(): Gathered[] {
-    this.#timer?.unsubscribe();
-    this.#timer = undefined;
-    return this.#gathered.splice(0);
+  #take(test: (gathered: Gathered) => boolean = () => true): Gathered[] {
+    const taken = this.#gathered.filter(test);
+    this.#gathered = this.#gathered.filter((gathered) => !test(gathered));
+    if (!this.#gathered.length) {
+      this.#timer?.unsubscribe();
+      this.#timer = undefined;
+    }
+    return taken;
   }
 }
