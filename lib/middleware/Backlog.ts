@@ -41,6 +41,8 @@ export class Backlog implements AddOn {
   readonly #reduce: (endings: Emitted[]) => void;
   readonly #inFlight = new Set<Transaction>();
   #gathered: Gathered[] = [];
+  /** Reduced, and to be emitted in this order. */
+  readonly #reduced: Gathered[] = [];
   #timer: Timer | undefined;
   /**
    * Reducers get a gathered ending as it was made, and not as the app's operators pass it on. So a
@@ -101,14 +103,19 @@ export class Backlog implements AddOn {
   #surrender(test: (gathered: Gathered) => boolean): Emitted[] {
     const gathered = this.#take(test);
     const endings = gathered.flatMap(({ endings }) => endings);
-    endings[0]?.delivery.origin.after(0, () => gathered.forEach(({ emit }) => emit()));
+    for (const one of gathered) this.#reduced.push(one);
+    endings[0]?.delivery.origin.after(0, () => this.#emit([]));
     return endings;
   }
 
   #flush(): void {
     const gathered = this.#take();
     if (gathered.length > 1) this.#reduce(gathered.flatMap(({ endings }) => endings));
-    for (const { emit } of gathered) emit();
+    if (gathered.length) this.#emit(gathered);
+  }
+
+  #emit(latest: readonly Gathered[]): void {
+    for (const { emit } of [...this.#reduced.splice(0), ...latest]) emit();
   }
 
   #take(test: (gathered: Gathered) => boolean = () => true): Gathered[] {

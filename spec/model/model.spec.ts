@@ -52,6 +52,14 @@ describe.skipIf(SEED)('generated apps', () => {
     });
   }
 
+  test.each([
+    ['a dependent reverts before its begin has met the store', 3028],
+    ['a push overtakes gathered commits, but not reverts', 7850],
+    ['a backlog is flushed in the tick of such a push', 57650],
+  ])('keep every rule when %s', async (_when, seed) => {
+    expect((await run(generate(seed))).fault).toBeUndefined();
+  });
+
   test('do the same again for the same seed, and not for another', async () => {
     const { text } = await replay(generate(7));
     expect((await replay(generate(7))).text).toBe(text);
