@@ -2,11 +2,14 @@ import type { Action } from '../actions/action';
 import { isOrdinary, unitsOf } from '../actions/atom';
 import { checkFunction } from '../actions/check';
 import { hasEnv } from '../actions/env';
+import { isHydrate } from '../actions/hydrate';
 import { safely } from '../actions/safely';
 import { isForLedger } from '../actions/tag';
 import type { Produce } from './foldInDrafts';
 import { catchUp, createLedger, ledgerOf, withEntry, type Ledger } from './ledger';
+import { resolveHydrate } from './resolveHydrate';
 import { rootFor } from './rootFor';
+import { selectConfirmed } from './selectConfirmed';
 import {
   checkReducer,
   reduceRoot,
@@ -81,7 +84,12 @@ export function enhanceReducer(
   const onError = safely(onReducerError);
 
   return (state, action) => {
-    const units = isOrdinary(action) ? undefined : unitsOf(action);
+    const units =
+      isOrdinary(action) && !isHydrate(action)
+        ? undefined
+        : unitsOf(action).map((unit) =>
+            isHydrate(unit) ? resolveHydrate(unit, selectConfirmed(state), slices, onError) : unit,
+          );
     const ordinary = !units?.some(isForLedger);
     const found = ledgerOf(state);
     if (ordinary && !found) return reduceRoot(slices, state, action);

@@ -1,13 +1,10 @@
-import type { Plain } from '../actions/plain';
 import { foldInDrafts } from './foldInDrafts';
 import type { Entry } from './log';
-import { reduceSlice, type OnError, type Slice } from './slices';
+import { overwrite, reduceSlice, type OnError, type Slice } from './slices';
 
 function reduceEntry(slice: Slice, state: unknown, entry: Entry, onError?: OnError): unknown {
   const { action, outside } = entry;
-  if (!outside) return reduceSlice(slice, state, action, onError);
-  if (slice.key === undefined) return { ...(state as Plain), ...outside };
-  return slice.key in outside ? outside[slice.key] : state;
+  return outside ? overwrite(slice, state, outside) : reduceSlice(slice, state, action, onError);
 }
 
 /**

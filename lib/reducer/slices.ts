@@ -1,6 +1,7 @@
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import { checkFunction, invalid } from '../actions/check';
+import { isHydrate } from '../actions/hydrate';
 import { isPlain, type Plain } from '../actions/plain';
 import type { Produce } from './foldInDrafts';
 
@@ -63,7 +64,15 @@ export function dropStrays(slices: readonly Slice[], root: unknown): unknown {
   return Object.fromEntries(slices.map((slice) => [slice.key, read(root, slice)]));
 }
 
-function reduceOne({ key, reducer }: Slice, state: unknown, action: Action): unknown {
+/** Sets top-level keys of the root, as far as they belong to this slice. */
+export function overwrite({ key }: Slice, state: unknown, values: Plain): unknown {
+  if (key === undefined) return { ...(state as Plain), ...values };
+  return key in values ? values[key] : state;
+}
+
+function reduceOne(slice: Slice, state: unknown, action: Action): unknown {
+  if (isHydrate(action)) return overwrite(slice, state, action.payload.slices);
+  const { key, reducer } = slice;
   const next = reducer(state, action);
   if (next === undefined && key !== undefined) {
     throw invalid(`what "${key}" returns for "${action.type}"`, 'its state', next);
