@@ -342,6 +342,57 @@ describe('a create that does not go through', () => {
   });
 });
 
+describe.each([
+  ['without a queue', () => ({})],
+  ['in a shared queue', () => ({ queue: createQueue() })],
+])(
+  'a create that has reverted and begins again with the same temporary id, %s',
+  (_name, shared) => {
+    async function failAndRetry(end = (app) => app.api.calls[0].fail()) {
+      const options = shared();
+      const app = setUp({ creating: options, renaming: options });
+      const [parent, child] = [tempId(), tempId()];
+      const triggers = [
+        create({ id: parent }),
+        create({ id: child, parent }),
+        rename({ id: child, title: 'x' }),
+      ];
+      triggers.forEach(app.dispatch);
+      await end(app);
+      expect(app.getState()).toStrictEqual({ rows: [] });
+      triggers.forEach(app.dispatch);
+      return { app, parent, child };
+    }
+
+    it.each([
+      ['a failure', undefined],
+      ['a revert by hand', (app) => app.dispatch(revert(app.api.calls[0].id))],
+    ])('makes its dependents wait for the real id again after %s', async (_how, end) => {
+      const { app, parent, child } = await failAndRetry(end);
+      expect(app.rows()).toEqual([{ id: parent }, { id: child, parent, title: 'x' }]);
+      expect(app.api.sent()).toEqual([{ id: parent }, { id: parent }]);
+
+      await app.api.calls[1].succeed({ id: 1 });
+      await app.api.calls[2].succeed({ id: 2, parent: 1 });
+      await app.api.calls[3].succeed();
+      expect(app.api.sent().slice(2)).toEqual([
+        { id: child, parent: 1 },
+        { id: 2, title: 'x' },
+      ]);
+      expect(app.getState()).toStrictEqual({ rows: [{ id: 1 }, { id: 2, parent: 1, title: 'x' }] });
+      expect([app.tempIds.keyOf(1), app.tempIds.keyOf(2), app.errors]).toEqual([parent, child, []]);
+    });
+
+    it('reverts its dependents again if it fails again', async () => {
+      const { app } = await failAndRetry();
+      await app.api.calls[1].fail();
+      const oneFailure = ['error', 'dependency', 'dependency'];
+      expect(app.reasons()).toEqual([...oneFailure, ...oneFailure]);
+      expect([app.getState(), app.api.calls.length]).toStrictEqual([{ rows: [] }, 2]);
+    });
+  },
+);
+
 describe("a push that beats the create's answer", () => {
   it.each([['succeed'], ['fail']])('names the row, and the answer may then %s', async (answer) => {
     const app = setUp();
