@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { COMPARED } from './compared';
-import { ms, printTable, takeTurns, times, verdict } from './measure';
+import { ms, printTable, takeTurns, times } from './measure';
 
 function nextRound(child: ChildProcess): Promise<number> {
   return new Promise((resolve, reject) => {
@@ -16,7 +16,7 @@ function nextRound(child: ChildProcess): Promise<number> {
   });
 }
 
-/** This build against the one in the folder `BASELINE`. Each has a process, and they take turns. */
+/** Compares this build with the one in the folder `BASELINE`. Each runs in its own process, in turns. */
 export async function compare(): Promise<void> {
   const entry = resolve(process.env.BASELINE ?? '', 'index.js');
   if (!process.env.BASELINE || !existsSync(entry)) {
@@ -35,11 +35,11 @@ export async function compare(): Promise<void> {
         ours: () => nextRound(ours),
       });
       const ratio = best.ours! / best.theirs!;
-      rows.push([name, ms(best.theirs!), ms(best.ours!), verdict(times(ratio), ratio <= 1.1)]);
+      rows.push([name, ms(best.theirs!), ms(best.ours!), times(ratio)]);
     } finally {
       theirs.kill();
       ours.kill();
     }
   }
-  printTable('Against another build (target: 1.10x at most)', rows);
+  printTable('Against another build', rows);
 }

@@ -1,6 +1,6 @@
-import { bump, createSlices } from './app';
+import { bump } from './app';
 import { OURS } from './engines';
-import { THROUGH_EPICS, answer, storeWith } from './epics';
+import { THROUGH_EPICS, respond, storeWith } from './epics';
 import { library } from './library';
 import type { Contestant } from './measure';
 import { WORKLOADS } from './workloads';
@@ -9,7 +9,7 @@ const reducerWorkloads = WORKLOADS.flatMap((workload) =>
   Object.entries(OURS).map(([form, create]): [string, Contestant] => [
     `${workload.name}, ${form}`,
     () => {
-      const engine = create(createSlices());
+      const engine = create(workload.app.createSlices());
       workload.prepare?.(engine, 1);
       return () => workload.run(engine, 1);
     },
@@ -20,7 +20,7 @@ const reducerWorkloads = WORKLOADS.flatMap((workload) =>
 export const COMPARED: Record<string, Contestant> = {
   ...Object.fromEntries(reducerWorkloads),
   'idle, through an epic and the middleware': () => {
-    const store = storeWith(() => library.optimistic(answer));
+    const store = storeWith(() => library.optimistic(respond));
     return () => {
       for (let n = 0; n < 30_000; n++) store.dispatch(bump(n));
     };

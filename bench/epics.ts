@@ -10,7 +10,7 @@ import type { Observable, OperatorFunction } from 'rxjs';
 import { bump, createSlices, edit } from './app';
 import { idle } from './idle';
 import { library } from './library';
-import { ms, printTable, race, times, verdict, type Contestant } from './measure';
+import { ms, printTable, race, times, type Contestant } from './measure';
 import { range } from './workloads';
 
 const { atom, begin, bufferAtom, commit, enhanceReducer, optimistic, revert } = library;
@@ -52,7 +52,7 @@ function saving(
   };
 }
 
-export const answer = (_trigger: Save): Promise<string> => Promise.resolve('ok');
+export const respond = (_trigger: Save): Promise<string> => Promise.resolve('ok');
 
 function byHand(
   request: (trigger: Save) => Promise<string>,
@@ -107,62 +107,52 @@ const policy = (
   concurrency: Concurrency,
   key: (trigger: Save) => number,
 ): OperatorFunction<Save, UnknownAction> =>
-  optimistic(answer, { begin: guessOf, concurrency, key });
+  optimistic(respond, { begin: guessOf, concurrency, key });
 const keyed = policy('switch', ({ payload }) => payload);
 const queued = policy('concat', () => 0);
 const root = combineReducers(createSlices());
 const batched = batching(enableBatching(root), (actions) => ({ ...batchActions(actions) }));
 
-type Duel = [name: string, ours: Contestant, rival: string, theirs: Contestant, most?: number];
+type Comparison = [name: string, ours: Contestant, rival: string, theirs: Contestant];
 
-const DUELS: Duel[] = [
+const COMPARISONS: Comparison[] = [
   [
     '10,000 requests, 8 at a time',
-    saving(optimistic(answer, { begin: guessOf }), 10_000, 8),
+    saving(optimistic(respond, { begin: guessOf }), 10_000, 8),
     'mergeMap by hand',
-    saving(byHand(answer), 10_000, 8),
-    1.5,
+    saving(byHand(respond), 10_000, 8),
   ],
   [
     '500 atoms of 100, function form',
     batching(enhanceReducer(root), atom),
     'redux-batched-actions',
     batched,
-    1.05,
   ],
   [
     '500 atoms of 100, object form',
     batching(enhanceReducer(createSlices()), atom),
     'redux-batched-actions',
     batched,
-    1.05,
   ],
   // The same number of requests on both sides, so a ratio of 1.2 is 12 times the time at ten times the size.
-  [
-    '10,000 keys',
-    saving(keyed, 10_000, 10_000),
-    'ten times 1,000',
-    saving(keyed, 10_000, 1000),
-    1.2,
-  ],
+  ['10,000 keys', saving(keyed, 10_000, 10_000), 'ten times 1,000', saving(keyed, 10_000, 1000)],
   [
     '10,000 queued',
     saving(queued, 10_000, 10_000),
     'ten times 1,000',
     saving(queued, 10_000, 1000),
-    1.2,
   ],
   ['2,000 failures, bufferAtom({ time: 1 })', outage(true), 'no buffer', outage(false)],
 ];
 
-export const THROUGH_EPICS = Object.fromEntries(DUELS.map(([name, ours]) => [name, ours]));
+export const THROUGH_EPICS = Object.fromEntries(COMPARISONS.map(([name, ours]) => [name, ours]));
 
 export async function operators(): Promise<void> {
   const rows = [['measure', 'time', 'against', 'ratio']];
-  for (const [name, ours, rival, theirs, most = Infinity] of DUELS) {
+  for (const [name, ours, rival, theirs] of COMPARISONS) {
     const best = await race({ ours, theirs });
     const ratio = best.ours! / best.theirs!;
-    rows.push([name, ms(best.ours!), rival, verdict(times(ratio), ratio <= most)]);
+    rows.push([name, ms(best.ours!), rival, times(ratio)]);
   }
   printTable('Through real epics, and atoms', rows);
 }

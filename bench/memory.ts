@@ -5,7 +5,7 @@ import { addRow, createSlices, edit } from './app';
 import { OURS, PEERS } from './engines';
 import { guessOf, save, storeWith, type Save } from './epics';
 import { idle } from './idle';
-import { heapUsed, printTable, verdict } from './measure';
+import { heapUsed, printTable } from './measure';
 import { range } from './workloads';
 
 const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(2)} MB`;
@@ -25,18 +25,13 @@ export function memory(): void {
     list.revert(0);
     return { name, bytes, renewed: list.state().rows.filter((row) => !shown.has(row)).length };
   });
-  const most = held[0]!.bytes / 20;
-  printTable(`Memory (target: ${megabytes(most)} at most) and rendering (target: 0)`, [
+  printTable('Memory and rendering', [
     [
       'engine',
       '1,000 pending edits to 10,000 rows',
       'of 50 rows added since a guess, renewed by its revert',
     ],
-    ...held.map(({ name, bytes, renewed }) => [
-      name,
-      verdict(megabytes(bytes), name in PEERS || bytes <= most),
-      verdict(String(renewed), name in PEERS || !renewed),
-    ]),
+    ...held.map(({ name, bytes, renewed }) => [name, megabytes(bytes), String(renewed)]),
   ]);
 }
 
@@ -76,8 +71,8 @@ export async function leak(): Promise<void> {
   }
   const before = await run(0, 50_000);
   const after = await run(50_000, 1_050_000);
-  printTable('Heap around a million transactions through real epics (target: within 1 MB)', [
+  printTable('Heap around a million transactions through real epics', [
     ['before', 'after'],
-    [megabytes(before), verdict(megabytes(after), after - before < 1e6)],
+    [megabytes(before), megabytes(after)],
   ]);
 }

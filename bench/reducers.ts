@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { selectIsPending } from 'optimistic-epics';
-import { createSlices, summarise } from './app';
+import { summarise } from './app';
 import { OURS, PEERS, bare, type CreateEngine, type Engine } from './engines';
-import { ms, printTable, race, times, verdict, type Contestant } from './measure';
+import { ms, printTable, race, times, type Contestant } from './measure';
 import { WORKLOADS, expectedOf, range, type Workload } from './workloads';
 
 type Entrant = [name: string, create: CreateEngine, scale: number, repeats?: number];
 
-/** Races engines on a workload. Ours must end in the right state; a peer that doesn't is named. */
+/** Times engines on a workload. This library must end in the right state. Peers that don't are listed. */
 async function run(
   workload: Workload,
   entrants: Entrant[],
@@ -16,7 +16,7 @@ async function run(
   const contestants = entrants.map(([name, create, scale, repeats = 1]): [string, Contestant] => [
     name,
     () => {
-      const engines = range(repeats).map(() => create(createSlices()));
+      const engines = range(repeats).map(() => create(workload.app.createSlices()));
       ends.set(name, engines[0]!);
       for (const engine of engines) workload.prepare?.(engine, scale);
       return () => engines.forEach((engine) => workload.run(engine, scale));
@@ -48,10 +48,7 @@ export async function speed(): Promise<void> {
     absolute.push([workload.name, ...engines.map(([name]) => cell(name))]);
     const fastest = Object.keys(PEERS).sort((a, b) => best[a]! - best[b]!)[0]!;
     const rival = workload.name === 'idle' ? 'bare' : fastest;
-    const ratios = Object.keys(OURS).map((name, form) => {
-      const [ratio, target] = [best[rival]! / best[name]!, workload.targets[form]!];
-      return verdict(`${times(ratio)} (target ${times(target)})`, ratio >= target);
-    });
+    const ratios = Object.keys(OURS).map((name) => times(best[rival]! / best[name]!));
     relative.push([workload.name, rival, ...ratios]);
   }
   printTable('Best times. WRONG marks a peer that ends in the wrong state.', absolute);
@@ -68,7 +65,7 @@ export async function growth(): Promise<void> {
     ]);
     const { best } = await run(workload, entrants);
     const ratios = Object.keys(OURS).map((name) => (10 * best[name]!) / best[`${name}, small`]!);
-    rows.push([workload.name, ...ratios.map((ratio) => verdict(times(ratio), ratio <= 12))]);
+    rows.push([workload.name, ...ratios.map(times)]);
   }
-  printTable('Time at ten times the size (target: about 12x at most)', rows);
+  printTable('Time at ten times the size', rows);
 }

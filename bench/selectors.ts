@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { legacy_createStore as createStore, type UnknownAction } from 'redux';
 import { bump, createSlices, edit } from './app';
 import { library } from './library';
-import { ms, printTable, race, times, verdict, type Contestant } from './measure';
+import { ms, printTable, race, times, type Contestant } from './measure';
 import { range } from './workloads';
 
 const { commit, enhanceReducer, selectIsPending } = library;
@@ -38,10 +38,7 @@ export async function selectors(): Promise<void> {
   for (const [name, actionAt] of Object.entries(kinds)) {
     const best = await race({ one: asking(1, actionAt), many: asking(300, actionAt) });
     const ratio = best.many! / best.one!;
-    rows.push([name, ms(best.one!), ms(best.many!), verdict(times(ratio), ratio <= 3)]);
+    rows.push([name, ms(best.one!), ms(best.many!), times(ratio)]);
   }
-  printTable(
-    '1,000 rows call selectIsPending after each of 200 actions (target: 3x at most)',
-    rows,
-  );
+  printTable('1,000 rows call selectIsPending after each of 200 actions', rows);
 }

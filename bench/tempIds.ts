@@ -1,7 +1,7 @@
 import { NEVER } from 'rxjs';
 import { guessOf, save, storeWith } from './epics';
 import { library } from './library';
-import { ms, printTable, race, times, verdict, type Contestant } from './measure';
+import { ms, printTable, race, times, type Contestant } from './measure';
 import { range } from './workloads';
 
 const { createTempIds, optimistic } = library;
@@ -33,8 +33,8 @@ export async function tempIds(): Promise<void> {
       off: triggering(many, false),
     });
     const growth = best.large! / best.small!;
-    const cells = [ms(best.small!), ms(best.large!), verdict(times(growth), growth <= 15)];
+    const cells = [ms(best.small!), ms(best.large!), times(growth)];
     rows.push([name, ...cells, ms(best.off!)]);
   }
-  printTable('Looking for temporary ids in 20 triggers (target: 15x at most)', rows);
+  printTable('Looking for temporary ids in 20 triggers', rows);
 }

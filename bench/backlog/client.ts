@@ -15,15 +15,15 @@ export interface Client {
 export type CreateClient = (save: Save, render: (rows: Row[]) => void) => Promise<Client>;
 
 export const PLAIN = 'plain Redux';
-export const RTK_QUERY = 'RTK Query';
+export const TANSTACK_DB = 'TanStack DB';
 export const DEFAULT = 'ours';
 export const PRODUCE = 'ours, `produce`';
 
 /** Each is loaded only in the process that measures it. */
 export const CLIENTS: Record<string, () => Promise<CreateClient>> = {
   [PLAIN]: async () => (await import('./plainRedux')).createClient,
-  [RTK_QUERY]: async () => (await import('./rtkQuery')).createClient,
-  'TanStack DB': async () => (await import('./tanstackDb')).createClient,
+  'RTK Query': async () => (await import('./rtkQuery')).createClient,
+  [TANSTACK_DB]: async () => (await import('./tanstackDb')).createClient,
   [DEFAULT]: async () => (await import('./ours')).clientWith(false),
   [PRODUCE]: async () => (await import('./ours')).clientWith(true),
 };

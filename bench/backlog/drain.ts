@@ -21,9 +21,9 @@ export interface Figures {
   burst: number;
   /** The longest that the event loop was held up after that. */
   stall: number;
-  /** From the last answer until it is on screen. */
+  /** From the last response until it is on screen. */
   latency: number;
-  /** The bytes held with every write pending, or at the last answer if that is more. */
+  /** The bytes held with every write pending, or at the last response if that is more. */
   heap: number;
   /** The screen ends up the same as the server. */
   right: boolean;
@@ -61,12 +61,12 @@ function tick(): void {
 }
 if (job.watch === 'stalls') setInterval(tick, 1);
 
-await server.answer(job.count);
-const answeredAt = performance.now();
-const heapAnswered = heap();
+await server.respond(job.count);
+const respondedAt = performance.now();
+const heapResponded = heap();
 await client.settled();
 await nextTask();
-const latency = performance.now() - answeredAt;
+const latency = performance.now() - respondedAt;
 const cpu = cpuTime() - cpuBefore;
 tick();
 
@@ -77,7 +77,7 @@ assert(
 );
 const right = summarise(screen) === summarise(server.rows.values());
 
-const held = Math.max(heapPending, heapAnswered, heapBefore) - heapBefore;
+const held = Math.max(heapPending, heapResponded, heapBefore) - heapBefore;
 const figures: Figures = { cpu, burst, stall, latency, heap: held, right };
 // Some clients keep timers for their caches.
 process.stdout.write(JSON.stringify(figures), () => process.exit());

@@ -15,7 +15,7 @@ export function rowOf(rows: Rows | undefined, id: Id): Row {
 }
 
 /** Puts the server's row in the place of its guess, whose id may have been a temporary one. */
-export function putAnswer(rows: Rows, guessId: Id, saved: Row): void {
+export function putResponse(rows: Rows, guessId: Id, saved: Row): void {
   if (guessId !== saved.id) adapter.removeOne(rows, guessId);
   adapter.setOne(rows, saved);
 }

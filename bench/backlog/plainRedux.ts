@@ -1,6 +1,6 @@
 import { configureStore, createSlice, nanoid, type PayloadAction } from '@reduxjs/toolkit';
 import type { CreateClient } from './client';
-import { adapter, loadRows, putAnswer, rowOf, selectAll } from './entities';
+import { adapter, loadRows, putResponse, rowOf, selectAll } from './entities';
 import { inTurn } from './server';
 import type { Id, Row } from './workloads';
 
@@ -13,7 +13,7 @@ export const createClient: CreateClient = async (save, render) => {
       put: adapter.setOne,
       removed: adapter.removeOne,
       saved: (rows, { payload }: PayloadAction<{ id: Id; row: Row }>) =>
-        putAnswer(rows, payload.id, payload.row),
+        putResponse(rows, payload.id, payload.row),
     },
   });
   const store = configureStore({ reducer: { rows: reducer } });

@@ -2,11 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { configureStore, nanoid } from '@reduxjs/toolkit';
 import { createApi, fakeBaseQuery } from '@reduxjs/toolkit/query';
 import type { CreateClient } from './client';
-import { adapter, loadRows, putAnswer, rowOf, selectAll, type Rows } from './entities';
+import { adapter, loadRows, putResponse, rowOf, selectAll, type Rows } from './entities';
 import { inTurn } from './server';
 import type { Row } from './workloads';
 
-/** Its manual cache updates: a patch in `onQueryStarted`, then the answer or the patch's `undo`. */
+/** Its manual cache updates: a patch in `onQueryStarted`, then the response or the patch's `undo`. */
 export const createClient: CreateClient = async (save, render) => {
   const send = inTurn(save);
   const api = createApi({
@@ -29,7 +29,7 @@ export const createClient: CreateClient = async (save, render) => {
           const guessed = dispatch(patch((rows) => void adapter.setOne(rows, guess)));
           try {
             const { data } = await queryFulfilled;
-            dispatch(patch((rows) => putAnswer(rows, guess.id, data)));
+            dispatch(patch((rows) => putResponse(rows, guess.id, data)));
           } catch {
             guessed.undo();
           }

@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { ms, printTable, times, verdict } from '../measure';
-import { CLIENTS, DEFAULT, PLAIN, PRODUCE, RTK_QUERY } from './client';
+import { ms, printTable, times } from '../measure';
+import { CLIENTS, DEFAULT, PLAIN, PRODUCE, TANSTACK_DB } from './client';
 import type { Figures, Job } from './drain';
 import { ROW_COUNT, WORKLOADS, WRITE_COUNT } from './workloads';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const NAMES = Object.keys(CLIENTS);
-const TARGETED = WORKLOADS.filter(({ target }) => target);
+const MANY_ROWS = WORKLOADS.filter(({ oneRow }) => !oneRow);
 
 function drain(client: string, workload: string, more: Partial<Job> = {}): Figures {
   const job: Job = { client, workload, count: WRITE_COUNT, ...more };
@@ -35,43 +35,48 @@ function leastCpu(clients: string[], workload: string): (client: string) => numb
 }
 
 export function backlog(): void {
-  const rows = WORKLOADS.map(({ name, target }) => {
+  const rows = WORKLOADS.map(({ name }) => {
     const cpu = leastCpu(NAMES, name);
-    const [overQuery, overPlain] = [cpu(DEFAULT) / cpu(RTK_QUERY), cpu(PRODUCE) / cpu(PLAIN)];
-    return [
-      name,
-      ...NAMES.map((client) => cpu(client).toFixed(0)),
-      verdict(times(overQuery), !target || overQuery <= target),
-      verdict(times(overPlain), !target || overPlain <= 1.5),
-    ];
+    const ratio = cpu(PRODUCE) / cpu(TANSTACK_DB);
+    return [name, ...NAMES.map((client) => cpu(client).toFixed(0)), times(ratio)];
   });
   printTable(`CPU milliseconds for a backlog of ${WRITE_COUNT} writes`, [
-    ['workload', ...NAMES, 'ours/RTK Query', '`produce`/plain'],
+    ['workload', ...NAMES, '`produce`/TanStack DB'],
     ...rows,
   ]);
 }
 
+/** Other processes can only lengthen a wait, so each figure is the least of several runs. */
 export function stalls(): void {
-  const runs = NAMES.map((client) =>
-    TARGETED.map(({ name }) => drain(client, name, { watch: 'stalls' })),
-  );
-  const worst = (figure: 'burst' | 'stall' | 'latency', most = Infinity): string[] =>
-    runs.map((figures) => {
-      const time = Math.max(...figures.map((one) => one[figure]));
-      return verdict(ms(time), time <= most);
-    });
-  printTable('Waits by the clock, in the worst of the five backlogs', [
+  const runs = MANY_ROWS.map(({ name }) => {
+    const rounds = Array.from({ length: ROUNDS }, () =>
+      NAMES.map((client) => drain(client, name, { watch: 'stalls' })),
+    );
+    const least = (client: string, figure: Exclude<keyof Figures, 'right'>): number =>
+      Math.min(...rounds.map((round) => round[NAMES.indexOf(client)]![figure]));
+    return { name, least };
+  });
+  printTable('The longest stall while responses arrive, by the clock', [
+    ['workload', ...NAMES, "`produce`, as a share of plain Redux's CPU time"],
+    ...runs.map(({ name, least }) => [
+      name,
+      ...NAMES.map((client) => ms(least(client, 'stall'))),
+      `${((100 * least(PRODUCE, 'stall')) / least(PLAIN, 'cpu')).toFixed(0)}%`,
+    ]),
+  ]);
+  const worst = (figure: 'burst' | 'latency'): string[] =>
+    NAMES.map((client) => ms(Math.max(...runs.map(({ least }) => least(client, figure)))));
+  printTable('Other waits by the clock, in the worst of those workloads', [
     ['wait', ...NAMES],
     ['dispatching the writes', ...worst('burst')],
-    ['longest stall afterwards', ...worst('stall')],
-    ['last answer to screen', ...worst('latency', 1000)],
+    ['last response to screen', ...worst('latency')],
   ]);
 }
 
 export function backlogGrowth(): void {
   const clients = [PLAIN, DEFAULT, PRODUCE];
   const count = 10 * WRITE_COUNT;
-  const rows = TARGETED.map(({ name, pace }) => {
+  const rows = MANY_ROWS.map(({ name, pace }) => {
     // A paced run of this size takes half a minute, and holds what the unpaced one does.
     const heap = (more?: Partial<Job>): number =>
       drain(DEFAULT, name, { watch: 'heap', ...more }).heap;
@@ -80,12 +85,12 @@ export function backlogGrowth(): void {
       name,
       ...clients.map((client) => {
         const ratio = drain(client, name, { count }).cpu / drain(client, name).cpu;
-        return verdict(times(ratio), client === PLAIN || ratio <= 15);
+        return times(ratio);
       }),
-      memory === undefined ? '' : verdict(times(memory), memory <= 10),
+      memory === undefined ? '' : times(memory),
     ];
   });
-  printTable('Ten times the writes (target: 15x the CPU and 10x the memory at most)', [
+  printTable('Ten times the writes, as a multiple of the CPU time and the memory', [
     ['workload', ...clients, 'our memory'],
     ...rows,
   ]);

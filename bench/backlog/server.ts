@@ -4,16 +4,16 @@ export type Save = (row: Row) => Promise<Row>;
 
 export interface Server {
   save: Save;
-  /** Answers `count` requests in the order they came, each in a task of its own. */
-  answer(count: number): Promise<void>;
+  /** Responds to `count` requests in the order they came, each in a task of its own. */
+  respond(count: number): Promise<void>;
   rows: Map<Id, Row>;
 }
 
-export function createServer({ answer, pace }: Workload): Server {
+export function createServer({ reply, pace }: Workload): Server {
   const rows = new Map(initialRows().map((row) => [row.id, row]));
   const waiting: (() => void)[] = [];
   let onRequest = (): void => {};
-  let answered = 0;
+  let responded = 0;
   const nextTask = (): Promise<unknown> =>
     new Promise((resolve) => (pace ? setTimeout(resolve, pace) : setImmediate(resolve)));
 
@@ -22,18 +22,18 @@ export function createServer({ answer, pace }: Workload): Server {
     save: (row) =>
       new Promise((resolve, reject) => {
         waiting.push(() => {
-          const saved = answer(row, answered);
+          const saved = reply(row, responded);
           if (!saved) return reject(new Error('refused'));
           rows.set(saved.id, { ...saved });
           resolve(saved);
         });
         onRequest();
       }),
-    async answer(count) {
-      for (; answered < count; answered++) {
-        if (!waiting[answered]) await new Promise<void>((resolve) => (onRequest = resolve));
+    async respond(count) {
+      for (; responded < count; responded++) {
+        if (!waiting[responded]) await new Promise<void>((resolve) => (onRequest = resolve));
         await nextTask();
-        waiting[answered]?.();
+        waiting[responded]?.();
       }
     },
   };
@@ -41,11 +41,11 @@ export function createServer({ answer, pace }: Workload): Server {
 
 /** Sends each row's writes one at a time, for a client that has no queue of its own. */
 export function inTurn(save: Save): Save {
-  const lines = new Map<Id, Promise<Row>>();
+  const queues = new Map<Id, Promise<Row>>();
   return (row) => {
     const send = (): Promise<Row> => save(row);
-    const request = lines.get(row.id)?.then(send, send) ?? send();
-    lines.set(row.id, request);
+    const request = queues.get(row.id)?.then(send, send) ?? send();
+    queues.set(row.id, request);
     return request;
   };
 }

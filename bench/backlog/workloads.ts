@@ -8,11 +8,11 @@ export interface Workload {
   name: string;
   write(n: number): Write;
   /** What the server makes of the row that the write numbered `n` sent. Nothing means a refusal. */
-  answer(row: Row, n: number): Row | undefined;
-  /** Milliseconds between answers. Without it, each comes in the next task. */
+  reply(row: Row, n: number): Row | undefined;
+  /** Milliseconds between responses. Without it, each comes in the next task. */
   pace?: number;
-  /** The most CPU to use with default options, as a multiple of RTK Query's. */
-  target?: number;
+  /** Every write goes to the same row, so the requests are sent one at a time. */
+  oneRow?: true;
 }
 
 export const ROW_COUNT = 1000;
@@ -25,17 +25,22 @@ const edit = (n: number): Write => ({ id: n % ROW_COUNT, title: `write ${n}` });
 const stamp = (row: Row, n: number): Row => ({ ...row, savedAt: n });
 
 export const WORKLOADS: Workload[] = [
-  { name: 'answers equal the guesses', target: 1, write: edit, answer: (row) => ({ ...row }) },
-  { name: 'answers add a timestamp', target: 1, write: edit, answer: stamp },
+  { name: 'responses equal the guesses', write: edit, reply: (row) => ({ ...row }) },
+  { name: 'responses add a timestamp', write: edit, reply: stamp },
   {
     name: 'creates get their ids',
-    target: 1,
+
     write: (n) => ({ title: `write ${n}` }),
-    answer: (row, n) => ({ ...row, id: ROW_COUNT + n }),
+    reply: (row, n) => ({ ...row, id: ROW_COUNT + n }),
   },
-  { name: 'all fail', target: 1, write: edit, answer: () => undefined },
-  { name: 'timestamps, one each 10 ms', target: 1.5, write: edit, answer: stamp, pace: 10 },
-  { name: 'one row, one at a time', write: (n) => ({ ...edit(n), id: 0 }), answer: stamp },
+  { name: 'all fail', write: edit, reply: () => undefined },
+  { name: 'timestamps, one each 10 ms', write: edit, reply: stamp, pace: 10 },
+  {
+    name: 'one row, one at a time',
+    oneRow: true,
+    write: (n) => ({ ...edit(n), id: 0 }),
+    reply: stamp,
+  },
 ];
 
 /** Rows as text to compare, in any order and without the fields that a library adds. */
