@@ -64,6 +64,11 @@ function statusOfWait(wait: Wait, transaction: Transaction, session: Session): S
       return waiting('behind a refresh', 'A read has waited its maxWait, and goes first.');
     case 'storage':
       return waiting('waiting for storage', 'The outbox is storing it, or restoring older writes.');
+    case 'server':
+      return waiting(
+        `rate limited${countdown(wait.until) ? `, goes ${countdown(wait.until)}` : ''}`,
+        'The server responded with a 429, so every write of the outbox waits.',
+      );
     case 'paused':
       return waiting('paused', 'The outbox is paused, as after a 401. It goes at resume().');
     case 'tab':

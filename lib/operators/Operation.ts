@@ -29,18 +29,16 @@ export interface Operator {
   readonly owner: Owner;
   readonly options: OptimisticOptions;
   readonly request: RequestOptions;
+  /** False for a waiting write that another tab may be about to send, which `'latest'` must keep. */
+  readonly canSupersede?: (transaction: Transaction) => boolean;
 }
 
-export function operatorFor(
-  apiCall: ApiCall,
-  options: OptimisticOptions,
-  suspend?: RequestOptions['suspend'],
-): Operator {
+export function operatorFor(apiCall: ApiCall, options: OptimisticOptions): Operator {
   const { timeout, retry, check, realId } = options;
   return {
     owner: { time: tick(), signature: apiCall },
     options,
-    request: { apiCall, timeout, retry, suspend, needsResult: !!realId, judge: createJudge(check) },
+    request: { apiCall, timeout, retry, needsResult: !!realId, judge: createJudge(check) },
   };
 }
 
@@ -97,6 +95,12 @@ export class Operation {
     this.#outlet.emit(update);
   }
 
+  /** Throws what `adopt` would throw for this trigger, and starts nothing. */
+  check(given: Action): void {
+    const trigger = this.#operator.options.tempIds?.resolve(given) ?? given;
+    this.#prepare(trigger, this.#keyOf(trigger), uniqueId(), []);
+  }
+
   /** Takes real ids whose creates this store has not seen. */
   learn(realIds: Readonly<Record<string, Key>>): void {
     const { tempIds } = this.#operator.options;
@@ -122,7 +126,8 @@ export class Operation {
     const key = this.#keyOf(trigger);
     const rival = this.#rivals?.of(key);
     if (rival && concurrency === 'exhaust') return false;
-    const loser = concurrency === 'switch' || !rival?.attempts ? rival : undefined;
+    const isUnsent = !!rival && !rival.attempts && (this.#operator.canSupersede?.(rival) ?? true);
+    const loser = concurrency === 'switch' || isUnsent ? rival : undefined;
     if (loser && coalesce) {
       trigger = coalesce(loser.target.trigger, trigger);
       checkAction('what coalesce() returns', trigger);

@@ -1,6 +1,5 @@
 import type { Queue } from '../request/createQueue';
-import { httpStatusOf } from '../request/httpStatusOf';
-import { retryAfter } from '../request/retryAfter';
+import { mayHaveBeenApplied } from '../request/classifyFailure';
 import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
 import type { Update } from '../transaction/Update';
 
@@ -9,14 +8,6 @@ export interface TrafficListener {
   interrupt(update: Update): void;
   /** A write holds reads no longer. If it reverted `inDoubt`, only a read can tell its fate. */
   resume(inDoubt: boolean): void;
-}
-
-/** Only a 4xx says that the server did not apply the write. A proxy's 5xx may hide a success. */
-function leavesDoubt(error: unknown): boolean {
-  const status = httpStatusOf(error);
-  // The server is still at work on an earlier attempt with this idempotency key.
-  if (status === 409) return retryAfter(error) !== undefined;
-  return !(status >= 400 && status < 500);
 }
 
 /** Keeps a queue's writes and one reader out of each other's way, as their gate and observer. */
@@ -82,7 +73,7 @@ export class Traffic implements AddOn {
   #classify(transaction: Transaction): void {
     const { state, attempts, lastError } = transaction;
     const isBetweenAttempts = state === 'waiting' && attempts > 0;
-    if (isBetweenAttempts && leavesDoubt(lastError)) this.#inDoubt.add(transaction);
+    if (isBetweenAttempts && mayHaveBeenApplied(lastError)) this.#inDoubt.add(transaction);
     const isResting = isBetweenAttempts && this.#inDoubt.has(transaction);
 
     if (isResting) this.#resting.add(transaction);
@@ -93,7 +84,9 @@ export class Traffic implements AddOn {
 
   #revertedInDoubt(transaction: Transaction): boolean {
     const { verdict } = transaction;
-    return !!verdict?.reason && (this.#inDoubt.has(transaction) || leavesDoubt(verdict.error));
+    return (
+      !!verdict?.reason && (this.#inDoubt.has(transaction) || mayHaveBeenApplied(verdict.error))
+    );
   }
 
   #applyPriority(): void {

@@ -11,7 +11,7 @@ import type { Pause } from './messages';
 import type { Tabs } from './tabs';
 
 /** An expired log-in, as the status 401 or as a redirect to a page with a form. */
-function unauthorized(answer: Answer): unknown {
+export function unauthorized(answer: Answer): unknown {
   const error = answer.ok ? undefined : answer.error;
   if (!answer.ok && httpStatusOf(error) === 401) return error;
   const response = answer.ok ? answer.response : responseIn(error);

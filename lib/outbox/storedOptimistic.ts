@@ -15,14 +15,14 @@ import {
 } from '../operators/options';
 import { screen } from '../operators/screen';
 import type { CallFor, Expected, OperatorFor, OptionsFor, Unknown } from '../operators/signature';
-import type { ApiCall } from '../request/Request';
+import type { ApiCall, RequestOptions } from '../request/Request';
 import type { Queue } from '../request/createQueue';
 import type { TempIds } from '../temp-ids/createTempIds';
 import { CANCELLED } from '../transaction/verdict';
 import type { Restorer } from './Restorer';
 import type { Roster } from './Roster';
 import type { Runner, Runners } from './Runners';
-import type { Valve } from './Valve';
+import { unauthorized, type Valve } from './Valve';
 import type { Write } from './Write';
 import { patiently } from './patiently';
 
@@ -103,7 +103,19 @@ export function storedOptimistic(
   } = given;
   const options = { ...given, queue, tempIds, timeout, retry };
   checkOptions(options);
-  const operator = operatorFor(apiCall, options, valve.suspend);
+  const plain = operatorFor(apiCall, options);
+  const request: RequestOptions = {
+    ...plain.request,
+    judge(answer, trigger) {
+      const error = unauthorized(answer);
+      return error ? { ok: false, error } : plain.request.judge(answer, trigger);
+    },
+    intercept(answer, transaction) {
+      const error = valve.suspend(answer, transaction);
+      return error ? { error } : undefined;
+    },
+  };
+  const operator = { ...plain, request };
   runners.declared.set(name, options);
 
   function take(trigger: Action, runner: Runner): Observable<never> {

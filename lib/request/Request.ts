@@ -5,6 +5,7 @@ import type { AddOn, Change, Transaction, Wait } from '../transaction/Transactio
 import type { Verdict } from '../transaction/verdict';
 import type { Answer } from './answer';
 import { attempt } from './attempt';
+import { retryAfter } from './retryAfter';
 import { after, wakeInTurn } from './time';
 import { watch } from './watch';
 
@@ -35,8 +36,11 @@ export interface RequestOptions {
   readonly needsResult: boolean;
   /** Has the last word on an answer. */
   readonly judge: (answer: Answer, trigger: Action) => Answer;
-  /** Returns an error for an answer that is to count for nothing, and closes a gate until it may not. */
-  readonly suspend?: ((answer: Answer, transaction: Transaction) => unknown) | undefined;
+  /**
+   * Lets an add-on take over a retry. If it returns a failure, the request is made again when that
+   * add-on's gate opens, and `retry` is not consulted.
+   */
+  readonly intercept?: (answer: Answer, transaction: Transaction) => { error: unknown } | undefined;
 }
 
 const GET_SIGNAL = /* @__PURE__ */ Symbol();
@@ -82,6 +86,11 @@ export class Request implements AddOn {
 
   observe(transaction: Transaction, { event, update }: Change): void {
     if (event === 'send') update.afterwards(() => this.#attempt(transaction));
+    if (event === 'retryNow' && this.#wait && retryAfter(transaction.lastError) === undefined) {
+      this.#work.unsubscribe();
+      this.#wait = undefined;
+      update.afterwards(() => wakeInTurn(transaction));
+    }
     // A buffer downstream may release it while its ending is being emitted, and the abort is still to come.
     if (event === 'decide' || event === 'release') {
       update.afterwards(() => this.#work.unsubscribe());
@@ -102,11 +111,10 @@ export class Request implements AddOn {
   }
 
   #take(transaction: Transaction, given: Answer): void {
-    const { judge, suspend, needsResult, retry = 0 } = this.#options;
-    const early = suspend?.(given, transaction);
-    const answer = early ? given : judge(given, transaction.target.trigger);
-    const suspension = early ?? (answer === given ? undefined : suspend?.(answer, transaction));
-    if (suspension) return this.#retry(transaction, suspension, undefined);
+    const { judge, intercept, needsResult, retry = 0 } = this.#options;
+    const answer = judge(given, transaction.target.trigger);
+    const intercepted = intercept?.(answer, transaction);
+    if (intercepted) return this.#retry(transaction, intercepted.error, undefined);
     const { count = Infinity, delay } = typeof retry === 'number' ? { count: retry } : retry;
     const mayRetry = this.#failures < count;
     this.#failures += 1;

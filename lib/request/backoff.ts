@@ -1,6 +1,6 @@
 import { switchMap, type ObservableInput, type RetryConfig } from 'rxjs';
 import { checkCount, checkFunction, checkOptionsOf, checkTime } from '../actions/check';
-import { isRefusal } from './isRefusal';
+import { classifyFailure, type FailureKind } from './classifyFailure';
 import type { RetryDelay } from './Request';
 import { retryAfter } from './retryAfter';
 import { after } from './time';
@@ -23,6 +23,19 @@ export interface BackoffOptions {
 /** A day. To wait for longer would leave a guess on screen, and its row's queue held, for good. */
 const LONGEST_RETRY_AFTER = 86_400_000;
 
+/** Sending the same request again would fail in the same way. */
+const PERMANENT: readonly FailureKind[] = ['aborted', 'unauthorized', 'conflict', 'refused'];
+
+/** The milliseconds to wait before a retry, counted from 1. */
+export function backoffDelay(
+  retry: number,
+  { base = 500, max = 30_000, random = Math.random }: BackoffOptions = {},
+): number {
+  const ceiling = base && Math.min(max, base * 2 ** (retry - 1));
+  // Half is fixed, so that retries do slow down; half is random, so that clients spread out.
+  return Math.round((ceiling * (1 + random())) / 2);
+}
+
 /**
  * A `retry` option that doubles its wait, with jitter, and never comes back sooner than `Retry-After`
  * says. It gives up at once on what asking again won't change: an abort, a 3xx, a 501, a 505, GraphQL
@@ -33,20 +46,18 @@ const LONGEST_RETRY_AFTER = 86_400_000;
  */
 export function backoff(options: BackoffOptions = {}): RetryConfig {
   checkOptionsOf('backoff', options, ['count', 'base', 'max', 'until', 'retryOn', 'random']);
-  const { count = 5, base = 500, max = 30_000, until, random = () => Math.random() } = options;
-  const { retryOn = (error) => !isRefusal(error) } = options;
+  const { count = 5, base, max, until, random } = options;
+  const { retryOn = (error) => !PERMANENT.includes(classifyFailure(error)) } = options;
   checkCount('count', count, 0);
   checkTime('base', base);
   checkTime('max', max);
   checkFunction('retryOn', retryOn);
-  checkFunction('random', random);
+  if (random !== undefined) checkFunction('random', random);
   if (until !== undefined) checkFunction('until', until);
   const delay: RetryDelay = (error, retry, announce) => {
     const asked = retryAfter(error) ?? 0;
     if (!retryOn(error) || asked > LONGEST_RETRY_AFTER) throw error;
-    const ceiling = base && Math.min(max, base * 2 ** (retry - 1));
-    // Half is fixed, so that retries do slow down; half is random, so that clients spread out.
-    const wait = Math.max(asked, Math.round((ceiling * (1 + random())) / 2));
+    const wait = Math.max(asked, backoffDelay(retry, options));
     announce?.(wait);
     return until ? after(wait).pipe(switchMap(() => until())) : after(wait);
   };

@@ -4,12 +4,19 @@ import { Group } from '../transaction/Group';
 import type { AddOn, Transaction } from '../transaction/Transaction';
 import { Lines } from './Lines';
 
-/** For a queue whose writes are also made in other tabs, or were before a reload. */
-export interface Elsewhere {
-  /** Emits once the queue has all of those writes. */
+/** What `refresh` needs from a queue whose writes are also made in other tabs, or before a reload. */
+export interface SharedWrites {
+  /** Emits once the queue has the stored writes. No read may start before that. */
   readonly known$: Observable<unknown>;
-  /** Has the other tabs send no new write, until the function that it returns is called. */
+  /** Emits when the data may be out of date. A read in flight is dropped, and a new one made. */
+  readonly stale$?: Observable<unknown>;
+  /** Stops the other tabs from sending new writes, until the returned function is called. */
   hold(): () => void;
+  /**
+   * Reports that a read has succeeded. It emits, perhaps synchronously, once the queue has every write
+   * that another tab has sent so far. Only then is it known whether the read overlapped a write.
+   */
+  confirmRead?(): Observable<unknown>;
 }
 
 /** Lets requests with the same key go one at a time, in the order of their triggers. */
@@ -19,7 +26,7 @@ export interface Queue {
   /** @internal Its transactions, for `refresh` to follow. */
   readonly group: Group;
   /** @internal */
-  readonly elsewhere?: Elsewhere;
+  readonly elsewhere?: SharedWrites;
 }
 
 /** A gate that keeps the number of requests in flight within a limit. */
@@ -37,16 +44,18 @@ function limitTo(parallel: number): AddOn {
 
   return {
     gate(transaction) {
-      if (inFlight.size < parallel) return undefined;
-      turnedAway.add(transaction);
-      return { reason: 'place' };
+      return inFlight.size < parallel || inFlight.has(transaction)
+        ? undefined
+        : { reason: 'place' };
     },
+    blocked: (transaction) => turnedAway.add(transaction),
     observe(transaction, { event, update }) {
-      if (event === 'send') inFlight.add(transaction);
+      if (event === 'send' || event === 'reserve') inFlight.add(transaction);
       if (event === 'send' || event === 'decide') turnedAway.delete(transaction);
       // A cancellation frees its place only at the end, as those behind may be cancelled in this tick.
       const answered = event === 'decide' && transaction.verdict?.reason !== 'cancelled';
-      if ((answered || event === 'retry' || event === 'release') && inFlight.delete(transaction)) {
+      const isOver = answered || event === 'retry' || event === 'unreserve' || event === 'release';
+      if (isOver && inFlight.delete(transaction)) {
         update.afterwards(() => queueScheduler.schedule(fill));
       }
     },

@@ -26,6 +26,10 @@ export class Group implements AddOn {
     return firstWait(this.#addOns, transaction);
   }
 
+  blocked(transaction: Transaction): void {
+    [...this.#addOns].find((addOn) => addOn.gate?.(transaction))?.blocked?.(transaction);
+  }
+
   observe(transaction: Transaction, change: Change): void {
     if (transaction.state === 'ended') this.#transactions.delete(transaction);
     else this.#transactions.add(transaction);

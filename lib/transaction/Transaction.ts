@@ -9,7 +9,7 @@ export type Wait =
   | { readonly reason: 'turn'; readonly behind: Transaction }
   | { readonly reason: 'id'; readonly tempId: string }
   /** `until` is on the clock of RxJS's schedulers, if it is known. */
-  | { readonly reason: 'delay' | 'retry'; readonly until?: number | undefined }
+  | { readonly reason: 'delay' | 'retry' | 'server'; readonly until?: number | undefined }
   | { readonly reason: 'place' | 'offline' | 'read' | 'storage' | 'paused' | 'tab' | 'held' };
 
 export interface Change {
@@ -22,11 +22,12 @@ export interface Change {
 /** The two ways in which anything meets a transaction. */
 export interface AddOn {
   /**
-   * A gate, asked before each attempt, and at any time by whoever wants to know why it waits. So asking
-   * twice must do no more than asking once: count at the event 'send', not here. A gate that is closed
-   * may start what will open it, and calls `wake` when it may have opened.
+   * Says why the transaction may not be sent now, or returns `undefined` if it may. The inspector asks
+   * this at any time, so it must change nothing.
    */
   gate?(transaction: Transaction): Wait | undefined;
+  /** Called when this gate has stopped an attempt. The add-on calls `wake` when the gate may have opened. */
+  blocked?(transaction: Transaction): void;
   /** An observer, told of each event once it has taken effect. */
   observe?(transaction: Transaction, change: Change): void;
 }
@@ -109,7 +110,23 @@ export class Transaction {
 
   /** Sends it, if it is waiting and every gate is open. */
   wake(): void {
-    if (!this.waitingFor()) this.#fire('send', undefined, () => this.#attempts++);
+    if (this.#state !== 'waiting') return;
+    const closed = this.#addOns.find((addOn) => addOn.gate?.(this));
+    if (closed) closed.blocked?.(this);
+    else this.#fire('send', undefined, () => this.#attempts++);
+  }
+
+  reserve(): void {
+    this.#fire('reserve');
+  }
+
+  unreserve(): void {
+    this.#fire('unreserve');
+  }
+
+  /** Ends the backoff before the next attempt. A `Retry-After` is still honoured. */
+  retryNow(): void {
+    this.#fire('retryNow');
   }
 
   sendElsewhere(): void {

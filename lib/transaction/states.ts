@@ -16,6 +16,12 @@ export type Event =
   | 'open'
   /** Its begin has been emitted. */
   | 'start'
+  /** The last gate is preparing an attempt, which takes a place among those in flight. */
+  | 'reserve'
+  /** The prepared attempt will not be made after all. */
+  | 'unreserve'
+  /** The network works again, so the wait before the next attempt can end early. */
+  | 'retryNow'
   /** Every gate is open. */
   | 'send'
   /** Another tab has sent it, or this one did before a reload. */
@@ -34,7 +40,15 @@ export type Event =
 /** What each event does in each state. An event that is not listed does nothing. */
 export const TRANSITIONS: Readonly<Record<State, Partial<Record<Event, State>>>> = {
   opening: { open: 'opening', start: 'waiting', retarget: 'opening', decide: 'decided' },
-  waiting: { send: 'sending', sendElsewhere: 'sending', retarget: 'waiting', decide: 'decided' },
+  waiting: {
+    reserve: 'waiting',
+    unreserve: 'waiting',
+    retryNow: 'waiting',
+    send: 'sending',
+    sendElsewhere: 'sending',
+    retarget: 'waiting',
+    decide: 'decided',
+  },
   sending: { retry: 'waiting', retarget: 'sending', decide: 'decided' },
   decided: { retarget: 'decided', overrule: 'decided', settle: 'settled' },
   settled: { release: 'ended' },
