@@ -56,7 +56,9 @@ it("runs the README's sample, which prints what its comments say", async () => {
 
 it('runs the samples that are tests', async () => {
   const result = await node('node_modules/vitest/vitest.mjs', 'run', '--root', folder);
-  expect(result).toEqual({ output: expect.stringMatching(/Test Files\s+2 passed/), code: 0 });
+  const tests = pages.flatMap(samplesOf).filter((code) => /^\/\/ \S+\.spec\.ts\n/.test(code));
+  const summary = new RegExp(`Test Files\\s+${tests.length} passed`);
+  expect(result).toEqual({ output: expect.stringMatching(summary), code: 0 });
 });
 
 it.each(pages)('has no broken link in %s', (page) => {

@@ -1,19 +1,30 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 
-export const samplesOf = (page) =>
-  [...readFileSync(page, 'utf8').matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code);
+/** The TypeScript blocks of a text. A block is named by its first line, such as `// store.ts`. */
+export const filesOf = (markdown) =>
+  [...markdown.matchAll(/^```(tsx?)\n(.*?)^```/gms)].map(([, extension, code], index) => ({
+    name: /^\/\/ (\S+\.tsx?)\n/.exec(code)?.[1] ?? `${index}.${extension}`,
+    code,
+  }));
+
+export const samplesOf = (page) => filesOf(readFileSync(page, 'utf8')).map(({ code }) => code);
+
+/** Writes the files in order, so a later version of a file replaces an earlier one. */
+export function writeFiles(files, folder) {
+  for (const { name, code } of files) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), code);
+  }
+}
 
 /**
- * Writes a page's samples into a folder inside the package, where they find it by name. Returns the
- * way to import the one that contains a text.
+ * Writes a page's samples into a folder inside the package, where they find it by name. Returns a
+ * function that imports the first sample that contains a text.
  */
 export function writeSamples(page, folder) {
+  const files = filesOf(readFileSync(page, 'utf8'));
   mkdirSync(folder, { recursive: true });
-  const files = samplesOf(page).map((code, index) => {
-    const path = join(folder, /^\/\/ (\S+\.ts)\n/.exec(code)?.[1] ?? `${index}.ts`);
-    writeFileSync(path, code);
-    return { path, code };
-  });
-  return (text) => import(resolve(files.find(({ code }) => code.includes(text)).path));
+  writeFiles(files, folder);
+  return (text) => import(resolve(folder, files.find(({ code }) => code.includes(text)).name));
 }
