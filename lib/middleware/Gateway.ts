@@ -2,7 +2,6 @@ import { isAction, type Action } from '../actions/action';
 import { asOne, isAtom, isOrdinary, unitsOf } from '../actions/atom';
 import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
-import { swapOf, type Swap } from '../actions/swap';
 import type { Group } from '../transaction/Group';
 import { Admission } from './Admission';
 import { Backlog } from './Backlog';
@@ -11,6 +10,7 @@ import { parcelOf } from './Parcel';
 import { Registry } from './Registry';
 import { Showing } from './Showing';
 import { createAdvisor, type Advisor } from './createAdvisor';
+import { createIdResolver } from './createIdResolver';
 import { sight } from './sightings';
 
 export type Next = (action: unknown) => unknown;
@@ -29,8 +29,7 @@ export class Gateway {
   readonly #backlog: Backlog;
   readonly #registry: Registry;
   readonly #showing: Showing;
-  /** One for each `createTempIds()` that has told this store of a real id. */
-  readonly #resolvers = new Set<Swap['resolve']>();
+  readonly #resolve = createIdResolver();
   readonly #advise: Advisor | undefined;
 
   constructor(store: StoreApi) {
@@ -113,14 +112,6 @@ export class Gateway {
     const result = this.next(action);
     this.#advise(action, before, this.#store.getState());
     return result;
-  }
-
-  /** An action may name a temporary id after its swap: it was held up, or comes from a stale view. */
-  #resolve(unit: Action): Action {
-    const swap = swapOf(unit);
-    if (swap) this.#resolvers.add(swap.resolve);
-    else for (const resolve of this.#resolvers) unit = resolve(unit);
-    return unit;
   }
 
   #reduceGathered(endings: readonly Emitted[]): void {

@@ -1,16 +1,7 @@
 import { asapScheduler, type Subscription } from 'rxjs';
 import type { Action, Fields } from '../actions/action';
 import { ASSIGN, type Swap } from '../actions/swap';
-import {
-  SWAP,
-  isTagged,
-  rebaseOf,
-  tagOf,
-  type Key,
-  type Keys,
-  type TransactionId,
-} from '../actions/tag';
-import { mark } from '../actions/transaction';
+import { SWAP, type Key, type Keys, type TransactionId } from '../actions/tag';
 import { after, wakeInTurn } from '../request/time';
 import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
 import { Update } from '../transaction/Update';
@@ -18,6 +9,7 @@ import { ORPHANED } from '../transaction/verdict';
 import { Dependencies } from './Dependencies';
 import type { IdTable } from './IdTable';
 import { createReplacer } from './createReplacer';
+import { resolveAction } from './resolveAction';
 
 /** How long a request waits to hear of the create of a row that it names, which may be in a buffer. */
 const PATIENCE = 1000;
@@ -157,7 +149,7 @@ export class Creations {
         const key = this.#roles.get(naming)?.keyOf(replace(naming.target.trigger));
         if (key !== undefined && key !== naming.target.key) keys.set(naming.id, key);
       }
-      return { tempId, id, keys, createReplacer, resolve: this.#resolveAction };
+      return { tempId, id, keys, createReplacer, table: this.#table, resolve: resolveAction };
     });
   }
 
@@ -195,15 +187,4 @@ export class Creations {
     const key = this.#roles.get(transaction)?.keyOf(trigger) ?? transaction.target.key;
     transaction.retarget({ trigger, key }, update);
   }
-
-  /** An app may use a temporary id as a transaction's id too, and that one must stay. */
-  readonly #resolveAction = (action: Action): Action => {
-    const resolved = this.#table.resolve(action);
-    if (resolved === action || !isTagged(action)) return resolved;
-    const [tag, rebase] = [tagOf(action), rebaseOf(action)];
-    return mark(resolved, {
-      ...(tag ? { transaction: { ...tagOf(resolved), id: tag.id } } : {}),
-      ...(rebase ? { rebase } : {}),
-    });
-  };
 }

@@ -34,3 +34,8 @@ export function mapTempIds(
   if (found.length < 2 && WHOLE.test(text)) return map(text);
   return text.replace(INSIDE, (id) => String(map(id)));
 }
+
+/** A quick test that rules out most texts. Every temporary id has the prefix and a 36-character UUID. */
+export function mayContainTempId(text: string): boolean {
+  return text.length > 36 && text.includes(PREFIX);
+}
