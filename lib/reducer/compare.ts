@@ -1,16 +1,16 @@
 import { isPlain, type Plain } from '../actions/plain';
 
-/** An array or a plain object: what a comparison looks into. Anything else equals only itself. */
+/** Comparisons look inside arrays and plain objects. Any other value equals only itself. */
 export type Container = Plain & unknown[];
 
-/** Deeper than this, values count as different rather than risk the stack. */
+/** Values that are nested deeper than this count as different, to avoid a stack overflow. */
 export const MAX_DEPTH = 200;
 
 export function isContainer(value: unknown): value is Container {
   return Array.isArray(value) || isPlain(value);
 }
 
-export function areAlike(one: unknown, other: unknown): boolean {
+export function areSameKind(one: unknown, other: unknown): boolean {
   return Array.isArray(one) ? Array.isArray(other) : isPlain(one) && isPlain(other);
 }
 
@@ -18,10 +18,10 @@ export function keysOf(value: object): PropertyKey[] {
   return (Object.keys(value) as PropertyKey[]).concat(Object.getOwnPropertySymbols(value));
 }
 
-/** Whether two states hold the same data, in the same order. It stops at the first difference. */
+/** Tells whether two states hold the same data, with their keys in the same order. */
 export function isEqual(one: unknown, other: unknown, depth = 0): boolean {
   if (Object.is(one, other)) return true;
-  if (!areAlike(one, other) || depth > MAX_DEPTH) return false;
+  if (!areSameKind(one, other) || depth > MAX_DEPTH) return false;
   const [left, right] = [one, other] as [Container, Container];
   if (Array.isArray(one)) {
     const differs = (item: unknown, at: number): boolean => !isEqual(item, right[at], depth + 1);

@@ -5,28 +5,19 @@ import { hasEnv } from '../actions/env';
 import { isHydrate } from '../actions/hydrate';
 import { safely } from '../actions/safely';
 import { isForLedger } from '../actions/tag';
-import type { Produce } from './foldInDrafts';
-import { catchUp, createLedger, ledgerOf, withEntry, type Ledger } from './ledger';
-import { resolveHydrate } from './resolveHydrate';
-import { rootFor } from './rootFor';
-import { selectConfirmed } from './selectConfirmed';
-import {
-  checkReducer,
-  reduceRoot,
-  reduceStates,
-  slicesOf,
-  type OnError,
-  type Reducer,
-} from './slices';
-import { update } from './update';
+import { attachLedger } from './attachLedger';
+import { appendAction, createLedger, ledgerOf, withExternalChanges, type Ledger } from './ledger';
+import { checkReducer, reduceRoot, slicesOf } from './slices';
+import type { OnError, Produce, Reducer } from './slices';
+import { updateLedger } from './updateLedger';
 
 export interface EnhanceOptions<State> {
   /**
-   * Told of an action that was skipped because it threw, during a replay or as a commit's or revert's
-   * own action. By default `console.error`. It runs inside the reducer, so it can't dispatch.
+   * Called when an action is skipped because the reducer threw, either during a replay or for a commit
+   * or revert. The default is `console.error`. It runs inside the reducer, so it can't dispatch.
    */
   onReducerError?: ((error: unknown, action: Action) => void) | undefined;
-  /** For a root that is no plain object: returns a shallow copy, on which the ledger can be put. */
+  /** Makes a shallow copy of a root state that is not a plain object, for the ledger to be attached to. */
   copyRoot?: ((state: State) => State) | undefined;
   /**
    * Immer's `produce`, or Redux Toolkit's `createNextState`. A replay then runs inside one draft,
@@ -36,8 +27,9 @@ export interface EnhanceOptions<State> {
 }
 
 /**
- * TypeScript puts off a generic call that plainly returns a function. Inside `configureStore`, the
- * `middleware` callback would by then have fixed the state's type as `any`. The condition hides it.
+ * The type of an enhanced reducer. TypeScript defers inference for a generic call that returns a function,
+ * and inside `configureStore` the `middleware` callback would then fix the state's type as `any`. The
+ * conditional type hides the function type, so that inference is not deferred.
  */
 export type Enhanced<State, Input> = [State] extends [unknown]
   ? (state: Input | undefined, action: Action) => State
@@ -48,7 +40,7 @@ type StateOf<Reducers extends Record<keyof Reducers, AnyReducer>> = {
   [Key in keyof Reducers]: ReturnType<Reducers[Key]>;
 };
 
-const LONG_LOG = 50_000;
+const LONG_LOG_LENGTH = 50_000;
 
 const logSkipped: OnError = (error, action) =>
   console.error(`optimistic-epics: skipped "${action.type}":`, error);
@@ -84,34 +76,28 @@ export function enhanceReducer(
   const onError = safely(onReducerError);
 
   return (state, action) => {
-    const units =
-      isOrdinary(action) && !isHydrate(action)
-        ? undefined
-        : unitsOf(action).map((unit) =>
-            isHydrate(unit) ? resolveHydrate(unit, selectConfirmed(state), slices, onError) : unit,
-          );
-    const ordinary = !units?.some(isForLedger);
+    const members = isOrdinary(action) && !isHydrate(action) ? undefined : unitsOf(action);
+    const affectsLedger = members?.some((member) => isForLedger(member) || isHydrate(member));
     const found = ledgerOf(state);
-    if (ordinary && !found) return reduceRoot(slices, state, action);
+    if (!affectsLedger && !found) return reduceRoot(slices, state, action);
 
-    const before = found ? catchUp(found, state) : createLedger(state, slices);
-    const { position, states } = before;
+    const before = found ? withExternalChanges(found, state) : createLedger(state, slices);
     const after =
-      ordinary && before.slices === slices
-        ? withEntry(before, { position, action }, reduceStates(slices, states, action))
-        : update(before, units ?? [action], slices, onError);
-    if (after.position > LONG_LOG && hasEnv && process.env.NODE_ENV !== 'production') {
-      warnIfLong(after, found?.position ?? 0);
+      !affectsLedger && before.slices === slices
+        ? appendAction(before, action)
+        : updateLedger(before, members ?? [action], slices, onError);
+    if (after.nextPosition > LONG_LOG_LENGTH && hasEnv && process.env.NODE_ENV !== 'production') {
+      warnIfLogIsLong(after, found?.nextPosition ?? 0);
     }
-    return rootFor(after, before, copyRoot);
+    return attachLedger(after, before, copyRoot);
   };
 }
 
-/** Warns on the one dispatch that takes the oldest transaction's log past the mark. */
-function warnIfLong({ begins, position }: Ledger, positionBefore: number): void {
+/** Warns once, on the dispatch that takes the log of the oldest transaction past the limit. */
+function warnIfLogIsLong({ begins, nextPosition }: Ledger, positionBefore: number): void {
   const oldest = begins.front?.entry;
-  const mark = (oldest?.position ?? position) + LONG_LOG;
-  if (position <= mark || positionBefore > mark) return;
+  const limit = (oldest?.position ?? nextPosition) + LONG_LOG_LENGTH;
+  if (nextPosition <= limit || positionBefore > limit) return;
   console.warn(
     `optimistic-epics: transaction "${oldest?.transaction?.id}" has been open for over 50,000 ` +
       'actions, which stay in memory until it ends. Give its request a timeout, or commit or revert it.',

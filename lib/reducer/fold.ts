@@ -1,15 +1,47 @@
-import { foldInDrafts } from './foldInDrafts';
+import { isContainer } from './compare';
+import { createDraftGuard } from './createDraftGuard';
 import type { Entry } from './log';
-import { overwrite, reduceSlice, type OnError, type Slice } from './slices';
+import { reduceSlice, type OnError, type Slice } from './slices';
 
-function reduceEntry(slice: Slice, state: unknown, entry: Entry, onError?: OnError): unknown {
-  const { action, outside } = entry;
-  return outside ? overwrite(slice, state, outside) : reduceSlice(slice, state, action, onError);
+/** For fewer entries than this, a shared draft costs more than it saves. */
+const MIN_DRAFT_ENTRIES = 8;
+
+/**
+ * Reduces as many of the entries as possible inside one Immer draft, and returns how many that was. A
+ * draft can't take an entry that throws, returns a new state, or is stopped by the guard. Such an entry
+ * may have done half of its work, so the draft is discarded and the entries before it are run again.
+ */
+function foldInOneDraft(
+  slice: Slice,
+  state: unknown,
+  entries: readonly Entry[],
+): { state: unknown; count: number } {
+  const { produce } = slice;
+  if (!produce || entries.length < MIN_DRAFT_ENTRIES || !isContainer(state)) {
+    return { state, count: 0 };
+  }
+  let count = 0;
+  try {
+    const next = produce(state, (draft) => {
+      const reduceInDraft = createDraftGuard(draft);
+      for (const { action } of entries) {
+        reduceInDraft((view) => reduceSlice(slice, view, action));
+        count++;
+      }
+    });
+    return { state: next, count };
+  } catch {
+    // If every entry ran, `produce` itself has thrown, and no draft will work.
+    return foldInOneDraft(slice, state, count < entries.length ? entries.slice(0, count) : []);
+  }
 }
 
 /**
- * Runs a slice's reducer over entries, and skips those that throw. Without `onError` it is silent,
- * for entries whose errors have been reported before.
+ * Runs a slice's reducer over entries, and skips any entry that throws. Leave out `onError` for entries
+ * that have been reduced on the same state before, so that their errors are not reported twice.
+ *
+ * With the `produce` option, entries share a draft where they can, so that the state is not copied for
+ * each of them. The result is the same.
  */
 export function fold(
   slice: Slice,
@@ -17,12 +49,19 @@ export function fold(
   entries: readonly Entry[],
   onError: OnError = () => {},
 ): unknown {
-  const foldPlainly = (state: unknown, some: readonly Entry[]): unknown =>
-    some.reduce((next, entry) => reduceEntry(slice, next, entry, onError), state);
-  if (!slice.produce) return foldPlainly(start, entries);
-  return foldInDrafts(start, entries, {
-    produce: slice.produce,
-    reduce: (draft, entry) => reduceEntry(slice, draft, entry),
-    foldPlainly,
-  });
+  const foldOneByOne = (state: unknown, part: readonly Entry[]): unknown =>
+    part.reduce((next, { action }) => reduceSlice(slice, next, action, onError), state);
+  if (!slice.produce) return foldOneByOne(start, entries);
+
+  let state = start;
+  let rest = entries;
+  // When a draft stops early, the next few entries are reduced one by one. Their number doubles each
+  // time, so that a reducer that never works in a shared draft wastes few drafts.
+  for (let withoutDraft = MIN_DRAFT_ENTRIES; rest.length; withoutDraft *= 2) {
+    const drafted = foldInOneDraft(slice, state, rest);
+    const end = drafted.count + withoutDraft;
+    state = foldOneByOne(drafted.state, rest.slice(drafted.count, end));
+    rest = rest.slice(end);
+  }
+  return state;
 }

@@ -1,7 +1,7 @@
 import { fold } from './fold';
 import { EMPTY_LOG, append, dropUntil, entriesAfter, entriesOf, type Entry, type Log } from './log';
 import { isGuess, type Pending } from './pending';
-import { share } from './share';
+import { shareStructure } from './shareStructure';
 import type { Slice } from './slices';
 
 /** A slice's state just before the entry at `position`. */
@@ -10,25 +10,28 @@ export interface Checkpoint {
   readonly state: unknown;
 }
 
-/** One slice's past, from the first guess that changed it. */
+/** The actions that one slice has reduced since a guess first changed it, and the states to replay from. */
 export interface History {
-  /** The state before the log. */
+  /** The state before the first entry of the log. */
   readonly start: Checkpoint;
-  /** Later states, oldest first, which spare a replay from going back to the start. */
+  /** Later states, oldest first, so that a replay need not go back to the start. */
   readonly checkpoints: readonly Checkpoint[];
   readonly log: Log;
-  /** The same for as long as the entries that are no guesses only gain more at the end. */
+  /**
+   * The cache key of `confirmedState`. It is replaced whenever the confirmed entries change in any way
+   * other than by appending.
+   */
   readonly revision: object;
 }
 
-/** Enough that everyday overlap never folds an action twice; few enough to bound memory. */
+/** The limit bounds memory. With fewer overlapping guesses than this, a commit reduces nothing twice. */
 const MAX_CHECKPOINTS = 15;
 
-export function createHistory(start: Checkpoint): History {
-  return { start, checkpoints: [], log: EMPTY_LOG, revision: {} };
+export function createHistory(start: Checkpoint, log = EMPTY_LOG): History {
+  return { start, checkpoints: [], log, revision: {} };
 }
 
-export function record(history: History, entry: Entry, checkpoint?: Checkpoint): History {
+export function appendToHistory(history: History, entry: Entry, checkpoint?: Checkpoint): History {
   const { start, checkpoints, log, revision } = history;
   return {
     start,
@@ -38,13 +41,13 @@ export function record(history: History, entry: Entry, checkpoint?: Checkpoint):
   };
 }
 
-/** The last known state at or before a position. */
+/** Finds the last known state at or before a position. */
 export function checkpointAt({ start, checkpoints }: History, position: number): Checkpoint {
   return checkpoints.reduce((last, next) => (next.position <= position ? next : last), start);
 }
 
-/** Forgets what came before a position, and all but the newest checkpoints: the likeliest to be of use. */
-export function trim(slice: Slice, history: History, position: number): History {
+/** Makes a history start at `position`, and keeps only its newest checkpoints. */
+export function trimHistory(slice: Slice, history: History, position: number): History {
   const checkpoints = history.checkpoints
     .filter((later) => later.position > position)
     .slice(-MAX_CHECKPOINTS);
@@ -60,24 +63,24 @@ export function trim(slice: Slice, history: History, position: number): History 
   };
 }
 
-/** Only a memo: it is keyed by a history's revision, so stores share nothing through it. */
-const confirmedUpTo = new WeakMap<object, { last: Entry; state: unknown }>();
+/** For each revision of a history, the last confirmed entry that was folded and the state after it. */
+const confirmedCache = new WeakMap<object, { last: Entry; state: unknown }>();
 
 /**
- * A slice's state without its guesses. It carries on from its last answer where it can, and shares
- * what is equal with `previous`.
+ * Computes a slice's state without its guesses. It folds only the entries added since the last call
+ * where it can, and reuses the parts of `previous` that are equal.
  */
-export function confirmedOf(
+export function confirmedState(
   slice: Slice,
   { start, log, revision }: History,
   pending: Pending,
   previous?: unknown,
 ): unknown {
-  const memo = confirmedUpTo.get(revision);
-  const added = memo && entriesAfter(log, memo.last);
+  const cached = confirmedCache.get(revision);
+  const added = cached && entriesAfter(log, cached.last);
   const entries = (added ?? entriesOf(log)).filter((entry) => !isGuess(pending, entry));
-  const state = share(previous, fold(slice, (added ? memo : start).state, entries));
+  const state = shareStructure(previous, fold(slice, (added ? cached : start).state, entries));
   const last = entries.pop();
-  if (last) confirmedUpTo.set(revision, { last, state });
+  if (last) confirmedCache.set(revision, { last, state });
   return state;
 }

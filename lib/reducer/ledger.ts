@@ -1,85 +1,94 @@
+import type { Action } from '../actions/action';
+import { hydrate } from '../actions/hydrate';
 import { isPlain, type Plain } from '../actions/plain';
 import { LEDGER } from '../actions/tag';
-import { confirmedOf, record, type History } from './history';
-import { EMPTY_LOG, type Entry } from './log';
-import type { Books } from './plan';
-import { mapSlices, read, type Slice } from './slices';
+import { appendToHistory, confirmedState, type History } from './history';
+import { EMPTY_LOG } from './log';
+import type { Transactions } from './pending';
+import { mapSlices, readSlice, reducerFor, type Slice } from './slices';
 
-/** All that it takes to take a guess back. Once it is on a state, it never changes. */
-export interface Ledger extends Books {
-  /** The state that carries this ledger. Any other that holds it was copied outside the enhancer. */
-  root: unknown;
-  /** The last root that had no ledger. With `states` in it, it is the state on screen. */
-  readonly base: unknown;
-  /** The reducers that made this state. The two lists below are in their order. */
+/** The reducers that made a state. `states` and `histories` have the same order as `slices`. */
+interface SliceStates {
   readonly slices: readonly Slice[];
+  /** The current state of each slice, with its guesses. */
   readonly states: readonly unknown[];
-  /** A slice that no guess has changed has none. */
+  /** A slice has a history only if a guess has changed it. */
   readonly histories: readonly (History | undefined)[];
-  /** The same until nothing is pending, for the selectors to memoise on. */
-  readonly memoKey: object;
 }
 
-type Contents = Pick<Ledger, 'slices' | 'states' | 'histories'>;
+/** Everything that is needed to revert the pending guesses. A ledger never changes once it is attached. */
+export interface Ledger extends Transactions, SliceStates {
+  /**
+   * The root state that this ledger was attached to. A different root with the same ledger is a copy
+   * that was made outside `enhanceReducer`.
+   */
+  root: unknown;
+  /** The last root that had no ledger. Writing `states` into a copy of it gives the current root. */
+  readonly base: unknown;
+  /** The selectors' cache key. It stays the same until nothing is pending. */
+  readonly cacheKey: object;
+}
 
 export function ledgerOf(state: unknown): Ledger | undefined {
   return (state as { [LEDGER]?: Ledger } | undefined)?.[LEDGER];
 }
 
-/** Spelt out, because every action makes one and a literal is faster than a copy. */
+/** Every action makes a ledger, and V8 builds this literal faster than it spreads an object. */
 export function nextLedger(
-  { base, memoKey }: Pick<Ledger, 'base' | 'memoKey'>,
-  { position, pending, begins }: Books,
-  { slices, states, histories }: Contents,
+  { base, cacheKey }: Pick<Ledger, 'base' | 'cacheKey'>,
+  { nextPosition, pending, begins }: Transactions,
+  { slices, states, histories }: SliceStates,
 ): Ledger {
-  return { root: undefined, base, memoKey, position, pending, begins, slices, states, histories };
+  const root = undefined;
+  return { root, base, cacheKey, nextPosition, pending, begins, slices, states, histories };
 }
 
 export function createLedger(base: unknown, slices: readonly Slice[]): Ledger {
-  const states = slices.map((slice) => read(base, slice));
-  const books = { position: 0, pending: [], begins: EMPTY_LOG };
-  return nextLedger({ base, memoKey: {} }, books, { slices, states, histories: [] });
+  const states = slices.map((slice) => readSlice(base, slice));
+  const transactions = { nextPosition: 0, pending: [], begins: EMPTY_LOG };
+  return nextLedger({ base, cacheKey: {} }, transactions, { slices, states, histories: [] });
 }
 
-/** The ledger after an entry that is no guess and edits nothing, and that led to `states`. */
-export function withEntry(ledger: Ledger, entry: Entry, states: readonly unknown[]): Ledger {
-  const { position, pending, begins, slices } = ledger;
-  const histories = ledger.histories.map((history) => history && record(history, entry));
-  return nextLedger(
-    ledger,
-    { position: position + 1, pending, begins },
-    { slices, states, histories },
-  );
+/** Reduces and logs an ordinary action, which is one that neither begins nor changes a transaction. */
+export function appendAction(ledger: Ledger, action: Action): Ledger {
+  const { nextPosition, pending, begins, slices } = ledger;
+  const entry = { position: nextPosition, action };
+  const reduce = reducerFor(action);
+  const states = slices.map((slice, index) => reduce(slice, ledger.states[index], action));
+  const histories = ledger.histories.map((history) => history && appendToHistory(history, entry));
+  const transactions = { nextPosition: nextPosition + 1, pending, begins };
+  return nextLedger(ledger, transactions, { slices, states, histories });
 }
 
-/** The state on screen, without the ledger. */
-export function presentOf({ slices, base, states }: Ledger): unknown {
+/** Returns the root with its guesses, but without the ledger. */
+export function currentRoot({ slices, base, states }: Ledger): unknown {
   return mapSlices(slices, base, (_slice, _state, index) => states[index]);
 }
 
-/**
- * Catches up with a reducer around ours, such as redux-persist's. The keys it changed are logged, as
- * if an action had set them, so that a replay doesn't lose them.
- */
-export function catchUp(ledger: Ledger, state: unknown): Ledger {
-  if (state === ledger.root || !isPlain(state)) return ledger;
-  const { [LEDGER]: _ledger, ...base } = state;
-  const before = presentOf(ledger) as Plain;
-  const changed = Object.keys({ ...before, ...base }).filter(
-    (key) => !Object.is(before[key], base[key]),
-  );
-  const states = ledger.slices.map((slice) => read(base, slice));
-  const caughtUp = { ...ledger, root: undefined, base, states };
-  if (!changed.length) return caughtUp;
-  const outside = Object.fromEntries(changed.map((key) => [key, base[key]]));
-  return withEntry(caughtUp, { position: ledger.position, action: { type: '' }, outside }, states);
-}
-
-/** The root without its guesses. Its slices share what is equal with those of `previous`. */
+/** Returns the root without its guesses. Its slices reuse the equal parts of those in `previous`. */
 export function confirmedRoot(ledger: Ledger, previous?: unknown): unknown {
   const { slices, base, states, histories, pending } = ledger;
   return mapSlices(slices, base, (slice, _state, index) => {
     const history = histories[index];
-    return history ? confirmedOf(slice, history, pending, read(previous, slice)) : states[index];
+    if (!history) return states[index];
+    return confirmedState(slice, history, pending, readSlice(previous, slice));
   });
+}
+
+/**
+ * Takes in the changes that a reducer around `enhanceReducer`, such as redux-persist's, has made to the
+ * root. The changed keys are logged as an action that sets them, so that a replay doesn't lose them.
+ */
+export function withExternalChanges(ledger: Ledger, state: unknown): Ledger {
+  if (state === ledger.root || !isPlain(state)) return ledger;
+  const { [LEDGER]: _ledger, ...base } = state;
+  const before = currentRoot(ledger) as Plain;
+  const changed = Object.keys({ ...before, ...base }).filter(
+    (key) => !Object.is(before[key], base[key]),
+  );
+  const states = ledger.slices.map((slice) => readSlice(base, slice));
+  const updated = { ...ledger, root: undefined, base, states };
+  if (!changed.length) return updated;
+  const setChanged = hydrate(Object.fromEntries(changed.map((key) => [key, base[key]])));
+  return { ...appendAction(updated, setChanged), states };
 }

@@ -1,37 +1,34 @@
 import type { Action } from '../actions/action';
-import type { Plain } from '../actions/plain';
 import type { TransactionId } from '../actions/tag';
 
 /**
- * All that the ledger keeps of a transaction: it knows nothing of requests or their states. Compared by
- * identity, because an id may be used again once its transaction has ended.
+ * A transaction as the ledger knows it, which is without its request. Transactions are compared by
+ * identity, because an id may be used again after a commit or revert.
  */
 export interface Transaction {
   readonly id: TransactionId;
-  /** That of its first guess. */
+  /** The position of the transaction's first guess. */
   readonly position: number;
-  /** Where it is filed while it is pending. */
+  /** The hash of the id, for the table of pending transactions. */
   readonly hash: number;
 }
 
-/** One step of history. */
+/** One logged action. */
 export interface Entry {
-  /** Rises along a log, and stays valid when other entries go. */
+  /** Positions rise along a log. An entry keeps its position when other entries are removed. */
   readonly position: number;
   readonly action: Action;
-  /** Set on a begin. It is a guess for as long as this transaction is pending. */
+  /** Set for a begin. The entry is a guess for as long as this transaction is pending. */
   readonly transaction?: Transaction | undefined;
-  /** In place of the action: the root's keys that a reducer around ours has changed. */
-  readonly outside?: Plain | undefined;
 }
 
 type List = { readonly entry: Entry; readonly rest: List } | undefined;
 
-/** A queue of two immutable lists, so that neither adding nor dropping an entry copies the rest. */
+/** An immutable queue made of two linked lists, so that adding or dropping an entry copies nothing. */
 export interface Log {
-  /** Oldest first. After `dropUntil` it is empty only if the whole log is. */
+  /** The older entries, oldest first. After `dropUntil`, this list is empty only if the log is. */
   readonly front: List;
-  /** Newest first. */
+  /** The newer entries, newest first. */
   readonly back: List;
 }
 
@@ -58,7 +55,10 @@ export function entriesOf({ front, back }: Log): Entry[] {
   return older.concat(newer.reverse());
 }
 
-/** The entries that follow `last`, or `undefined` if the log doesn't hold it. Quick if it is recent. */
+/**
+ * Returns the entries that follow `last`, or `undefined` if `last` is not in the log. For a recently
+ * added `last`, the rest of the log is not visited.
+ */
 export function entriesAfter(log: Log, last: Entry): Entry[] | undefined {
   const newer: Entry[] = [];
   for (let { back } = log; back; back = back.rest) {
@@ -70,13 +70,14 @@ export function entriesAfter(log: Log, last: Entry): Entry[] | undefined {
   return index < 0 ? undefined : entries.slice(index + 1);
 }
 
-/** Takes off the entries before the first that passes the test. */
+/** Drops entries from the front of a log until one passes the test. */
 export function dropUntil(
   { front, back }: Log,
   test: (entry: Entry) => boolean,
 ): { log: Log; dropped: Entry[] } {
   const dropped: Entry[] = [];
   for (; ; front = front.rest) {
+    // When the front list runs out, the back list is reversed to become the new front.
     if (!front) for (; back; back = back.rest) front = { entry: back.entry, rest: front };
     if (!front || test(front.entry)) return { log: { front, back }, dropped };
     dropped.push(front.entry);

@@ -2,14 +2,24 @@ import type { TransactionId } from '../actions/tag';
 import { entriesOf, type Entry, type Log, type Transaction } from './log';
 
 type Bucket = readonly Transaction[];
-type Shelf = readonly (Bucket | undefined)[];
+type BucketGroup = readonly (Bucket | undefined)[];
 
 /**
- * The pending transactions, as an immutable hash table of 32 shelves of 32 buckets. A change copies
- * one of each, so it costs about the same with 10,000 pending as with one.
+ * The pending transactions, as an immutable hash table with 32 groups of 32 buckets. A change copies
+ * one group and one bucket, so it costs about the same with 10,000 pending transactions as with one.
  */
-export type Pending = readonly (Shelf | undefined)[];
+export type Pending = readonly (BucketGroup | undefined)[];
 
+/** The part of the ledger that all slices share. */
+export interface Transactions {
+  /** The position that the next entry will get. */
+  readonly nextPosition: number;
+  readonly pending: Pending;
+  /** Every begin from the oldest guess on, including later begins that are no longer pending. */
+  readonly begins: Log;
+}
+
+/** The begin of a pending transaction. */
 export type Guess = Entry & { readonly transaction: Transaction };
 
 const WIDTH = 32;
@@ -17,7 +27,7 @@ const WIDTH = 32;
 function hashOf(id: TransactionId): number {
   const text = `${id}`;
   let hash = 0;
-  for (let at = 0; at < text.length; at++) hash = (hash * 37 + text.charCodeAt(at)) | 0;
+  for (let index = 0; index < text.length; index++) hash = (hash * 37 + text.charCodeAt(index)) | 0;
   return (hash >>> 0) % (WIDTH * WIDTH);
 }
 
@@ -26,11 +36,11 @@ function bucketAt(pending: Pending, hash: number): Bucket | undefined {
 }
 
 function withBucket(pending: Pending, hash: number, bucket: Bucket | undefined): Pending {
-  const shelves = pending.slice();
-  const shelf = shelves[hash % WIDTH]?.slice() ?? [];
-  shelf[Math.floor(hash / WIDTH)] = bucket;
-  shelves[hash % WIDTH] = shelf;
-  return shelves;
+  const groups = pending.slice();
+  const group = groups[hash % WIDTH]?.slice() ?? [];
+  group[Math.floor(hash / WIDTH)] = bucket;
+  groups[hash % WIDTH] = group;
+  return groups;
 }
 
 export function createTransaction(id: TransactionId, position: number): Transaction {
@@ -56,7 +66,7 @@ export function isGuess(pending: Pending, { transaction }: Entry): boolean {
   return !!transaction && !!bucketAt(pending, transaction.hash)?.includes(transaction);
 }
 
-/** The guesses of the pending transactions, oldest first. */
-export function guessesOf({ begins, pending }: { begins: Log; pending: Pending }): Guess[] {
+/** Lists the guesses of the pending transactions, oldest first. */
+export function guessesOf({ begins, pending }: Pick<Transactions, 'begins' | 'pending'>): Guess[] {
   return entriesOf(begins).filter((entry): entry is Guess => isGuess(pending, entry));
 }

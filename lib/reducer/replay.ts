@@ -4,36 +4,37 @@ import { checkpointAt, type Checkpoint, type History } from './history';
 import { byPosition, entriesOf, logOf, type Entry } from './log';
 import type { OnError, Slice } from './slices';
 
-/** A change to a slice's past. Revert, replace and an id swap are each one of these. */
+/** A change to a slice's history, made by reverts, commits with `replace`, or id swaps. */
 export interface Edit {
-  /** The state that the history is to start from. */
-  readonly start: unknown;
-  /** Gives an entry back, or another for its position, or nothing to remove it. */
-  readonly change: (entry: Entry) => Entry | undefined;
+  /** The state that the history must now start from. */
+  readonly startState: unknown;
+  /** Returns the entry itself, another entry for the same position, or nothing to remove it. */
+  readonly editEntry: (entry: Entry) => Entry | undefined;
 }
 
-/** A history, and the state that it leads to. */
-interface Timeline {
+interface HistoryAndState {
   readonly history: History;
+  /** The state after the history's last entry. */
   readonly state: unknown;
 }
 
 interface EditedLog {
   readonly entries: Entry[];
-  /** The position of the first entry that was edited, and the position after the last. */
+  /** The position of the first edited entry, or `Infinity` if nothing was edited. */
   readonly from: number;
+  /** The position just after the last edited entry. */
   readonly to: number;
 }
 
-/** An old state is worked out again only if stopping there would save this many times the work. */
-const LEAST_GAIN = 4;
+/** An old state is recomputed only if stopping there would save this many times the work. */
+const MIN_SAVING_FACTOR = 4;
 
 function editLog(old: readonly Entry[], start: Checkpoint, edit: Edit): EditedLog {
   const entries: Entry[] = [];
-  let from = Object.is(edit.start, start.state) ? Infinity : start.position;
+  let from = Object.is(edit.startState, start.state) ? Infinity : start.position;
   let to = start.position;
   for (const entry of old) {
-    const changed = edit.change(entry);
+    const changed = edit.editEntry(entry);
     if (changed) entries.push(changed);
     if (changed === entry) continue;
     from = Math.min(from, entry.position);
@@ -42,7 +43,7 @@ function editLog(old: readonly Entry[], start: Checkpoint, edit: Edit): EditedLo
   return { entries, from, to };
 }
 
-/** The index of the first entry at or after a position. */
+/** Finds the index of the first entry at or after a position. */
 function indexAt(entries: readonly Entry[], position: number, from = 0): number {
   let index = from;
   while ((entries[index]?.position ?? Infinity) < position) index++;
@@ -50,25 +51,30 @@ function indexAt(entries: readonly Entry[], position: number, from = 0): number 
 }
 
 /**
- * The old states where a replay is likeliest to meet them again, as a long log has no checkpoint
- * there: just after an answer that took its guess's place, and after the next guess, which may
- * overwrite whatever has changed.
+ * A replay can stop where it reaches a state that the old history had. That is most likely just after a
+ * replacement, which may equal its guess, and just after the next guess, which may overwrite the change.
+ * A long log has no checkpoints there, so this recomputes those two old states if that is cheap.
  */
-function recall(slice: Slice, history: History, old: Entry[], edited: EditedLog): Checkpoint[] {
+function recomputeOldStates(
+  slice: Slice,
+  history: History,
+  old: Entry[],
+  edited: EditedLog,
+): Checkpoint[] {
   const { entries, to } = edited;
-  const answer = entries.find(({ position }) => position === to - 1);
+  const replacement = entries.find(({ position }) => position === to - 1);
   const nextGuess = entries.find(({ position, transaction }) => position >= to && transaction);
   let known = checkpointAt(history, to);
-  const positions = [answer, nextGuess].flatMap((entry) =>
+  const positions = [replacement, nextGuess].flatMap((entry) =>
     entry && entry.position >= known.position ? entry.position + 1 : [],
   );
   const last = positions[positions.length - 1];
   if (last === undefined) return [];
 
   const [first, end] = [indexAt(old, known.position), indexAt(old, last)];
-  const ahead = history.checkpoints.find(({ position }) => position >= last);
-  const unwatched = indexAt(old, ahead?.position ?? Infinity, end) - end;
-  if ((end - first) * LEAST_GAIN > unwatched) return [];
+  const nextCheckpoint = history.checkpoints.find(({ position }) => position >= last);
+  const skippable = indexAt(old, nextCheckpoint?.position ?? Infinity, end) - end;
+  if ((end - first) * MIN_SAVING_FACTOR > skippable) return [];
   return positions.map((position) => {
     const between = old.slice(indexAt(old, known.position), indexAt(old, position));
     return (known = { position, state: fold(slice, known.state, between) });
@@ -76,26 +82,33 @@ function recall(slice: Slice, history: History, old: Entry[], edited: EditedLog)
 }
 
 /**
- * Edits a history, and folds it again from the last checkpoint before the edit. Past the edit, it
- * stops at the first state that equals the old one there, since the rest would go as it did before.
+ * Edits a history, and reduces it again from the last checkpoint before the edit. If a state after the edit
+ * equals the old state at the same position, the replay stops, because the rest would not change.
  */
-export function replay(slice: Slice, timeline: Timeline, edit: Edit, onError: OnError): Timeline {
-  const { history } = timeline;
+export function replay(
+  slice: Slice,
+  before: HistoryAndState,
+  edit: Edit,
+  onError: OnError,
+): HistoryAndState {
+  const { history } = before;
   const old = entriesOf(history.log);
   const edited = editLog(old, history.start, edit);
   const { entries, from, to } = edited;
-  if (from === Infinity) return timeline;
+  if (from === Infinity) return before;
 
-  const start = { position: history.start.position, state: edit.start };
+  const start = { position: history.start.position, state: edit.startState };
   const checkpoints = history.checkpoints.filter(({ position }) => position <= from);
-  const stale = [
+  const oldStates = [
     ...history.checkpoints.slice(checkpoints.length),
-    ...recall(slice, history, old, edited),
+    ...recomputeOldStates(slice, history, old, edited),
   ].sort(byPosition);
-  // Each stop ends a draft, so with drafts there are only the first two that could end the replay.
-  const stops = slice.produce ? stale.filter(({ position }) => position >= to).slice(0, 2) : stale;
+  // Each stop ends a draft. So with `produce`, the replay stops only at the first two old states after the edit.
+  const stops = slice.produce
+    ? oldStates.filter(({ position }) => position >= to).slice(0, 2)
+    : oldStates;
 
-  const finish = (state: unknown, later: Checkpoint[] = []): Timeline => ({
+  const finish = (state: unknown, later: Checkpoint[] = []): HistoryAndState => ({
     history: {
       start,
       checkpoints: [...checkpoints, ...later],
@@ -113,7 +126,7 @@ export function replay(slice: Slice, timeline: Timeline, edit: Edit, onError: On
     state = fold(slice, state, entries.slice(index, end), onError);
     index = end;
     if (stop.position >= to && isEqual(state, stop.state)) {
-      return finish(timeline.state, stale.slice(stale.indexOf(stop)));
+      return finish(before.state, oldStates.slice(oldStates.indexOf(stop)));
     }
     checkpoints.push({ position: stop.position, state });
   }

@@ -1,13 +1,13 @@
-import { catchUp, confirmedRoot, ledgerOf, presentOf } from './ledger';
-import { share } from './share';
+import { confirmedRoot, currentRoot, ledgerOf, withExternalChanges } from './ledger';
+import { shareStructure } from './shareStructure';
 
-// Only memos: they are keyed by states and ledgers, so stores share nothing through them.
-const byState = new WeakMap<object, unknown>();
-const latest = new WeakMap<object, unknown>();
+// These caches are keyed by states and ledgers, so no data passes from one store to another.
+const resultByState = new WeakMap<object, unknown>();
+const lastResult = new WeakMap<object, unknown>();
 
 /**
- * The state with no guess and no ledger: the thing to persist. Memoised, and the state itself while
- * nothing is pending.
+ * Returns the state without any guesses and without the ledger, which is the state to persist. The result
+ * is memoised. While nothing is pending, it is the given state itself.
  *
  * @example
  * store.subscribe(() => save(selectConfirmed(store.getState())));
@@ -16,12 +16,12 @@ export function selectConfirmed<State>(state: State): State {
   const ledger = ledgerOf(state);
   if (!ledger) return state;
   const root = state as object;
-  if (!byState.has(root)) {
-    const current = catchUp(ledger, state);
-    const previous = latest.get(ledger.memoKey) ?? presentOf(current);
-    const confirmed = share(previous, confirmedRoot(current, previous));
-    latest.set(ledger.memoKey, confirmed);
-    byState.set(root, confirmed);
+  if (!resultByState.has(root)) {
+    const current = withExternalChanges(ledger, state);
+    const previous = lastResult.get(ledger.cacheKey) ?? currentRoot(current);
+    const confirmed = shareStructure(previous, confirmedRoot(current, previous));
+    lastResult.set(ledger.cacheKey, confirmed);
+    resultByState.set(root, confirmed);
   }
-  return byState.get(root) as State;
+  return resultByState.get(root) as State;
 }

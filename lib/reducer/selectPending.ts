@@ -3,23 +3,23 @@ import { listKeys, tagOf } from '../actions/tag';
 import type { BeginTag, Key, Keys, TransactionId } from '../actions/tag';
 import { ledgerOf, type Ledger } from './ledger';
 import { guessesOf, type Guess, type Pending } from './pending';
-import { share } from './share';
+import { shareStructure } from './shareStructure';
 
 export interface PendingTransaction {
   readonly id: TransactionId;
   readonly key?: Keys;
-  /** The trigger's type, or else the begin's. */
+  /** The type of the trigger. For a transaction that has no trigger, the type of its first begin. */
   readonly type: string;
 }
 
-const NOTHING: readonly PendingTransaction[] = /* @__PURE__ */ Object.freeze([]);
+const NONE_PENDING: readonly PendingTransaction[] = /* @__PURE__ */ Object.freeze([]);
 
-/** The pending keys of each type. An app has few types, however many rows it has. */
-type Index = Map<string | undefined, Set<Key | undefined>>;
+/** The pending keys of each trigger type. A look-up scans the types, of which an app has few. */
+type KeysByType = Map<string | undefined, Set<Key | undefined>>;
 
-// Only memos: they are keyed by parts of a ledger, so stores share nothing through them.
-const latest = new WeakMap<object, { pending: Pending; list: PendingTransaction[] }>();
-const indexes = new WeakMap<Pending, Index>();
+// These caches are keyed by parts of a ledger, so no data passes from one store to another.
+const lastResult = new WeakMap<object, { pending: Pending; list: PendingTransaction[] }>();
+const keysByTypeCache = new WeakMap<Pending, KeysByType>();
 
 function firstGuessesOf(ledger: Ledger): Guess[] {
   return guessesOf(ledger).filter(({ position, transaction }) => position === transaction.position);
@@ -30,18 +30,18 @@ function describe({ transaction: { id }, action }: Guess): PendingTransaction {
   return key === undefined ? { id, type } : { id, key, type };
 }
 
-function indexOf(ledger: Ledger): Index {
-  const known = indexes.get(ledger.pending);
-  if (known) return known;
-  const index: Index = new Map();
+function keysByTypeOf(ledger: Ledger): KeysByType {
+  const cached = keysByTypeCache.get(ledger.pending);
+  if (cached) return cached;
+  const keysByType: KeysByType = new Map();
   for (const guess of firstGuessesOf(ledger)) {
     const { type, key } = describe(guess);
-    const keys = index.get(type) ?? new Set();
-    index.set(type, keys);
+    const keys = keysByType.get(type) ?? new Set();
+    keysByType.set(type, keys);
     if (key !== undefined) for (const one of listKeys(key)) keys.add(one);
   }
-  indexes.set(ledger.pending, index);
-  return index;
+  keysByTypeCache.set(ledger.pending, keysByType);
+  return keysByType;
 }
 
 /**
@@ -52,19 +52,19 @@ function indexOf(ledger: Ledger): Index {
  */
 export function selectPending(state: unknown): readonly PendingTransaction[] {
   const ledger = ledgerOf(state);
-  if (!ledger) return NOTHING;
-  const { pending, memoKey } = ledger;
-  const last = latest.get(memoKey);
+  if (!ledger) return NONE_PENDING;
+  const { pending, cacheKey } = ledger;
+  const last = lastResult.get(cacheKey);
   if (last?.pending === pending) return last.list;
-  const list = share(last?.list, firstGuessesOf(ledger).map(describe));
-  latest.set(memoKey, { pending, list });
+  const list = shareStructure(last?.list, firstGuessesOf(ledger).map(describe));
+  lastResult.set(cacheKey, { pending, list });
   return list;
 }
 
 /**
- * Tells whether any transaction, or any with this trigger type and key, is pending. One with several
- * keys matches each of them. A field given as `undefined` matches nothing, so a row whose id is
- * missing doesn't light up for the others.
+ * Tells whether any transaction, or any with this trigger type and key, is pending. A transaction
+ * with several keys matches each of them. A field given as `undefined` matches nothing, so a row whose
+ * id is missing does not show as pending when other rows are.
  *
  * @example
  * const saving = useSelector((state) => selectIsPending(state, { key: todo.id }));
@@ -80,7 +80,7 @@ export function selectIsPending(
   }
   const ledger = ledgerOf(state);
   if (!ledger) return false;
-  for (const [type, keys] of indexOf(ledger)) {
+  for (const [type, keys] of keysByTypeOf(ledger)) {
     if ('type' in filter && filter.type !== type) continue;
     if (!('key' in filter) || keys.has(filter.key)) return true;
   }

@@ -3,12 +3,16 @@ import { isAtom } from '../actions/atom';
 import { checkFunction, invalid } from '../actions/check';
 import { isHydrate } from '../actions/hydrate';
 import { isPlain, type Plain } from '../actions/plain';
-import type { Produce } from './foldInDrafts';
 
+/** Immer's `produce`, as far as a replay uses it. */
+export type Produce = (base: object, recipe: (draft: object) => void) => unknown;
 export type OnError = (error: unknown, action: Action) => void;
 export type Reducer = (state: unknown, action: Action) => unknown;
 
-/** A part of the state that is replayed on its own. A function is one slice with no key: the root. */
+/**
+ * A part of the state that is replayed on its own. The object form of `enhanceReducer` has a slice for
+ * each key. The function form has one slice without a key, which is the whole root.
+ */
 export interface Slice {
   readonly key: string | undefined;
   readonly reducer: Reducer;
@@ -29,15 +33,15 @@ export function slicesOf(reducer: Reducer | Record<string, Reducer>, produce?: P
     : Object.entries(reducer).map(([key, reducer]) => ({ key, reducer, produce }));
 }
 
-export function isRoot(slice: Slice | undefined): boolean {
+export function isWholeRoot(slice: Slice | undefined): boolean {
   return !!slice && slice.key === undefined;
 }
 
-export function read(root: unknown, { key }: Slice): unknown {
+export function readSlice(root: unknown, { key }: Slice): unknown {
   return key === undefined ? root : (root as Plain | undefined)?.[key];
 }
 
-/** Maps the state of each slice. If none changes, the root keeps its identity. */
+/** Maps the state of each slice. If no state changes, the root keeps its identity. */
 export function mapSlices(
   slices: readonly Slice[],
   root: unknown,
@@ -59,20 +63,12 @@ export function mapSlices(
 }
 
 /** Drops the keys that have no reducer, as `combineReducers` does. */
-export function dropStrays(slices: readonly Slice[], root: unknown): unknown {
-  if (isRoot(slices[0]) || Object.keys(root as Plain).length === slices.length) return root;
-  return Object.fromEntries(slices.map((slice) => [slice.key, read(root, slice)]));
+export function dropUnknownKeys(slices: readonly Slice[], root: unknown): unknown {
+  if (isWholeRoot(slices[0]) || Object.keys(root as Plain).length === slices.length) return root;
+  return Object.fromEntries(slices.map((slice) => [slice.key, readSlice(root, slice)]));
 }
 
-/** Sets top-level keys of the root, as far as they belong to this slice. */
-export function overwrite({ key }: Slice, state: unknown, values: Plain): unknown {
-  if (key === undefined) return { ...(state as Plain), ...values };
-  return key in values ? values[key] : state;
-}
-
-function reduceOne(slice: Slice, state: unknown, action: Action): unknown {
-  if (isHydrate(action)) return overwrite(slice, state, action.payload.slices);
-  const { key, reducer } = slice;
+function callReducer({ key, reducer }: Slice, state: unknown, action: Action): unknown {
   const next = reducer(state, action);
   if (next === undefined && key !== undefined) {
     throw invalid(`what "${key}" returns for "${action.type}"`, 'its state', next);
@@ -80,7 +76,10 @@ function reduceOne(slice: Slice, state: unknown, action: Action): unknown {
   return next;
 }
 
-/** Applies an action, or an atom's members, to one slice. With `onError`, what throws is skipped. */
+/**
+ * Applies an action to one slice: an atom member by member, and a `hydrate` by setting its values. With
+ * `onError`, an action that throws is reported and skipped. Without it, the error reaches the caller.
+ */
 export function reduceSlice(
   slice: Slice,
   state: unknown,
@@ -93,8 +92,13 @@ export function reduceSlice(
       state,
     );
   }
+  if (isHydrate(action)) {
+    const values = action.payload.slices;
+    if (slice.key === undefined) return { ...(state as Plain), ...values };
+    return slice.key in values ? values[slice.key] : state;
+  }
   try {
-    return reduceOne(slice, state, action);
+    return callReducer(slice, state, action);
   } catch (error) {
     if (!onError) throw error;
     onError(error, action);
@@ -102,19 +106,14 @@ export function reduceSlice(
   }
 }
 
-/** Applies an action to the states of all the slices. */
-export function reduceStates(
-  slices: readonly Slice[],
-  states: readonly unknown[],
-  action: Action,
-): unknown[] {
-  const reduce = isAtom(action) ? reduceSlice : reduceOne;
-  return slices.map((slice, index) => reduce(slice, states[index], action));
+/** Most actions need nothing but the reducer. Checking that once spares a check in every slice. */
+export function reducerFor(action: Action): typeof callReducer {
+  return isAtom(action) || isHydrate(action) ? reduceSlice : callReducer;
 }
 
-/** Does the same to a root that has no ledger. */
+/** Applies an action to a root that has no ledger. */
 export function reduceRoot(slices: readonly Slice[], root: unknown, action: Action): unknown {
-  const reduce = isAtom(action) ? reduceSlice : reduceOne;
+  const reduce = reducerFor(action);
   const next = mapSlices(slices, root, (slice, state) => reduce(slice, state, action));
-  return dropStrays(slices, next);
+  return dropUnknownKeys(slices, next);
 }

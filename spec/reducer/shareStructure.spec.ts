@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { begin, enhanceReducer, revert } from 'optimistic-epics';
 import { combineReducers, legacy_createStore as createStore } from 'redux';
 import { describe, expect, it } from 'vitest';
-import { share } from '../../lib/reducer/share';
+import { shareStructure } from '../../lib/reducer/shareStructure';
 import { runs } from '../support/runs';
 
 describe('identity after a replay', () => {
@@ -25,36 +25,36 @@ describe('identity after a replay', () => {
   });
 });
 
-describe('share', () => {
+describe('shareStructure', () => {
   it('always equals the new value, and is the old one when the two are equal', () => {
     const key = fc.constantFrom('id', 'a', 'b', '__proto__');
     const values = [fc.constantFrom(0, -0, 1, NaN, 'a', null, undefined)];
     const value = fc.anything({ key, values, maxKeys: 3, maxDepth: 3 });
     const property = fc.property(value, fc.clone(value, 2), (previous, [next, twin]) => {
-      const shared = share(previous, next);
+      const shared = shareStructure(previous, next);
       expect(JSON.stringify(shared)).toBe(JSON.stringify(twin));
       expect(shared).toStrictEqual(twin);
       expect(next).toStrictEqual(twin);
-      expect(share(twin, next)).toBe(twin);
+      expect(shareStructure(twin, next)).toBe(twin);
     });
     fc.assert(property, { seed: 1, numRuns: runs(1000) });
   });
 
   it('keeps the equal parts of a row that has changed and moved', () => {
     const previous = [{ id: 1 }, { id: 2, title: 'a', tags: ['x'] }];
-    const [row] = share(previous, [{ id: 2, title: 'b', tags: ['x'] }]);
+    const [row] = shareStructure(previous, [{ id: 2, title: 'b', tags: ['x'] }]);
     expect(row.title).toBe('b');
     expect(row.tags).toBe(previous[1].tags);
   });
 
   it('compares a changed row without an id with the one in its place', () => {
     const previous = [{ title: 'a', tags: ['x'] }];
-    expect(share(previous, [{ title: 'b', tags: ['x'] }])[0].tags).toBe(previous[0].tags);
+    expect(shareStructure(previous, [{ title: 'b', tags: ['x'] }])[0].tags).toBe(previous[0].tags);
   });
 
-  it('returns the new value itself when there is nothing to share', () => {
+  it('returns the new value itself when there is nothing to shareStructure', () => {
     const next = { list: [{ id: 2 }] };
-    expect(share({ list: [{ id: 1 }] }, next)).toBe(next);
+    expect(shareStructure({ list: [{ id: 1 }] }, next)).toBe(next);
   });
 
   it.each([
@@ -67,25 +67,25 @@ describe('share', () => {
     ['added symbols', {}, { [Symbol.for('s')]: 1 }],
     ['removed symbols', { [Symbol.for('s')]: 1 }, {}],
   ])('never takes different %s for equal', (_what, previous, next) => {
-    expect(share(previous, next)).toBe(next);
+    expect(shareStructure(previous, next)).toBe(next);
   });
 
   it("doesn't look under a symbol, where a ledger may be", () => {
     const key = Symbol('ledger');
     const next = { [key]: {} };
-    expect(share({ [key]: {} }, next)).toBe(next);
+    expect(shareStructure({ [key]: {} }, next)).toBe(next);
   });
 
   it('keeps the rows that stayed in place, even beside one that looks the same', () => {
     const previous = [{}, {}];
-    const shared = share(previous, [previous[0], {}, 3]);
+    const shared = shareStructure(previous, [previous[0], {}, 3]);
     expect(shared.map((row) => previous.indexOf(row))).toEqual([0, 1, -1]);
   });
 
   it('keeps a null prototype', () => {
     const table = (fields) => Object.assign(Object.create(null), fields);
     const previous = table({ a: [], n: 1 });
-    const shared = share(previous, table({ a: [], n: 2 }));
+    const shared = shareStructure(previous, table({ a: [], n: 2 }));
     expect(shared.a).toBe(previous.a);
     expect(Object.getPrototypeOf(shared)).toBe(null);
   });
@@ -99,7 +99,7 @@ describe('share', () => {
     const deep = () => Array.from({ length: 20_000 }).reduce((next) => ({ next }), {});
     for (const make of [cyclic, deep]) {
       const next = make();
-      expect(share(make(), next) === next).toBe(true);
+      expect(shareStructure(make(), next) === next).toBe(true);
     }
   });
 });

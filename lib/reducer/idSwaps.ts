@@ -4,15 +4,15 @@ import { swapOf, type Replacer } from '../actions/swap';
 import { tagOf, type Keys, type TransactionId } from '../actions/tag';
 import type { Entry } from './log';
 
-/** Puts in the real ids of all the swaps of one update. */
-export interface Swaps {
+/** Replaces temporary ids with real ones, for all the swaps in one dispatch. */
+export interface IdSwaps {
   readonly inState: Replacer;
-  /** Given the id of a begin's transaction, it also puts in that one's new key. */
+  /** For a begin, pass the id of its transaction, so that the transaction's key is updated too. */
   readonly inAction: (action: Action, id?: TransactionId) => Action;
   readonly inEntry: (entry: Entry) => Entry;
 }
 
-export function swapsOf(units: readonly Action[]): Swaps | undefined {
+export function idSwapsOf(units: readonly Action[]): IdSwaps | undefined {
   const swaps = units.map(swapOf).filter((swap) => !!swap);
   const [first] = swaps;
   if (!first) return undefined;
@@ -20,7 +20,7 @@ export function swapsOf(units: readonly Action[]): Swaps | undefined {
   const keys = new Map<unknown, Keys>(swaps.flatMap((swap) => [...swap.keys]));
 
   function inAction(action: Action, id?: TransactionId): Action {
-    // An assign stays whole: it is how a reducer learns which id became which.
+    // An assign action keeps its temporary id, because it tells reducers which id became which.
     const swapped = swapOf(action) ? action : replace(action);
     const [tag, key] = [tagOf(swapped), keys.get(id)];
     if (key === undefined || tag?.phase !== 'begin') return swapped;
@@ -29,10 +29,7 @@ export function swapsOf(units: readonly Action[]): Swaps | undefined {
 
   function inEntry(entry: Entry): Entry {
     const action = inAction(entry.action, entry.transaction?.id);
-    const outside = replace(entry.outside);
-    return action === entry.action && outside === entry.outside
-      ? entry
-      : { ...entry, action, outside };
+    return action === entry.action ? entry : { ...entry, action };
   }
 
   return { inState: replace, inAction, inEntry };
