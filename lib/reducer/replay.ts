@@ -103,10 +103,10 @@ export function replay(
     ...history.checkpoints.slice(checkpoints.length),
     ...recomputeOldStates(slice, history, old, edited),
   ].sort(byPosition);
-  // Each stop ends a draft. So with `produce`, the replay stops only at the first two old states after the edit.
-  const stops = slice.produce
-    ? oldStates.filter(({ position }) => position >= to).slice(0, 2)
-    : oldStates;
+  // A comparison that fails can cost more than the replay, so only the first two states are compared.
+  const compared = oldStates.filter(({ position }) => position >= to).slice(0, 2);
+  // The other stops only renew checkpoints. That is not worth ending a shared draft for.
+  const stops = slice.produce ? compared : oldStates;
 
   const finish = (state: unknown, later: Checkpoint[] = []): HistoryAndState => ({
     history: {
@@ -125,7 +125,7 @@ export function replay(
     const end = indexAt(entries, stop.position, index);
     state = fold(slice, state, entries.slice(index, end), onError);
     index = end;
-    if (stop.position >= to && isEqual(state, stop.state)) {
+    if (compared.includes(stop) && isEqual(state, stop.state)) {
       return finish(before.state, oldStates.slice(oldStates.indexOf(stop)));
     }
     checkpoints.push({ position: stop.position, state });
