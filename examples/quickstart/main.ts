@@ -33,7 +33,7 @@ await Promise.all([
   awaitOutcome(dispatch, rename({ id: 3, title: 'Six eggs' })),
 ]);
 
-console.log('\n3. switchMap cancels a request: its socket closes and its guess goes.');
+console.log('\n3. switchMap cancels a request: its socket closes and its guess is reverted.');
 dispatch(retype({ id: 2, title: 'Rye' }));
 await server.nextWrite();
 await awaitOutcome(dispatch, retype({ id: 2, title: 'Rye bread' }));

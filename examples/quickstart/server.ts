@@ -6,14 +6,14 @@ import type { Edit, Todo } from './store';
 
 export interface Server {
   url: string;
-  /** How many requests the client hung up on. */
+  /** The number of requests that the client aborted. */
   aborted: number;
   /** Resolves when the next write has arrived. */
   nextWrite(): Promise<void>;
   close(): void;
 }
 
-/** A slow to-do server. It answers 500 to the title "boom", and drops a write whose client has gone. */
+/** Starts a slow to-do server. It responds to the title "boom" with a 500, and ignores aborted writes. */
 export async function startServer(todos: Todo[], log: (line: string) => void): Promise<Server> {
   let onWrite = (): void => {};
 

@@ -23,7 +23,7 @@ export const rename = createOptimisticAction<{ id: number; title: string }>('tod
 export const retype = createOptimisticAction<{ id: number; title: string }>('todos/retype');
 export const tick = createOptimisticAction<{ id: number; done: boolean }>('todos/tick');
 
-// Its begin changes the state. There is no rollback code.
+// The reducer handles each trigger's begin action. It needs no rollback code.
 function edit(todos: Todo[], { payload }: { payload: Edit }): Todo[] {
   return todos.map((todo) => (todo.id === payload.id ? { ...todo, ...payload } : todo));
 }
@@ -34,7 +34,7 @@ const todos = createReducer<Todo[]>([], (builder) => {
 type Api = { save: (edits: Edit[], signal: AbortSignal) => Promise<Response> };
 type AppEpic = Epic<UnknownAction, UnknownAction, { todos: Todo[] }, Api>;
 
-// One request for each trigger. A response that is not `ok` reverts.
+// This epic sends one request for each trigger. A response that is not `ok` reverts the guess.
 const renameEpic: AppEpic = (action$, _state$, api) =>
   action$.pipe(
     filter(rename.match),

@@ -7,7 +7,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 
 export const checkout = fileURLToPath(new URL('../..', import.meta.url));
 
-// Under a git hook, the first three would point git at the checkout. The last would lend its packages.
+// In a git hook, the GIT_ variables would point git at the checkout. NODE_PATH would expose its packages.
 const { GIT_DIR, GIT_INDEX_FILE, GIT_WORK_TREE, NODE_PATH, ...env } = process.env;
 
 /** A folder to write files and run commands in. A command that fails rejects with all it printed. */
@@ -24,7 +24,7 @@ function folderAt(path) {
     path,
     run,
     node,
-    /** Runs one of the checkout's tools here. It finds packages from here, not from there. */
+    /** Runs one of the checkout's tools in this folder, so that it resolves this folder's packages. */
     tool: (script, args) => node(`"${join(checkout, 'node_modules', script)}" ${args}`),
     copy: (from, to) => cpSync(join(checkout, from), join(path, to), { recursive: true }),
     write: (name, text) => writeFileSync(join(path, name), text),

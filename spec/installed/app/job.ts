@@ -7,7 +7,7 @@ import { filter, of, switchMap } from 'rxjs';
 
 type Library = typeof library;
 type Row = { id: string | number; title: string };
-type Call = { row: Row; signal: AbortSignal; answer(row: Row): void; fail(error: Error): void };
+type Call = { row: Row; signal: AbortSignal; respond(row: Row): void; fail(error: Error): void };
 type State = { rows: Row[] };
 
 /** Each part of the store may come from another build. */
@@ -24,7 +24,7 @@ export async function run(reducer = library, middleware = library, operators: Li
 
   const calls: Call[] = [];
   const save = ({ payload: row }: { payload: Row }, { signal }: library.RequestContext) =>
-    new Promise<Row>((answer, fail) => calls.push({ row, signal, answer, fail }));
+    new Promise<Row>((respond, fail) => calls.push({ row, signal, respond, fail }));
   const tempIds = library.createTempIds();
   const addEpic: Epic<Action, Action, State> = (action$) =>
     action$.pipe(
@@ -68,7 +68,7 @@ export async function run(reducer = library, middleware = library, operators: Li
   // The first attempt fails, and the retry commits.
   calls[0].fail(new Error('busy'));
   while (!calls[1]) await turn();
-  calls[1].answer({ id: 42, title: 'Tea' });
+  calls[1].respond({ id: 42, title: 'Tea' });
   await added;
   await turn();
   equal(calls[2].row, { id: 42, title: 'Assam' });
