@@ -3,7 +3,7 @@ import { SWAP, type Key, type Keys, type TransactionId } from './tag';
 
 export const ASSIGN = '@@transaction/assign';
 
-/** Gives the value back with real ids in it. Whatever holds no temporary id keeps its identity. */
+/** Returns the value with real ids in it. Any part that has no temporary id keeps its identity. */
 export type Replacer = <T>(value: T) => T;
 
 /** Looks up the real id for a temporary id. */
@@ -11,17 +11,24 @@ export interface RealIds {
   get(tempId: string): Key | undefined;
 }
 
+/** Replaces the temporary ids of all the swaps in one dispatch. Both functions are pure. */
+export interface CombinedSwaps {
+  readonly inState: Replacer;
+  /** For a begin, pass the id of its transaction, so that the transaction's key is updated too. */
+  readonly inAction: (action: Action, id?: TransactionId) => Action;
+}
+
 /**
- * A row has its real id. The code that finds ids rides along, so that an app without temporary ids
- * doesn't bundle it.
+ * The data on an assign action, which says that a row has its real id. A swap also carries the functions
+ * that replace ids, so that an app without temporary ids doesn't bundle them.
  */
 export interface Swap {
   readonly tempId: string;
   readonly id: Key;
   /** The new keys of the transactions whose key was made from the temporary id. */
   readonly keys: ReadonlyMap<TransactionId, Keys>;
-  /** For the reducer, and pure. One replacer walks no object twice, and gives one result for it. */
-  readonly createReplacer: (realIds: ReadonlyMap<string, Key>) => Replacer;
+  /** For the reducer, which passes all the swaps of one dispatch. */
+  readonly combine: (swaps: readonly Swap[]) => CombinedSwaps;
   /** For the middleware: the real ids that this swap's `createTempIds()` knows, now and later. */
   readonly table: RealIds;
   /** For the middleware: puts the real ids from all of these tables into an action, in one pass. */

@@ -1,6 +1,7 @@
 import type { Action } from '../actions/action';
 import { checkId } from '../actions/check';
 import { hasEnv } from '../actions/env';
+import type { CombinedSwaps } from '../actions/swap';
 import {
   REVERT_ALL,
   isEnding,
@@ -9,7 +10,6 @@ import {
   tagOf,
   type TransactionId,
 } from '../actions/tag';
-import type { IdSwaps } from './idSwaps';
 import { append, byPosition, entriesOf, logOf, type Entry, type Transaction } from './log';
 import {
   addPending,
@@ -46,9 +46,14 @@ export interface Plan {
   /** Whether an entry that is already logged becomes confirmed, or has an id swapped. */
   readonly changesConfirmed: boolean;
   /** The ids to swap in the logged entries and the states. */
-  readonly swaps: IdSwaps | undefined;
+  readonly swaps: CombinedSwaps | undefined;
   /** A `rebase` has a plan to itself. Its action already holds the effect of the `included` transactions. */
   readonly rebase: { action: Action; included: Set<Transaction | undefined> } | undefined;
+}
+
+export function afterSwaps(entry: Entry, swaps: CombinedSwaps | undefined): Entry {
+  const action = swaps ? swaps.inAction(entry.action, entry.transaction?.id) : entry.action;
+  return action === entry.action ? entry : { ...entry, action };
 }
 
 /** Returns the entry itself if it stays in the log, its replacement if it has one, or else nothing. */
@@ -66,7 +71,7 @@ export function afterRemovals(entry: Entry, removals: Removals): Entry | undefin
 export function planUpdate(
   before: Transactions,
   actions: readonly Action[],
-  swaps: IdSwaps | undefined,
+  swaps: CombinedSwaps | undefined,
   isFirstPlan: boolean,
 ): Plan {
   const logSwaps = isFirstPlan ? swaps : undefined;
@@ -78,7 +83,7 @@ export function planUpdate(
   const removals = new Map<Transaction | undefined, Entry | undefined>();
 
   if (logSwaps) {
-    begins = logOf(entriesOf(begins).map(logSwaps.inEntry));
+    begins = logOf(entriesOf(begins).map((entry) => afterSwaps(entry, logSwaps)));
     // A swap may change the transactions' keys. The selectors notice that by the identity of `pending`.
     pending = pending.slice();
   }

@@ -1,8 +1,8 @@
 import type { Action } from '../actions/action';
 import { isHydrate } from '../actions/hydrate';
+import { swapOf } from '../actions/swap';
 import { rebaseOf } from '../actions/tag';
 import { trimHistory, type History } from './history';
-import { idSwapsOf } from './idSwaps';
 import { confirmedRoot, currentRoot, nextLedger, type Ledger } from './ledger';
 import { dropUntil } from './log';
 import { isGuess, type Transactions } from './pending';
@@ -63,7 +63,8 @@ export function updateLedger(
   const actions = dispatched.map((action) =>
     isHydrate(action) ? resolveHydrate(action, ledger, onError) : action,
   );
-  const swaps = idSwapsOf(actions);
+  const assigned = actions.map(swapOf).filter((swap) => !!swap);
+  const swaps = assigned[0]?.combine(assigned);
   let transactions: Transactions = ledger;
   for (const group of splitAtRebases(actions)) {
     const plan = planUpdate(transactions, group, swaps, transactions === ledger);

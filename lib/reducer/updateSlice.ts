@@ -3,7 +3,7 @@ import { fold } from './fold';
 import { appendToHistory, confirmedState, createHistory, type History } from './history';
 import { entriesOf, logOf, type Entry } from './log';
 import { guessesOf, isGuess, type Transactions } from './pending';
-import { afterRemovals, type NewEntry, type Plan } from './planUpdate';
+import { afterRemovals, afterSwaps, type NewEntry, type Plan } from './planUpdate';
 import { replay, type Edit } from './replay';
 import { isWholeRoot, reduceSlice, type OnError, type Slice } from './slices';
 
@@ -72,7 +72,7 @@ function editFor(
   const older = replacements.filter(({ position }) => position < start.position);
   return {
     startState: fold(slice, swaps ? swaps.inState(start.state) : start.state, older, onError),
-    editEntry: (entry) => afterRemovals(swaps ? swaps.inEntry(entry) : entry, removals),
+    editEntry: (entry) => afterRemovals(afterSwaps(entry, swaps), removals),
   };
 }
 

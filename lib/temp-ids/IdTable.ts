@@ -3,62 +3,70 @@ import { createReplacer } from './createReplacer';
 import { kindOf } from './tempId';
 
 interface Row {
-  /** None if its create did not go through. */
-  readonly real: Key | undefined;
-  /** The store has the real id. Until then, a guess that named it would find no such row. */
-  readonly swapped: boolean;
+  /** The real id is missing if the create failed. */
+  readonly realId: Key | undefined;
+  /** Until the store has the real id, a guess that used it would not find the row. */
+  readonly isInStore: boolean;
 }
 
-function nameOf(kind: string | undefined, real: Key | undefined): string {
-  return `${kind}:${real}`;
+/** Real ids may repeat across kinds, so the reverse look-up is keyed by both. */
+function reverseKey(kind: string | undefined, realId: Key | undefined): string {
+  return `${kind}:${realId}`;
 }
 
-/** What became of the most recently used temporary ids. */
+/** Remembers the real id, or the failure, of the most recently used temporary ids. */
 export class IdTable {
-  /** Least recently used first. */
+  /** The rows by temporary id, least recently used first. */
   readonly #rows = new Map<string, Row>();
-  readonly #temps = new Map<string, string>();
+  readonly #tempIds = new Map<string, string>();
   readonly #limit: number;
 
   constructor(limit: number) {
     this.#limit = limit;
   }
 
-  /** Its real id, once the store has that. */
-  get(temp: string): Key | undefined {
-    const row = this.#rows.get(temp);
-    return row?.swapped ? row.real : undefined;
+  /** Returns a row's real id, but only once the store has it. */
+  get(tempId: string): Key | undefined {
+    const row = this.#rows.get(tempId);
+    return row?.isInStore ? row.realId : undefined;
   }
 
-  hasFailed(temp: string): boolean {
-    return this.#rows.has(temp) && this.#rows.get(temp)?.real === undefined;
+  hasFailed(tempId: string): boolean {
+    return this.#rows.has(tempId) && this.#rows.get(tempId)?.realId === undefined;
   }
 
-  /** Puts real ids in place of the temporary ids that have one. */
+  /** Returns the value with real ids in place of the temporary ids that have one. */
   resolve<T>(value: T): T {
     return this.#rows.size ? createReplacer(this)(value) : value;
   }
 
-  /** Counts as a use, so that the rows on screen are the last to be forgotten. */
-  tempOf(real: Key, kind: string): string | undefined {
-    const temp = this.#temps.get(nameOf(kind, real));
-    const row = this.#rows.get(temp ?? '');
-    if (temp && row) this.set(temp, row.real, row.swapped);
-    return temp;
+  tempIdOf(realId: Key, kind: string): string | undefined {
+    return this.#tempIds.get(reverseKey(kind, realId));
   }
 
-  set(temp: string, real: Key | undefined, swapped = true): void {
-    this.forget(temp);
-    this.#rows.set(temp, { real, swapped });
-    if (real !== undefined) this.#temps.set(nameOf(kindOf(temp), real), temp);
+  /** Makes a row the last one to be evicted. */
+  markAsUsed(tempId: string): void {
+    const row = this.#rows.get(tempId);
+    if (!row) return;
+    this.#rows.delete(tempId);
+    this.#rows.set(tempId, row);
+  }
+
+  /** Records a real id or, for `undefined`, a failed create. */
+  set(tempId: string, realId: Key | undefined, { isInStore = true } = {}): void {
+    this.delete(tempId);
+    this.#rows.set(tempId, { realId, isInStore });
+    if (realId !== undefined) this.#tempIds.set(reverseKey(kindOf(tempId), realId), tempId);
     if (this.#rows.size <= this.#limit) return;
-    const [oldest = temp] = this.#rows.keys();
-    this.forget(oldest);
+    const [oldest = tempId] = this.#rows.keys();
+    this.delete(oldest);
   }
 
-  forget(temp: string): void {
-    const name = nameOf(kindOf(temp), this.#rows.get(temp)?.real);
-    if (this.#temps.get(name) === temp) this.#temps.delete(name);
-    this.#rows.delete(temp);
+  delete(tempId: string): void {
+    const row = this.#rows.get(tempId);
+    if (!row) return;
+    const key = reverseKey(kindOf(tempId), row.realId);
+    if (this.#tempIds.get(key) === tempId) this.#tempIds.delete(key);
+    this.#rows.delete(tempId);
   }
 }

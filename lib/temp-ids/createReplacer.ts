@@ -1,24 +1,22 @@
 import { isPlain, type Plain } from '../actions/plain';
-import type { Replacer } from '../actions/swap';
+import type { RealIds, Replacer } from '../actions/swap';
 import type { Key } from '../actions/tag';
 import { mapTempIds } from './tempId';
 
-/** Deeper than this, values are left as they are rather than risk the stack. */
+/** Values that are nested deeper than this are left as they are, to avoid a stack overflow. */
 const MAX_DEPTH = 500;
 
 /**
- * Replaces temporary ids in strings, and in the values and keys of plain objects, arrays, sets and
- * maps. Other objects are opaque, and so is whatever stands under a symbol. A cycle is followed once:
- * its way back still leads to the original.
+ * Makes a function that replaces temporary ids in strings, and in the values and keys of plain objects,
+ * arrays, sets and maps. It doesn't look inside other objects, or under symbol keys. It visits each
+ * object once, so in the copy of a cyclic value the reference that closes the cycle is to the original.
  */
-export function createReplacer(
-  realIds: Pick<ReadonlyMap<string, Key | undefined>, 'get'>,
-): Replacer {
+export function createReplacer(realIds: RealIds): Replacer {
   const results = new Map<object, unknown>();
-  const realOf = (tempId: string): Key => realIds.get(tempId) ?? tempId;
+  const realIdOf = (tempId: string): Key => realIds.get(tempId) ?? tempId;
 
   function replace(value: unknown, depth: number): unknown {
-    if (typeof value === 'string') return mapTempIds(value, realOf);
+    if (typeof value === 'string') return mapTempIds(value, realIdOf);
     if (typeof value !== 'object' || !value || depth > MAX_DEPTH) return value;
     let result = results.get(value);
     if (!result) {
@@ -52,10 +50,10 @@ export function createReplacer(
 
   function replaceFields(object: Plain, depth: number): Plain {
     const keys = Object.keys(object);
-    const stays = (key: string): boolean =>
-      mapTempIds(key, realOf) === key && Object.is(replace(object[key], depth), object[key]);
-    if (keys.every(stays)) return object;
-    const fields = keys.map((key) => [mapTempIds(key, realOf), replace(object[key], depth)]);
+    const isUnchanged = (key: string): boolean =>
+      mapTempIds(key, realIdOf) === key && Object.is(replace(object[key], depth), object[key]);
+    if (keys.every(isUnchanged)) return object;
+    const fields = keys.map((key) => [mapTempIds(key, realIdOf), replace(object[key], depth)]);
     const symbols = Object.getOwnPropertySymbols(object).map((key) => [key, object[key]]);
     // `fromEntries` defines its keys, so an id of `__proto__` is a key like any other.
     const result: Plain = Object.fromEntries([...fields, ...symbols]);
@@ -65,7 +63,7 @@ export function createReplacer(
   return <T>(value: T) => replace(value, 0) as T;
 }
 
-/** The temporary ids that a value names, in the places where they would be replaced. */
+/** Finds the temporary ids in a value, in the same places where a replacer would look. */
 export function findTempIds(value: unknown): Set<string> {
   const found = new Set<string>();
   createReplacer({ get: (tempId) => void found.add(tempId) })(value);

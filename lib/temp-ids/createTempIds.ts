@@ -4,19 +4,21 @@ import { checkCount, checkOptionsOf, invalid } from '../actions/check';
 import type { Key, Keys, RebaseTag, TransactionId } from '../actions/tag';
 import { rebase } from '../actions/transaction';
 import type { AddOn, Transaction } from '../transaction/Transaction';
-import { Creations } from './Creations';
+import { DependencyGraph } from './DependencyGraph';
+import { IdSwapper } from './IdSwapper';
 import { IdTable } from './IdTable';
-import { pairIds, roleOf, type Callbacks } from './roleOf';
+import { TempIdAddOn } from './TempIdAddOn';
+import { pairIds, tempIdUsageOf, type Callbacks } from './tempIdUsageOf';
 
 /** One store's record of its temporary ids. */
 export interface TempIds {
-  /** A key for the view, the same before and after a row gets its real id. */
+  /** Returns a key for the view that is the same before and after a row gets its real id. */
   keyOf(id: Key, kind?: string): Key;
-  /** Returns `value` with every temporary id whose real id is known replaced by that. */
+  /** Returns `value` with each temporary id replaced by its real id, where that is known. */
   resolve<T>(value: T): T;
   /**
-   * `rebase` for a push that can beat a create's answer. `created` maps the transaction ids of the
-   * creates it holds to the ids of their rows.
+   * Like `rebase`, for server data that can arrive before a create's response. `created` maps the
+   * transaction id of each create that the data includes to the real id of its row.
    */
   rebase<A extends Action>(
     action: A,
@@ -26,17 +28,17 @@ export interface TempIds {
     },
   ): (A & { meta: { rebase: RebaseTag } }) | Atom;
   /**
-   * @internal Takes note of a real id from before a reload or from another tab, unless its create is
-   * under way. Returns the swap to emit, if requests were waiting for it.
+   * @internal Records a real id from before a reload or from another tab, unless the row's create is
+   * pending here. If requests were waiting for the id, returns the assign action to emit.
    */
-  learn(temp: string, real: Key): Action[];
-  /** @internal The add-on for a trigger's transaction. Changes nothing, and throws for a bad one. */
+  learn(tempId: string, realId: Key): Action[];
+  /** @internal Makes the add-on for a trigger's transaction. Changes nothing, and throws for a bad id. */
   follow(trigger: Action, callbacks: Callbacks, report: (error: unknown) => void): AddOn;
 }
 
 /**
- * Lets requests name a row that is still being created. Pass the result to every `optimistic` that
- * creates or names such rows. Make one for each store. It remembers the last `limit` ids, 10,000 by default.
+ * Lets requests refer to a row that is still being created. Make one for each store, and pass it to every
+ * `optimistic` that creates or refers to such rows. It remembers the last `limit` ids, 10,000 by default.
  *
  * @example
  * const tempIds = createTempIds();
@@ -46,10 +48,17 @@ export interface TempIds {
 export function createTempIds({ limit = 10_000 }: { limit?: number | undefined } = {}): TempIds {
   checkCount('limit', limit, 1);
   const table = new IdTable(limit);
-  const creations = new Creations(table);
+  const graph = new DependencyGraph();
+  const swapper = new IdSwapper(table, graph);
 
   return {
-    keyOf: (id, kind = '') => table.tempOf(id, kind) ?? id,
+    keyOf(id, kind = '') {
+      const tempId = table.tempIdOf(id, kind);
+      // A row that is being rendered would be mounted again if the table forgot it.
+      if (tempId) table.markAsUsed(tempId);
+      return tempId ?? id;
+    },
+
     resolve: (value) => table.resolve(value),
 
     rebase(action, options) {
@@ -59,39 +68,42 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
         throw invalid('created', 'an object from transaction ids to real ids', created);
       }
       // Everything is checked before the first id is assigned, so that bad input changes nothing.
-      const ids = [...rebase(action, { includes }).meta.rebase.includes];
-      const rows = new Map<Transaction, string[]>();
-      for (const [temp, create] of creations.dependencies.creates()) {
+      const includedIds = [...rebase(action, { includes }).meta.rebase.includes];
+      const tempIdsByCreate = new Map<Transaction, string[]>();
+      for (const [tempId, create] of graph.creates()) {
         if (!Object.prototype.hasOwnProperty.call(created, create.id)) continue;
-        rows.set(create, [...(rows.get(create) ?? []), temp]);
+        tempIdsByCreate.set(create, [...(tempIdsByCreate.get(create) ?? []), tempId]);
       }
       const realIds = new Map<string, Key>();
-      for (const [{ id }, temps] of rows) {
-        for (const [temp, real] of pairIds('a real id', temps, created[id])) {
-          realIds.set(temp, real);
+      for (const [{ id }, tempIds] of tempIdsByCreate) {
+        for (const [tempId, realId] of pairIds('a real id', tempIds, created[id])) {
+          realIds.set(tempId, realId);
         }
-        ids.push(id);
+        includedIds.push(id);
       }
-      return asOne([...creations.assignEarly(realIds), rebase(action, { includes: ids })]) as Atom;
+      return asOne([
+        ...swapper.swapNow(realIds),
+        rebase(action, { includes: includedIds }),
+      ]) as Atom;
     },
 
-    learn(temp, real) {
-      const { dependencies } = creations;
-      if (dependencies.createOf(temp)) return [];
-      if (dependencies.dependentsOf(temp).length) {
-        return creations.assignEarly(new Map([[temp, real]]));
+    learn(tempId, realId) {
+      if (graph.createOf(tempId)) return [];
+      if (graph.dependentsOf(tempId).length) {
+        return swapper.swapNow(new Map([[tempId, realId]]));
       }
-      table.set(temp, real);
+      table.set(tempId, realId);
       return [];
     },
 
     follow(trigger, callbacks, report) {
-      const role = roleOf(trigger, callbacks, {
-        isNamed: (temp) => table.get(temp) !== undefined,
-        isBeingCreated: (temp) => !!creations.dependencies.createOf(temp),
+      const usage = tempIdUsageOf(trigger, callbacks, {
+        hasRealId: (tempId) => table.get(tempId) !== undefined,
+        isBeingCreated: (tempId) => !!graph.createOf(tempId),
         report,
       });
-      return role.creates.length || role.names.length ? creations.follow(role) : {};
+      const usesTempIds = usage.creates.length > 0 || usage.dependsOn.length > 0;
+      return usesTempIds ? new TempIdAddOn(usage, { table, graph, swapper }) : {};
     },
   };
 }

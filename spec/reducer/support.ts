@@ -1,7 +1,7 @@
 import { combineReducers } from 'redux';
 import { ASSIGN } from '../../lib/actions/swap';
 import { SWAP } from '../../lib/actions/tag';
-import { createReplacer } from '../../lib/temp-ids/createReplacer';
+import { combineSwaps } from '../../lib/temp-ids/combineSwaps';
 import { plus } from '../support/store';
 
 export const range = (length) => Array.from({ length }, (_, index) => index);
@@ -21,7 +21,7 @@ export const keyed = (id, key) => ({
 export const assign = (tempId, id, more = {}) => ({
   type: ASSIGN,
   payload: { tempId, id },
-  meta: { [SWAP]: { tempId, id, keys: new Map(), createReplacer, ...more } },
+  meta: { [SWAP]: { tempId, id, keys: new Map(), combine: combineSwaps, ...more } },
 });
 
 /** Every object that can be reached from a value, through symbols and maps too. */

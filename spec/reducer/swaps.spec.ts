@@ -1,7 +1,7 @@
 import { atom, begin, commit, enhanceReducer, rebase, revert, tempId } from 'optimistic-epics';
 import { selectConfirmed, selectIsPending, selectPending } from 'optimistic-epics';
 import { describe, expect, it, vi } from 'vitest';
-import { createReplacer } from '../../lib/temp-ids/createReplacer';
+import { combineSwaps } from '../../lib/temp-ids/combineSwaps';
 import { count, plus, visible } from '../support/store';
 import { FORMS, assign, keyed, range } from './support';
 
@@ -86,11 +86,11 @@ describe.each(FORMS)('an id swap, %s form', (_name, form) => {
     const enhanced = enhanceReducer(form({ spy }));
     const temps = range(30).map(() => tempId());
     const before = temps.map((temp, id) => begin(id, add(temp))).reduce(enhanced, undefined);
-    const walker = vi.fn(createReplacer);
+    const combine = vi.fn(combineSwaps);
     spy.mockClear();
-    const swaps = temps.map((temp, id) => assign(temp, id, { createReplacer: walker }));
+    const swaps = temps.map((temp, id) => assign(temp, id, { combine }));
     expect(visible(enhanced(before, atom(swaps)))).toEqual({ spy: range(30) });
-    expect(walker).toHaveBeenCalledTimes(1);
+    expect(combine).toHaveBeenCalledTimes(1);
     expect(spy.mock.calls.filter(([, { type }]) => type === 'add')).toHaveLength(30);
   });
 });

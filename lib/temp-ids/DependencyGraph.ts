@@ -1,0 +1,109 @@
+import type { Transaction } from '../transaction/Transaction';
+import type { Update } from '../transaction/Update';
+
+/** A row that has no real id yet. */
+interface Row {
+  /** The create is missing until its trigger has reached an operator. */
+  create: Transaction | undefined;
+  readonly dependents: Set<Transaction>;
+}
+
+/** Queue orders start as whole numbers, so thousands of these steps fit between two of them. */
+const ORDER_STEP = 2 ** -12;
+
+/** Records, for each temporary id, the transaction that creates its row and those that wait for it. */
+export class DependencyGraph {
+  readonly #rows = new Map<string, Row>();
+  readonly #awaited = new Map<Transaction, Set<string>>();
+
+  createOf(tempId: string): Transaction | undefined {
+    return this.#rows.get(tempId)?.create;
+  }
+
+  dependentsOf(tempId: string): Transaction[] {
+    return [...(this.#rows.get(tempId)?.dependents ?? [])];
+  }
+
+  /** Lists a row's create, followed by its dependents. */
+  transactionsUsing(tempId: string): Transaction[] {
+    const create = this.createOf(tempId);
+    return create ? [create, ...this.dependentsOf(tempId)] : this.dependentsOf(tempId);
+  }
+
+  /** Lists the temporary ids that a dependent is still waiting for. */
+  awaitedBy(dependent: Transaction): Iterable<string> {
+    return this.#awaited.get(dependent) ?? [];
+  }
+
+  /** Maps the temporary id of each row that is being created to its create. */
+  creates(): Map<string, Transaction> {
+    const creates = new Map<string, Transaction>();
+    for (const [tempId, { create }] of this.#rows) if (create) creates.set(tempId, create);
+    return creates;
+  }
+
+  addCreate(tempId: string, create: Transaction): void {
+    this.#ensureRow(tempId).create = create;
+  }
+
+  /** The row's dependents keep waiting until `removeDependent` is called for each of them. */
+  removeRow(tempId: string): void {
+    this.#rows.delete(tempId);
+  }
+
+  addDependent(tempId: string, dependent: Transaction): void {
+    this.#ensureRow(tempId).dependents.add(dependent);
+    this.#awaited.set(dependent, (this.#awaited.get(dependent) ?? new Set<string>()).add(tempId));
+  }
+
+  removeDependent(tempId: string, dependent: Transaction): void {
+    const row = this.#rows.get(tempId);
+    row?.dependents.delete(dependent);
+    if (row && !row.create && !row.dependents.size) this.#rows.delete(tempId);
+    const awaited = this.#awaited.get(dependent);
+    if (awaited?.delete(tempId) && !awaited.size) this.#awaited.delete(dependent);
+  }
+
+  /** Tells whether a create waits, through other creates, for one of the rows that it creates itself. */
+  isInCycle(create: Transaction, tempIds: readonly string[]): boolean {
+    const dependents = tempIds.flatMap((tempId) => this.dependentsOf(tempId));
+    if (!dependents.length) return false;
+    const ancestors = this.#withAncestors(create);
+    return dependents.some((dependent) => ancestors.has(dependent));
+  }
+
+  /**
+   * A create may begin after its dependents, and would then wait behind them in a queue for ever. So it is
+   * moved ahead of them, and so are the creates that it waits for.
+   */
+  moveAheadOfDependents(create: Transaction, tempIds: readonly string[], update: Update): void {
+    const dependents = tempIds.flatMap((tempId) => this.dependentsOf(tempId));
+    if (!dependents.length) return;
+    let limit = dependents.reduce((least, { target }) => Math.min(least, target.order), Infinity);
+    const lastFirst = [...this.#withAncestors(create)].sort(
+      (one, other) => other.target.order - one.target.order,
+    );
+    for (const moved of lastFirst) {
+      if (moved.target.order >= limit) moved.retarget({ order: limit - ORDER_STEP }, update);
+      limit = moved.target.order;
+    }
+  }
+
+  /** Collects a create, and every create that it waits for directly or indirectly. */
+  #withAncestors(create: Transaction): Set<Transaction> {
+    const found = new Set([create]);
+    for (const child of found) {
+      for (const tempId of this.awaitedBy(child)) {
+        const parent = this.createOf(tempId);
+        if (parent) found.add(parent);
+      }
+    }
+    return found;
+  }
+
+  #ensureRow(tempId: string): Row {
+    const row = this.#rows.get(tempId) ?? { create: undefined, dependents: new Set() };
+    this.#rows.set(tempId, row);
+    return row;
+  }
+}
