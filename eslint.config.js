@@ -5,7 +5,7 @@ import tseslint from 'typescript-eslint';
 /** Imports point down this list. Folders on one line don't know each other. */
 const LAYERS = [
   ['compat', 'outbox', 'inspector'],
-  ['operators'],
+  ['operators', 'refresh'],
   ['temp-ids'],
   ['request'],
   ['middleware'],
@@ -16,7 +16,7 @@ const LAYERS = [
 
 /** The drop-in entries run without RxJS, and so must all that they import. */
 const WITHOUT_RXJS = ['compat', 'middleware', 'transaction', 'reducer', 'actions'];
-const WITH_RXJS = ['operators', 'temp-ids', 'request'];
+const WITH_RXJS = ['operators', 'refresh', 'temp-ids', 'request'];
 
 function forbiddenIn(folder, layer) {
   const above = LAYERS.slice(0, layer + 1).flat();

@@ -26,4 +26,4 @@ export { awaitOutcome, type Outcome } from './operators/awaitOutcome';
 export { bufferAtom, type BufferAtomOptions } from './operators/bufferAtom';
 export { optimistic } from './operators/optimistic';
 export type { Concurrency, OptimisticOptions } from './operators/options';
-export { refresh, type RefreshOptions } from './operators/refresh';
+export { refresh, type RefreshOptions } from './refresh/refresh';

@@ -4,17 +4,17 @@ import { createSync } from './plain';
 import { todos } from './todos';
 
 const READ_TIMEOUT = 10_000;
-/** An ask gives way for `maxWait`, and then waits for the writes in flight, which time out. */
-const LONGEST_WAIT = 2000 + 5000;
+const MAX_WAIT = 2000;
 const POLLING_TIME = 20_000;
 
 /** A client of a server that has no versions, no pushes and no idempotency keys. */
 export function plainClient({ name, server, line, alter }, { random, note, fault }) {
   const poll$ = new Subject();
-  /** When the oldest ask that no read has run to its end for was made. */
+  /** The time of the oldest request to refresh for which no read has finished. */
   let askedAt;
   let askedAgain = false;
   let lastWriteAt = -Infinity;
+  let slowWriteEndedAt = -Infinity;
 
   function poll() {
     note('poll', name);
@@ -23,8 +23,10 @@ export function plainClient({ name, server, line, alter }, { random, note, fault
     poll$.next();
   }
 
+  /** New writes stop once a read is overdue and no write is slow. Those in flight then get `maxWait`. */
   function checkWait() {
-    if (Date.now() - askedAt > LONGEST_WAIT) fault('read starved', `${name}, since ${askedAt} ms`);
+    const deadline = Math.max(askedAt + MAX_WAIT, slowWriteEndedAt) + MAX_WAIT;
+    if (Date.now() > deadline) fault('read starved', `${name}, since ${askedAt} ms`);
   }
 
   function list(_ask, { signal }) {
@@ -32,7 +34,7 @@ export function plainClient({ name, server, line, alter }, { random, note, fault
     const startedAt = Date.now();
     const end = () => (askedAt = askedAgain ? Date.now() : undefined);
     if (!askedAgain && askedAt === undefined) note('read unasked', name);
-    if (startedAt - askedAt >= 2000) note('read overdue', name);
+    if (startedAt - askedAt >= MAX_WAIT) note('read overdue', name);
     askedAgain = false;
     signal.addEventListener('abort', () => {
       if (Date.now() - startedAt < READ_TIMEOUT) return note('read aborted', name);
@@ -49,9 +51,18 @@ export function plainClient({ name, server, line, alter }, { random, note, fault
   }
 
   const writes = writesBy((kind, body, { signal }) => {
-    lastWriteAt = Date.now();
+    const sentAt = (lastWriteAt = Date.now());
+    function end() {
+      if (Date.now() - sentAt < MAX_WAIT) return;
+      note('slow write', body.write);
+      slowWriteEndedAt = Date.now();
+    }
+    signal.addEventListener('abort', end);
     const handle = () => server.write({ client: name, kind, body });
-    return line.request(`${name}, write ${body.write}`, signal, handle);
+    const response = line.request(`${name}, write ${body.write}`, signal, handle);
+    const endUnlessAborted = () => signal.aborted || end();
+    response.then(endUnlessAborted, endUnlessAborted);
+    return response;
   });
 
   const interval = random.pick([500, 3000]);

@@ -39,6 +39,7 @@ const SERVERS = [
       ...HAZARDS,
       ...['aborted', 'overdue', 'timed out', 'unasked'].map((fate) => `read ${fate}`),
       'read got through between writes',
+      'slow write',
     ],
   },
   {

@@ -1,44 +1,10 @@
 import { atom, backoff, bufferAtom, createQueue, optimistic, refresh } from 'optimistic-epics';
 import { revertAll, selectPending } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
-import { Subject, identity, merge, of, takeUntil } from 'rxjs';
+import { Subject, merge, of } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { createApi, createApp, settle } from '../support/store';
-
-const [like, remove, loaded, failed, ask] = ['like', 'remove', 'loaded', 'failed', 'ask'].map(
-  (type) => (payload) => ({ type, payload }),
-);
-const status = (status, headers) =>
-  Object.assign(new Error('no'), { status, response: new Response(null, { status, headers }) });
-const pass = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
-
-/** The likes of each row. */
-function likes(state = { a: 0, b: 0 }, { type, payload }) {
-  if (type === 'loaded') return payload;
-  if (type === 'like/begin') return { ...state, [payload]: state[payload] + 1 };
-  if (type !== 'remove/begin') return state;
-  return Object.fromEntries(Object.entries(state).filter(([id]) => id !== payload));
-}
-
-function setUp({ queue = createQueue(), writing, after = identity, options } = {}) {
-  const [write, read] = [createApi(), createApi()];
-  const app = createApp({ likes }, (action$) =>
-    merge(
-      action$.pipe(
-        ofType('ask'),
-        refresh(read, { queue, loaded, failed, ...options }),
-        takeUntil(action$.pipe(ofType('stop reading'))),
-      ),
-      action$.pipe(
-        ofType('like', 'remove'),
-        optimistic(write, { queue, key: ({ payload }) => payload, ...writing }),
-        after,
-      ),
-    ).pipe(takeUntil(action$.pipe(ofType('stop')))),
-  );
-  const history = () => app.screens.map((screen) => screen.likes);
-  return { ...app, writes: write.calls, reads: read.calls, history, sent: write.sent };
-}
+import { ask, failed, like, likes, loaded, pass, remove, setUp, status } from './support';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
@@ -327,6 +293,8 @@ describe('bad options', () => {
     ['loaded must be a function', of, { ...good, loaded: 'todos/loaded' }],
     ['failed must be a function', of, { ...good, failed: null }],
     ['maxWait must be 0 or more', of, { ...good, maxWait: -1 }],
+    ['maxHold must be 0 or more', of, { ...good, maxHold: NaN }],
+    ['key must be a function', of, { ...good, key: 'page' }],
     ['timeout must be 0 or more', of, { ...good, timeout: '5s' }],
   ])('throw: %s', (message, load, options) => {
     expect(() => refresh(load, options)).toThrow(message);

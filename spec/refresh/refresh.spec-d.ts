@@ -1,5 +1,5 @@
 import { createAction, createSlice, type PayloadAction } from '@reduxjs/toolkit';
-import { createQueue, refresh } from 'optimistic-epics';
+import { createQueue, refresh, type RefreshOptions } from 'optimistic-epics';
 import type { Action } from 'redux';
 import type { Epic } from 'redux-observable';
 import { filter, merge, of, timer, type Observable } from 'rxjs';
@@ -8,6 +8,7 @@ import { expectTypeOf, it } from 'vitest';
 type Todo = { id: number; title: string };
 declare const list: (page: number, signal?: AbortSignal) => Promise<Todo[]>;
 declare const valueOf: <T>(stream: Observable<T>) => T;
+declare const listPage: (page: number) => Promise<Todo[]>;
 declare const list$: Observable<Todo[]>;
 
 const queue = createQueue();
@@ -93,4 +94,26 @@ it('refuses what does not fit', () => {
   refresh(() => [], { queue, loaded });
   // @ts-expect-error the source has no numbers
   of('a').pipe(refresh((page: number) => list(page), { queue, loaded }));
+});
+
+it('infers the argument of `key` from the source', () => {
+  of(paged(2)).pipe(
+    refresh(({ payload }) => list(payload), {
+      queue,
+      loaded,
+      maxHold: Infinity,
+      key(action) {
+        expectTypeOf(action).toEqualTypeOf<ReturnType<typeof paged>>();
+        return action.payload;
+      },
+    }),
+  );
+  of(2).pipe(refresh(listPage, { queue, loaded, key: (page) => page.toFixed() }));
+  // @ts-expect-error an object is not a key
+  of(paged(2)).pipe(refresh(() => list(1), { queue, loaded, key: (action) => action }));
+});
+
+it('still infers the source value when the options are typed apart', () => {
+  const options: RefreshOptions<Todo[]> = { queue, loaded };
+  of(paged(2)).pipe(refresh(({ payload }) => list(payload), options));
 });

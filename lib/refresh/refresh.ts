@@ -1,17 +1,25 @@
 import { Observable, filter, map, type OperatorFunction } from 'rxjs';
 import type { Action, Given } from '../actions/action';
-import { checkAction, checkFunction, checkOptionsOf, checkTime, invalid } from '../actions/check';
-import type { RebaseTag } from '../actions/tag';
+import {
+  checkAction,
+  checkFunction,
+  checkId,
+  checkOptionsOf,
+  checkTime,
+  invalid,
+} from '../actions/check';
+import type { Key, RebaseTag } from '../actions/tag';
 import { rebase } from '../actions/transaction';
 import type { Answer, ResponseLike } from '../request/answer';
 import { attempt } from '../request/attempt';
 import type { Queue } from '../request/createQueue';
-import { Reader } from './Reader';
+import { RefreshSubscription } from './RefreshSubscription';
 
 export interface RefreshOptions<
   Result = unknown,
   Loaded extends Action = Action,
   Failed extends Action = Action,
+  Value = unknown,
 > {
   /** The queue of the writes that change what is read. */
   queue: Queue;
@@ -19,9 +27,19 @@ export interface RefreshOptions<
   loaded: (result: Result) => Loaded;
   /** Makes an action for a read that failed or timed out. */
   failed?: ((error: unknown) => Failed) | undefined;
-  /** How many milliseconds an ask gives way to new writes. By default 2,000. */
+  /** Says what a value reads, such as a page number. Only requests with equal keys are merged. */
+  key?: ((value: Value) => Key) | undefined;
+  /**
+   * How many milliseconds new writes may postpone a read. After that they wait for the read, for at
+   * most this long plus the read itself. By default 2,000.
+   */
   maxWait?: number | undefined;
-  /** Milliseconds for each read. By default 10,000. */
+  /**
+   * How many milliseconds one slow or failing write may hold back reads. After that, reads go ahead and
+   * the write may show twice until it finishes. By default 30,000. `Infinity` means no limit.
+   */
+  maxHold?: number | undefined;
+  /** The time limit of each read, in milliseconds. By default 10,000. */
   timeout?: number | undefined;
 }
 
@@ -31,8 +49,8 @@ type Load = (value: unknown, context: { readonly signal: AbortSignal }) => unkno
 type Body<Returned> = Returned extends ResponseLike ? ReturnType<typeof JSON.parse> : Returned;
 
 /**
- * Makes a plain read safe beside writes. Each value of the source asks for one, and it emits
- * `rebase(loaded(result))`. A read that overlaps a write of `queue` is never shown, but made again.
+ * Reads from the server for each value of the source, and emits `rebase(loaded(result))`. A read that
+ * overlaps a write of `queue` is dropped and made again, unless that write has outlasted `maxHold`.
  *
  * @example
  * timer(0, 30_000).pipe(
@@ -50,27 +68,30 @@ export function refresh<
     value: Value,
     context: { readonly signal: AbortSignal },
   ) => PromiseLike<Returned> | Observable<Returned>,
-  options: RefreshOptions<Body<Given<Returned>>, Loaded, Failed>,
+  options: RefreshOptions<Body<Given<Returned>>, Loaded, Failed, Given<Value>>,
 ): OperatorFunction<Value, Given<(Loaded & { meta: { rebase: RebaseTag } }) | Failed>>;
 export function refresh(load: Load, options: RefreshOptions): OperatorFunction<unknown, Action> {
   checkFunction('load', load);
   checkOptions(options);
-  const { queue, maxWait = 2000, timeout = 10_000 } = options;
+  const { queue, key, maxWait = 2000, maxHold = 30_000, timeout = 10_000 } = options;
+  const keyOf = (value: unknown): Key | undefined =>
+    key && checkId("what refresh's key() returns", key(value));
   const read = (value: unknown): Observable<Answer> =>
-    attempt((getSignal) => checkLoading(load(value, { signal: getSignal() })), timeout);
+    attempt((getSignal) => checkLoadResult(load(value, { signal: getSignal() })), timeout).pipe(
+      map(requireBody),
+    );
 
   return (source) =>
     new Observable<Answer>((subscriber) =>
-      new Reader({ queue, maxWait, read }, subscriber).listen(source),
+      new RefreshSubscription({ queue, maxWait, maxHold, read, keyOf }, subscriber).start(source),
     ).pipe(
-      map((answer) => actionFor(answer, options)),
+      map((response) => actionFor(response, options)),
       filter((action) => action !== undefined),
     );
 }
 
 function actionFor(answer: Answer, { loaded, failed }: RefreshOptions): Action | undefined {
   if (!answer.ok) return failureFor(answer.error, failed);
-  if (isUnreadable(answer)) return failureFor(new Error('The answer has no JSON body'), failed);
   try {
     const action = loaded(answer.result);
     checkAction('what loaded() returns', action);
@@ -94,25 +115,30 @@ function failureFor(error: unknown, failed: RefreshOptions['failed']): Action | 
 }
 
 /** A body that was cut off, or a log-in page, must not pass for an empty list. */
-function isUnreadable({ result, response }: Answer & { ok: true }): boolean {
-  return !!response && result === undefined && response.status !== 204;
+function requireBody(answer: Answer): Answer {
+  if (!answer.ok || !answer.response) return answer;
+  if (answer.result !== undefined || answer.response.status === 204) return answer;
+  return { ok: false, error: new Error('The answer has no JSON body') };
 }
 
-/** An attempt checks this too, but its error would blame `apiCall`. */
-function checkLoading(returned: unknown): unknown {
+/** `attempt` checks this too, but its error would blame `apiCall`. */
+function checkLoadResult(returned: unknown): unknown {
   const loading = returned as { then?: unknown; subscribe?: unknown } | undefined;
   if (loading?.then || loading?.subscribe) return loading;
   throw invalid('what load returns', 'a promise or an observable', returned);
 }
 
 function checkOptions(options: RefreshOptions): void {
-  checkOptionsOf('refresh', options, ['queue', 'loaded', 'failed', 'maxWait', 'timeout']);
-  const { queue, loaded, failed, maxWait, timeout } = options;
+  const names = ['queue', 'loaded', 'failed', 'key', 'maxWait', 'maxHold', 'timeout'];
+  checkOptionsOf('refresh', options, names);
+  const { queue, loaded, failed, key, maxWait, maxHold, timeout } = options;
   if (!queue?.group) {
     throw invalid('queue', 'made by createQueue(), and shared with the writes', queue);
   }
   checkFunction('loaded', loaded);
   if (failed !== undefined) checkFunction('failed', failed);
+  if (key !== undefined) checkFunction('key', key);
   checkTime('maxWait', maxWait);
+  checkTime('maxHold', maxHold);
   checkTime('timeout', timeout);
 }
