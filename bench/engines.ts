@@ -33,7 +33,7 @@ function ours(store: Store): Engine {
   };
 }
 
-/** No library: it applies the guesses and ignores their endings. That is the limit. */
+/** The baseline, with no library. It applies the guesses, and ignores commits and reverts. */
 export const bare: CreateEngine = (slices) => {
   const { dispatch, getState }: Store = createStore(combineReducers(slices));
   const end = (): unknown => dispatch({ type: 'end' });
@@ -88,7 +88,7 @@ export const PEERS: Record<string, CreateEngine> = {
         guesses.set(id, action);
         store.dispatch(postAction(action, id));
       },
-      // It has no commit: its manual rolls the guess back, then dispatches the real action.
+      // This library has no commit. Its manual rolls the guess back, then dispatches the real action.
       commit(id) {
         rollback(id);
         dispatch({ ...guesses.get(id)! });

@@ -28,8 +28,8 @@ export async function timeOnce(prepare: Contestant): Promise<number> {
 }
 
 /**
- * Each timer's best time. They take turns, round by round, because a shared machine's speed drifts.
- * One that has used up three seconds sits out the remaining rounds.
+ * Returns each timer's best time. The timers take turns, because a shared machine's speed drifts. A timer
+ * that has used three seconds in all skips the remaining rounds.
  */
 export async function takeTurns(
   timers: Record<string, () => Promise<number>>,

@@ -15,7 +15,7 @@ const edit = createOptimisticAction<Row, Row>('rows/edit');
 const create = createOptimisticAction<Row, Row>('rows/create');
 const isPut = isAnyOf(edit.begin, edit.commit, create.begin, create.commit);
 
-/** The recipe of our own manual: a shared queue, temporary ids and `replace`. */
+/** The set-up that the manual recommends: a shared queue, temporary ids and `replace`. */
 export const clientWith =
   (produce: boolean): CreateClient =>
   async (save, render) => {

@@ -4,7 +4,7 @@ import { adapter, loadRows, putResponse, rowOf, selectAll } from './entities';
 import { inTurn } from './server';
 import type { Id, Row } from './workloads';
 
-/** Two dispatches a write, and a snapshot to go back to: wrong when writes overlap, but the limit. */
+/** The baseline: two dispatches for each write, and a snapshot to restore. It is wrong when writes overlap. */
 export const createClient: CreateClient = async (save, render) => {
   const { reducer, actions } = createSlice({
     name: 'rows',

@@ -6,7 +6,7 @@ import { adapter, loadRows, putResponse, rowOf, selectAll, type Rows } from './e
 import { inTurn } from './server';
 import type { Row } from './workloads';
 
-/** Its manual cache updates: a patch in `onQueryStarted`, then the response or the patch's `undo`. */
+/** Uses RTK Query's manual cache updates: a patch in `onQueryStarted`, then the response or the patch's `undo`. */
 export const createClient: CreateClient = async (save, render) => {
   const send = inTurn(save);
   const api = createApi({

@@ -21,7 +21,7 @@ function drain(client: string, workload: string, more: Partial<Job> = {}): Figur
   return figures;
 }
 
-/** Each client's least CPU time. They take turns, and one that takes over five seconds runs once. */
+/** Measures each client's least CPU time, in turns. A client that takes over five seconds runs only once. */
 function leastCpu(clients: string[], workload: string): (client: string) => number {
   const least = new Map<string, number>();
   const of = (client: string): number => least.get(client) ?? Infinity;

@@ -1,10 +1,10 @@
-/** All this library asks of an action. It fits Redux 4's and Redux 5's. */
+/** The least that this library needs of an action. The actions of Redux 4 and Redux 5 both fit. */
 export type Action<Type extends string = string> = { type: Type };
 
-/** The fields the library reads from an action that it knows nothing about. */
+/** The optional fields that the library may read from any action. */
 export type Fields = Action & { payload?: unknown; meta?: Record<PropertyKey, unknown> };
 
-/** `T`, but no place to infer from. `NoInfer` would stay wrapped around a union, and hide its members. */
+/** `T`, in a position that TypeScript doesn't infer from. `NoInfer` would hide the members of a union. */
 export type Given<T> = [T] extends [infer Same] ? Same : never;
 
 export function isAction(value: unknown): value is Action {

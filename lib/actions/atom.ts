@@ -10,7 +10,8 @@ export type Atom<Member extends Action = Action> = {
 const MAX_DEPTH = 100;
 
 /**
- * Many actions as one: all or nothing, and one store update. Atoms nest, up to 100 deep.
+ * Combines actions into one. The store applies all of them or none, and notifies its subscribers once.
+ * Atoms may be nested up to 100 deep.
  *
  * @example
  * dispatch(atom([removed(1), selected(2)]));
@@ -30,7 +31,7 @@ export function atom<Members extends readonly Action[]>(
   return result;
 }
 
-/** `atom` for members that are known to be sound, in an array that it may keep. */
+/** Like `atom`, but neither checks the members nor copies the array. */
 export function atomOf(payload: Action[], name?: string): Atom {
   return { type: name ? `@@atom/${name}` : '@@atom', payload };
 }
@@ -42,7 +43,7 @@ export function checkName(name: unknown): asserts name is string | undefined {
 }
 
 /**
- * Tells an atom from any other value.
+ * Tells whether a value is an atom.
  *
  * @example
  * const members = isAtom(action) ? action.payload : [action];
@@ -52,19 +53,19 @@ export function isAtom(value: unknown): value is Atom {
   return (
     Array.isArray(action?.payload) &&
     /^@@atom(\/|$)/.test(String(action.type)) &&
-    // The commit for an atom is typed `@@atom/commit`, and its result may well be an array.
+    // The commit of an atom has the type `@@atom/commit`, and its payload may be an array too.
     !action.meta?.trigger
   );
 }
 
-/** True when an action certainly means nothing to the library, which is the case to keep fast. */
+/** A quick test for actions that need no special handling. An action that fails it may still need none. */
 export function isOrdinary(action: Action): boolean {
   return !metaOf(action) && !isAtom(action) && action.type !== REVERT_ALL;
 }
 
 /**
- * Opens an action up into what the ledger takes one at a time: the members of atoms, except that an
- * atom tagged as a whole stays whole. Throws for a malformed atom.
+ * Flattens nested atoms into a list of their members. An atom that is itself a begin, commit, revert or
+ * rebase is listed whole, and so is any other action. Throws for a malformed atom.
  */
 export function unitsOf(action: Action): Action[] {
   const units: Action[] = [];
@@ -72,6 +73,7 @@ export function unitsOf(action: Action): Action[] {
   return units;
 }
 
+/** Inside an atom that is listed whole there is no list to add to, and the members are only checked. */
 function collect(action: Action, units: Action[] | undefined, depth: number): void {
   const tagged = isTagged(action);
   if (!units && isForLedger(action)) {
@@ -89,7 +91,7 @@ function collect(action: Action, units: Action[] | undefined, depth: number): vo
   }
 }
 
-/** Makes one store update of one or more actions. */
+/** Wraps several actions in an atom, and returns a single action as it is. */
 export function asOne(actions: Action[]): Action {
   return actions.length === 1 ? actions[0]! : atomOf(actions);
 }

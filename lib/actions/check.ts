@@ -1,7 +1,7 @@
 import { isAction, type Action } from './action';
 import { hasEnv } from './env';
 
-/** Names a value for an error message. Objects may hold secrets, so only their kind is given. */
+/** Describes a value for an error message. Objects may hold secrets, so only their kind is given. */
 function describe(value: unknown): string {
   if (typeof value === 'function') return 'a function';
   if (typeof value === 'string') return `"${value}"`;
@@ -9,7 +9,7 @@ function describe(value: unknown): string {
   return Array.isArray(value) ? 'an array' : `an object (${value.constructor?.name})`;
 }
 
-/** The usual cause, for the slips that have one. */
+/** Suggests the usual cause of two common mistakes. */
 function hint(what: string, expected: string, got: unknown): string | undefined {
   if (got === undefined && what.includes(' returns')) return 'Is a `return` missing?';
   if (typeof got === 'function' && expected.startsWith('an action')) {
@@ -18,7 +18,7 @@ function hint(what: string, expected: string, got: unknown): string | undefined 
   return undefined;
 }
 
-/** The error for bad input: what was expected and, in development, what came and the likely fix. */
+/** Makes the error for bad input. Only in development does it add what was given and the likely fix. */
 export function invalid(what: string, expected: string, got: unknown, fix?: string): TypeError {
   let message = `optimistic-epics: ${what} must be ${expected}`;
   if (hasEnv && process.env.NODE_ENV !== 'production') {
@@ -35,7 +35,7 @@ export function checkFunction(what: string, value: unknown): void {
   if (typeof value !== 'function') throw invalid(what, 'a function', value);
 }
 
-/** Refuses what is no object. A name that isn't `known` only warns, as options may be shared. */
+/** Throws unless `options` is an object. An unknown name only warns, because apps may share options. */
 export function checkOptionsOf(owner: string, options: unknown, known: readonly string[]): void {
   if (typeof options !== 'object' || !options) {
     throw invalid(`${owner}'s options`, 'an object', options);
@@ -46,7 +46,7 @@ export function checkOptionsOf(owner: string, options: unknown, known: readonly 
   }
 }
 
-/** Ids and keys are compared with `===`, which NaN never passes. */
+/** NaN is refused, because ids and keys are compared with `===`. */
 export function checkId(what: string, value: unknown): string | number {
   if (typeof value === 'string' || (typeof value === 'number' && !isNaN(value))) return value;
   throw invalid(what, 'a string or a number', value);

@@ -18,7 +18,7 @@ type Creator<Args extends unknown[], A extends Action> = {
   match: (action: unknown) => action is A;
 };
 
-/** The tag is optional: the creators leave it out, and an atom holds it for its members. */
+/** The tag is optional, because the creators leave it out and the members of a tagged atom have none. */
 type MaybeTagged<A, Tag> = A & { meta: { transaction?: Tag } };
 
 type Guess<Payload, Type extends string> = {
@@ -63,7 +63,7 @@ function withPayload(type: string): object {
   return creator(type, (payload: unknown) => ({ type, payload }));
 }
 
-function endingsFor(type: string): object {
+function commitAndRevertCreators(type: string): object {
   return {
     commit: creator(`${type}/commit`, (result: unknown, trigger: Action) =>
       commitOf(trigger, result),
@@ -85,12 +85,12 @@ function adopt(existing: Existing): object {
     ...mark(guess(...args), { triggerFor: type }),
     type: `${type}/trigger`,
   }));
-  return Object.assign(trigger, { begin: creator(type, guess) }, endingsFor(type));
+  return Object.assign(trigger, { begin: creator(type, guess) }, commitAndRevertCreators(type));
 }
 
 /**
- * Makes a trigger creator of an existing action creator of type `T`, with the same arguments. The
- * trigger is `T/trigger`, its begin is `T` itself, and its endings are `T/commit` and `T/revert`.
+ * Makes a trigger creator from an existing action creator of type `T`, with the same arguments. The
+ * trigger is `T/trigger`, its begin is `T` itself, and it ends in `T/commit` or `T/revert`.
  *
  * @example
  * const toggled = createOptimisticAction(slice.actions.toggled);
@@ -128,6 +128,6 @@ export function createOptimisticAction(source: string | Existing): object {
   return Object.assign(
     withPayload(type),
     { begin: withPayload(`${type}/begin`) },
-    endingsFor(type),
+    commitAndRevertCreators(type),
   );
 }

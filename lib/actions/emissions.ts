@@ -5,14 +5,14 @@ import { LINK } from './link';
 import { isTagged, type BeginTag, type CommitTag, type RevertTag, type Tagged } from './tag';
 
 /**
- * `Omit` would lose the known fields of a type with an index signature. The result's key is left out
- * because an app's declaration files could not name it.
+ * The action `T` with another `type`. `Omit` would lose the known fields of a type that has an index
+ * signature. The `result` key is left out, because an app's declaration files could not refer to it.
  */
 type Retyped<T extends Action, Type> = {
   [Field in keyof T as Exclude<Field, typeof result>]: Field extends 'type' ? Type : T[Field];
 };
 
-/** A trigger that was made from an existing action creator, whose type it names. */
+/** A trigger that was made from an existing action creator. `triggerFor` is that creator's type. */
 export type Adopting<Own extends string> = { meta: { triggerFor: Own } };
 
 /** The action that the existing creator made. */
@@ -22,8 +22,8 @@ type Adopted<T extends Action & Adopting<string>, Meta = Omit<T['meta'], 'trigge
     : T[Field];
 } & ([keyof Meta] extends [never] ? unknown : { meta: Meta });
 
-/** What the types of a trigger's endings start with. */
-type Stem<T extends Action> = T extends Adopting<infer Own> ? Own : T['type'];
+/** The prefix of the types of a trigger's commit and revert. */
+type TypePrefix<T extends Action> = T extends Adopting<infer Own> ? Own : T['type'];
 
 export type BeginOf<T extends Action> =
   T extends Atom<infer Member>
@@ -33,18 +33,23 @@ export type BeginOf<T extends Action> =
       : Retyped<T, `${T['type']}/begin`>;
 
 export type CommitOf<T extends Action, Result> = T extends Action
-  ? { type: `${Stem<T>}/commit`; payload: Result; meta: { trigger: T } }
+  ? { type: `${TypePrefix<T>}/commit`; payload: Result; meta: { trigger: T } }
   : never;
 
 export type RevertOf<T extends Action> = T extends Action
-  ? { type: `${Stem<T>}/revert`; error?: true; payload?: SerializedError; meta: { trigger: T } }
+  ? {
+      type: `${TypePrefix<T>}/revert`;
+      error?: true;
+      payload?: SerializedError;
+      meta: { trigger: T };
+    }
   : never;
 
 export type FullRevertTag = Required<RevertTag>;
 
 declare const result: unique symbol;
 
-/** An action from `createOptimisticAction`. Its request's result type rides along, in types only. */
+/** An action from `createOptimisticAction`. The `result` key carries the result's type, and doesn't exist at run time. */
 export type Trigger<Payload = unknown, Result = unknown, Type extends string = string> = {
   type: Type;
   payload: Payload;
@@ -73,8 +78,9 @@ export type OptimisticAction<T extends Action, Result = ResultOf<T>> =
   | Atom;
 
 /**
- * The type of the existing action that a trigger stands for. The suffix alone won't do, as an app may
- * have such types of its own. Nor will the mark, which an epic may carry over to another action.
+ * Returns the type of the existing action that a trigger stands for, if any. Both the suffix and
+ * `meta.triggerFor` must match: an app may have its own types that end in `/trigger`, and an epic may
+ * copy `meta` to another action.
  */
 export function adoptedType(trigger: Action): string | undefined {
   const own = metaOf(trigger)?.triggerFor;
@@ -86,7 +92,7 @@ export function beginOf(trigger: Action): Action {
   const guess: Fields = isAtom(trigger)
     ? { ...trigger, payload: trigger.payload.map(beginOf) }
     : { ...trigger, type: own ?? `${trigger.type}/begin` };
-  // A trigger may be another transaction's commit, or a push. Its tags are not the guess's.
+  // A trigger may itself be a commit or a rebase. The guess must not inherit those tags.
   if (isTagged(trigger)) {
     const { transaction: _tag, rebase: _rebase, [LINK]: _link, ...meta } = guess.meta ?? {};
     guess.meta = meta;
@@ -103,9 +109,9 @@ export function commitOf(trigger: Action, payload: unknown): Fields {
   return { type: `${adoptedType(trigger) ?? trigger.type}/commit`, payload, meta: { trigger } };
 }
 
-export function revertOf(trigger: Action, verdict: { error?: unknown }): Fields & { error?: true } {
+export function revertOf(trigger: Action, failure: { error?: unknown }): Fields & { error?: true } {
   const type = `${adoptedType(trigger) ?? trigger.type}/revert`;
   const meta = { trigger };
-  if (!('error' in verdict)) return { type, meta };
-  return { type, error: true, payload: serializeError(verdict.error), meta };
+  if (!('error' in failure)) return { type, meta };
+  return { type, error: true, payload: serializeError(failure.error), meta };
 }

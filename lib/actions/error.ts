@@ -10,14 +10,14 @@ export type SerializedError = {
   data?: unknown;
 };
 
-/** What the errors of HTTP and GraphQL clients may have. */
+/** The fields that the errors of HTTP and GraphQL clients may have. */
 export type Thrown = Partial<Record<keyof SerializedError, unknown>> & {
   response?: { status?: unknown; body?: unknown; data?: unknown };
   xhr?: unknown;
   graphQLErrors?: unknown[];
 };
 
-/** Text that is JSON gives its value. Anything else stays as it is. */
+/** Parses a body that is JSON text, and returns any other body as it is. */
 export function parseBody(body: unknown): unknown {
   try {
     return typeof body === 'string' ? JSON.parse(body) : body;
@@ -28,13 +28,13 @@ export function parseBody(body: unknown): unknown {
 
 function bodyOf({ data, response, xhr, graphQLErrors }: Thrown): unknown {
   if (data !== undefined) return data;
-  // urql and Apollo keep only this much of it.
+  // urql and Apollo keep only the errors from the body.
   if (graphQLErrors?.length) return { errors: graphQLErrors };
   // For `rxjs/ajax` the response is the body. graphql-request calls it `body`, and axios `data`.
   return parseBody(xhr ? response : (response?.body ?? response?.data));
 }
 
-/** A copy that is fit for an action. An empty body, a stream, a blob or a cycle gives none. */
+/** Makes a serialisable copy of a body. Returns `undefined` for an empty body, a stream, a blob or a cycle. */
 function toData(body: unknown): unknown {
   if (body === undefined || body === '') return undefined;
   if (typeof body === 'object' && !isPlain(body) && !Array.isArray(body)) return undefined;

@@ -2,7 +2,7 @@ import type { Action } from './action';
 import type { Plain } from './plain';
 
 /**
- * Knows an action again after an operator or a middleware has rebuilt it or sent it through JSON.
+ * Recognises an action after an operator or a middleware has rebuilt it or sent it through JSON.
  * The copy may have more fields, and any `meta` or none.
  */
 export function isCopy(original: Action, copy: Action): boolean {

@@ -1,5 +1,5 @@
 /**
- * Keys, on what an operator emits, the way back to that operator. It is registered, so that the ESM
- * and the CJS build agree, and a symbol, so that JSON skips it.
+ * The key under `meta` that links an emitted action to the operator that emitted it. It is a symbol so
+ * that JSON skips it, and a registered symbol so that the ESM and CommonJS builds share it.
  */
 export const LINK = Symbol.for('optimistic-epics.link');

@@ -7,15 +7,15 @@ export function isPlain(value: unknown): value is Plain {
   return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype);
 }
 
-const NOTHING = {};
+const EMPTY = {};
 
 /**
- * A shallow copy that is fast to add fields to. In V8 the result of a literal that starts by spreading
- * its source is not, and `Object.assign` turns an object of 20 fields into a slow dictionary.
+ * Makes a shallow copy that V8 can add fields to quickly. Adding a field to `{ ...value }` is slow, which
+ * spreading an empty object first avoids. `Object.assign` would turn 20 fields into a slow dictionary.
  */
 export function copy<T extends object, Extra extends object = object>(
   value: T | undefined,
   extra?: Extra,
 ): T & Extra {
-  return { ...NOTHING, ...value, ...extra } as T & Extra;
+  return { ...EMPTY, ...value, ...extra } as T & Extra;
 }

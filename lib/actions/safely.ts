@@ -1,4 +1,4 @@
-/** Wraps a call whose throw must not interrupt the ending of a transaction. It is logged instead. */
+/** Wraps a callback so that its errors are logged, and can't interrupt a commit or revert. */
 export function safely<Args extends unknown[]>(
   call: (...args: Args) => void,
 ): (...args: Args) => void {

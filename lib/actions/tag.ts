@@ -6,13 +6,13 @@ export type Key = string | number;
 export type Keys = Key | readonly Key[];
 export type RevertReason = 'error' | 'timeout' | 'superseded' | 'cancelled' | 'dependency';
 
-/** `key` and `type`, the trigger's, are what `selectPending` lists. */
+/** `key` and `type` come from the trigger, and are listed by `selectPending`. */
 export type BeginTag = {
   id: TransactionId;
   phase: 'begin';
   key?: Keys | undefined;
   type?: string;
-  /** The guess was made before: in another tab, before a reload, or further up the log. */
+  /** The same guess was made before: in another tab, before a reload, or earlier in the log. */
   again?: true;
 };
 export type CommitTag = { id: TransactionId; phase: 'commit'; replace?: boolean };
@@ -24,22 +24,22 @@ export type RevertTag = {
   sent?: boolean;
 };
 
-/** What stands under `meta.transaction`. */
+/** The value of `meta.transaction`. */
 export type TransactionTag = BeginTag | CommitTag | RevertTag;
 export type Tagged<A, Tag = TransactionTag> = A & { meta: { transaction: Tag } };
 
-/** What stands under `meta.rebase`. An action that has it is a push: the server's word, however it came. */
+/** The value of `meta.rebase`, which marks an action that brings data from the server. */
 export type RebaseTag = { includes: readonly TransactionId[] };
 
 export const REVERT_ALL = '@@transaction/revertAll';
 
-/** Keys a `Swap` under the `meta` of a `@@transaction/assign`. */
+/** The key of the `Swap` in the `meta` of a `@@transaction/assign` action. */
 export const SWAP = Symbol.for('optimistic-epics.swap');
 
-/** Marks a `RebaseTag` whose `includes` the app gave, even as an empty list. It is not enumerable. */
+/** A non-enumerable key on a `RebaseTag`, set if the app passed `includes`, even as an empty list. */
 export const LISTED = Symbol.for('optimistic-epics.listed');
 
-/** Keys the ledger on the root state. */
+/** The key of the ledger on the root state. */
 export const LEDGER = Symbol.for('optimistic-epics.ledger');
 
 export function listKeys(keys: Keys): readonly Key[] {
@@ -73,7 +73,7 @@ export function isEnding(action: Action): boolean {
   return tag ? tag.phase !== 'begin' : action.type === REVERT_ALL;
 }
 
-/** True for an action that opens, ends or edits something in the ledger. */
+/** True for a begin, a commit, a revert, a rebase, `revertAll()` and an id swap. */
 export function isForLedger(action: Action): boolean {
   return isTagged(action) || action.type === REVERT_ALL || !!metaOf(action)?.[SWAP];
 }

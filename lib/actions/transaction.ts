@@ -15,7 +15,7 @@ import {
   type TransactionTag,
 } from './tag';
 
-/** Copies an action with the library's fields under `meta`, once it is sure that they fit. */
+/** Copies an action, and adds fields to its `meta`. Throws if the action or its `meta` is malformed. */
 export function mark<A extends Action, const Meta extends object>(
   action: A,
   fields: Meta,
@@ -50,7 +50,7 @@ export function begin<A extends Action>(id: TransactionId, action: A): Tagged<A,
 
 /**
  * Keeps a transaction's guesses, then applies `action`. With `replace`, `action` takes the place of
- * the first guess instead, the other guesses go, and later actions replay over it.
+ * the first guess instead, the other guesses are removed, and later actions are replayed on top.
  *
  * @example
  * dispatch(commit('r1', saved(row), { replace: true }));
@@ -91,8 +91,9 @@ export function revertAll(): Action<typeof REVERT_ALL> {
 }
 
 /**
- * Marks `action` as the server's word: pending guesses move after it. `includes` lists transactions
- * whose effect it already holds; they count as committed, and their guesses are dropped.
+ * Marks `action` as data from the server, so that pending guesses are applied on top of it. `includes`
+ * lists the transactions whose effect the data already has. They count as committed, and their guesses
+ * are dropped.
  *
  * @example
  * dispatch(rebase(loaded(push.rows), { includes: push.applied }));

@@ -1,7 +1,7 @@
 /** The shape of what `uniqueId` makes, as the source of a regular expression. */
 export const UNIQUE_ID = '[\\da-f]{8}(?:-[\\da-f]{4}){3}-[\\da-f]{12}';
 
-/** A UUID, or its like where `crypto` has none: in React Native, and on pages served over plain HTTP. */
+/** Makes a UUID. React Native and plain HTTP pages lack `crypto.randomUUID`, and use `Math.random`. */
 export function uniqueId(): string {
   const { crypto } = globalThis as { crypto?: Partial<Crypto> };
   const digit = (): string => Math.floor(Math.random() * 16).toString(16);

@@ -58,7 +58,7 @@ describe('atom', () => {
 });
 
 describe('isAtom', () => {
-  it('knows an atom, also after a trip through JSON', () => {
+  it('recognises an atom, also after it has been through JSON', () => {
     expect(isAtom(JSON.parse(JSON.stringify(atom({ name: 'commit', actions: [] }))))).toBe(true);
   });
 

@@ -39,7 +39,7 @@ const emitted = (trigger) =>
 const typesFor = async (trigger) => (await emitted(trigger)).map(({ type }) => type);
 
 describe("a slice's own action", () => {
-  it('shows at once, and goes back when the request fails', async () => {
+  it('is applied at once, and reverted when the request fails', async () => {
     const app = setUp(toggled.match);
     app.dispatch(toggled());
     expect(app.todo().done).toBe(true);
@@ -52,7 +52,7 @@ describe("a slice's own action", () => {
   it.each([
     ['as it is', (trigger) => trigger],
     ['through JSON', (trigger) => JSON.parse(JSON.stringify(trigger))],
-  ])('keeps what prepare made, sent %s', async (_, send) => {
+  ])('keeps the fields that prepare made when it is sent %s', async (_, send) => {
     const app = setUp(renamed.match);
     const outcome = awaitOutcome(app.dispatch, send(renamed(' new ', 'me')));
     await app.api.calls[0].succeed(7);
@@ -114,7 +114,7 @@ it.each([
   expect(await typesFor(trigger)).toEqual(['alarm/trigger/begin', 'alarm/trigger/commit']);
 });
 
-it('names what cannot be adopted', () => {
+it('throws a clear error for a creator that cannot be adopted', () => {
   const adopt = (create) => createOptimisticAction(Object.assign(create, { type: 'x' }));
   for (const creator of [
     () => ({ type: 'x' }),

@@ -25,7 +25,7 @@ describe('the transaction creators', () => {
     ]);
   });
 
-  it('replace only with an action', () => {
+  it('ignore the replace option when no action is given', () => {
     expect(commit(1, plus(), { replace: true }).meta.transaction.replace).toBe(true);
     expect(commit(1, plus(), { replace: false }).meta.transaction).not.toHaveProperty('replace');
     expect(commit(1, undefined, { replace: true }).meta.transaction).not.toHaveProperty('replace');
@@ -51,7 +51,7 @@ describe('createOptimisticAction', () => {
     trigger = rename('a');
   });
 
-  it('creates the trigger and the default emissions', () => {
+  it('creates the trigger and its default begin, commit and revert', () => {
     expect(trigger).toStrictEqual({ type: 'rename', payload: 'a' });
     expect(rename.begin('a')).toStrictEqual({ type: 'rename/begin', payload: 'a' });
     expect(rename.commit(7, trigger)).toStrictEqual({

@@ -122,7 +122,7 @@ describe('a row under a temporary id', () => {
     expect(sent.untouched).toBe(untouched);
   });
 
-  it('can be named by a stale view', async () => {
+  it('can still be referred to by its temporary id after the swap', async () => {
     const app = setUp();
     const id = tempId();
     app.dispatch(create({ id }));
@@ -136,7 +136,7 @@ describe('a row under a temporary id', () => {
     expect((await outcome).status).toBe('committed');
   });
 
-  it('keeps its place in a queue, and its rival under a policy, across the swap', async () => {
+  it('keeps its place in a queue, and can still be superseded, after the swap', async () => {
     const queue = createQueue();
     const app = setUp({ creating: { queue }, renaming: { queue, concurrency: 'latest' } });
     const id = tempId();
@@ -195,14 +195,14 @@ describe('a row under a temporary id', () => {
     expect([app.api.sent()[1], app.errors.length]).toEqual([{ id: 42 }, 1]);
   });
 
-  it("is named by its real id in its commit's trigger", async () => {
+  it("has its real id in its commit's trigger", async () => {
     const app = setUp();
     app.dispatch(create({ id: tempId() }));
     await app.api.calls[0].succeed({ id: 42 });
     expect(app.ofType('create/commit')[0].meta.trigger).toEqual(create({ id: 42 }));
   });
 
-  it('gets its real id though the atom that brings it breaks', async () => {
+  it('gets its real id even if another member of the same atom throws', async () => {
     const app = setUp();
     const [id, held] = [tempId(), []];
     const ids = { tempIds: app.tempIds, tempId: () => id, realId: (row) => row.id };
@@ -216,7 +216,7 @@ describe('a row under a temporary id', () => {
     expect(app.getState()).toStrictEqual({ rows: [{ id: 42 }] });
   });
 
-  it('is found by a begin that was held up past the swap', async () => {
+  it('is found by a begin that is buffered until after the swap', async () => {
     vi.useFakeTimers();
     const lenient = (state, action) =>
       action.type === 'rename/begin' && state[0].id !== action.payload.id
@@ -235,11 +235,11 @@ describe('a row under a temporary id', () => {
   });
 });
 
-describe('a create that does not go through', () => {
+describe('a create that gets no real id', () => {
   it.each([
     ['fails', (app) => app.api.calls[0].fail(), 'error'],
     ['is reverted from outside', (app) => app.dispatch(revert(app.api.calls[0].id)), 'cancelled'],
-  ])('and %s takes all that depends on it along, in one update', async (_how, end, reason) => {
+  ])('reverts all its dependents in one update when it %s', async (_how, end, reason) => {
     const app = setUp();
     const [parent, child] = [tempId(), tempId()];
     app.dispatch(create({ id: parent }));
@@ -254,7 +254,7 @@ describe('a create that does not go through', () => {
     expect(selectPending(app.getState())).toEqual([]);
   });
 
-  it('because its epic is cancelled does the same, and frees the queue', async () => {
+  it('reverts its dependents and frees the queue when its epic is cancelled', async () => {
     const app = setUp({ renaming: { concurrency: 'concat', key: undefined } });
     const id = tempId();
     [create({ id }), remove({ id }), remove({ id: 1 }), { type: 'stop create' }].forEach(
@@ -267,7 +267,7 @@ describe('a create that does not go through', () => {
     ]);
   });
 
-  it("and is reverted under its own revert's type still reverts its child", () => {
+  it("reverts its child when it is reverted by hand with its own revert type", () => {
     const app = setUp();
     const id = tempId();
     [create({ id }), create({ id: tempId(), parent: id })].forEach(app.dispatch);
@@ -275,7 +275,7 @@ describe('a create that does not go through', () => {
     expect([app.getState(), app.reasons()]).toStrictEqual([{ rows: [] }, ['dependency']]);
   });
 
-  it('reverts a later trigger from a stale view, unsent', async () => {
+  it('makes a later trigger with its temporary id revert without being sent', async () => {
     const app = setUp();
     const id = tempId();
     app.dispatch(create({ id }));
@@ -289,7 +289,7 @@ describe('a create that does not go through', () => {
     expect(app.api.calls).toHaveLength(2);
   });
 
-  it('never shows a dependent whose begin was still held up', async () => {
+  it('never shows a dependent whose begin was still buffered', async () => {
     vi.useFakeTimers();
     const app = setUp({ after: bufferAtom({ time: 10 }) });
     const id = tempId();
@@ -332,7 +332,7 @@ describe('a create that does not go through', () => {
     expect([app.rows(), app.api.sent()[2].id]).toEqual([[{ id: 42, title: 'Ho' }], 42]);
   });
 
-  it('counts an answer with no id as one, though it commits', async () => {
+  it('commits, but reverts its dependents, when the response has no id', async () => {
     const app = setUp();
     const id = tempId();
     [create({ id }), remove({ id })].forEach(app.dispatch);
@@ -393,8 +393,8 @@ describe.each([
   },
 );
 
-describe("a push that beats the create's answer", () => {
-  it.each([['succeed'], ['fail']])('names the row, and the answer may then %s', async (answer) => {
+describe("a rebase that arrives before the create's response", () => {
+  it.each([['succeed'], ['fail']])('gives the row its real id, and the request may then %s', async (outcome) => {
     const app = setUp();
     const [id, other] = [tempId(), tempId()];
     [create({ id, title: 'a' }), create({ id: other }), rename({ id, title: 'b' })].forEach(
@@ -404,7 +404,7 @@ describe("a push that beats the create's answer", () => {
     app.dispatch(app.tempIds.rebase(loaded([{ id: 42, title: 'a' }]), { created }));
     const expected = [{ id: 42, title: 'b' }, { id: other }];
     expect([app.rows(), app.tempIds.keyOf(42), app.api.calls.length]).toEqual([expected, id, 2]);
-    await app.api.calls[0][answer]({ id: 42, title: 'a' });
+    await app.api.calls[0][outcome]({ id: 42, title: 'a' });
     expect([app.rows(), app.api.sent()[2], app.errors]).toEqual([
       expected,
       { id: 42, title: 'b' },
@@ -413,12 +413,12 @@ describe("a push that beats the create's answer", () => {
     expect(selectPending(app.getState()).map(({ type }) => type)).toEqual(['create', 'rename']);
   });
 
-  it('is a plain rebase if it names no open create', () => {
+  it('is a plain rebase if it lists no pending create', () => {
     const action = createTempIds().rebase(loaded([]), { includes: [1], created: {} });
     expect(action).toEqual(rebase(loaded([]), { includes: [1] }));
   });
 
-  it('without the id leaves the swap to the answer', async () => {
+  it('leaves the swap to the response if it doesn't give the real id', async () => {
     const app = setUp();
     const id = tempId();
     [create({ id }), rename({ id, title: 'b' })].forEach(app.dispatch);

@@ -21,14 +21,14 @@ it.each([
   );
 });
 
-it('leaves the checks of its set-up to development', () => {
+it('checks the reducer and options only in development', () => {
   vi.stubEnv('NODE_ENV', 'production');
   const reducer = enhanceReducer({ count }, { onReducerError: 'no function' });
   expect(reducer({ count: 1 }, plus())).toEqual({ count: 2 });
 });
 
 it.each([[plus()], [begin(1, plus())]])(
-  'names in production a slice that returns undefined',
+  'names a slice that returns undefined, even in production',
   (action) => {
     vi.stubEnv('NODE_ENV', 'production');
     const reducer = enhanceReducer({ nothing: () => undefined });
@@ -38,7 +38,7 @@ it.each([[plus()], [begin(1, plus())]])(
   },
 );
 
-it('still says in production what is wrong with a root, though not what it got', () => {
+it('says in production what is wrong with a root, without describing the value', () => {
   vi.stubEnv('NODE_ENV', 'production');
   expect(() => enhanceReducer(count)(0, begin(1, plus()))).toThrow(
     /must be a plain object.*copyRoot option$/,

@@ -26,14 +26,14 @@ describe.each([
     return store;
   }
 
-  it('takes back one of two overlapping guesses, then the other', () => {
+  it('reverts one of two overlapping guesses, then the other', () => {
     const store = run({ count }, [begin('A', plus(1)), begin('B', plus(10)), revert('A')]);
     expect(store.getState().count).toBe(10);
     store.dispatch(revert('B'));
     expect(store.getState()).toStrictEqual({ count: 0 });
   });
 
-  it('takes back only the field whose guess failed', () => {
+  it('reverts only the field whose guess failed', () => {
     const guesses = ['a', 'b', 'c'].map((field) => begin(field, set({ [field]: 1 })));
     expect(run({ row }, [...guesses, revert('b')]).getState().row).toEqual({ a: 1, b: 0, c: 1 });
   });
@@ -71,7 +71,7 @@ describe.each([
     expect(store.getState()).toBe(before);
   });
 
-  it('goes back to server-rendered state', () => {
+  it('reverts to the server-rendered state', () => {
     const preloaded = { row: { a: 5 } };
     const store = run({ row }, [begin(1, set({ a: 6 })), revert(1)], {}, preloaded);
     expect(store.getState()).toStrictEqual(preloaded);
@@ -118,14 +118,14 @@ describe.each([
       expect(selectPending(store.getState())).toEqual([{ id: 1, type: 'note' }]);
     });
 
-    it('takes a commit that is also a rebase', () => {
+    it('accepts a commit that is also a rebase', () => {
       const actions = [begin(1, note('a')), begin(2, note('b')), commit(2, rebase(note('R')))];
       expect(run({ trace }, actions).getState().trace).toEqual(['b', 'R', 'a']);
     });
   });
 
   describe('the ledger', () => {
-    it('shows in no key, no JSON and no call to the reducer', () => {
+    it('is hidden from Object.keys, from JSON and from the reducer', () => {
       const secret = { ...plus(), password: 'hunter2' };
       const inner = vi.fn(combineReducers({ count }));
       const enhanced = enhanceReducer(inner);
@@ -172,7 +172,7 @@ describe.each([
       expect(held()).toEqual([]);
     });
 
-    it('replays once for an atom that settles many, and only from the guess that went', () => {
+    it('replays once for an atom of many reverts, and only from the reverted guess on', () => {
       const reducer = vi.fn(count);
       const store = run(
         { reducer },
@@ -217,7 +217,7 @@ describe.each([
       expect(onReducerError.mock.calls).toEqual([[new Error('not enough'), need(5)]]);
     });
 
-    it('is not reported again when settled history is folded away', () => {
+    it('is not reported again when committed entries are dropped from the log', () => {
       const onReducerError = vi.fn();
       const guesses = range(40).map((id) => begin(id, plus(id ? 0 : 5)));
       guesses.splice(2, 0, need(5));
@@ -235,7 +235,7 @@ describe.each([
       expect([store.getState(), error.mock.calls.length]).toStrictEqual([{ needs: 0 }, 1]);
     });
 
-    it('goes to console.error by default', () => {
+    it('is reported with console.error by default', () => {
       const error = vi.spyOn(console, 'error').mockImplementation(() => {});
       run({ needs }, [begin(1, plus(5)), need(5), revert(1)]);
       expect(error.mock.calls).toEqual([
@@ -274,7 +274,7 @@ describe.each([
       ['a begin', begin(2, need(9))],
       ['a rebase', rebase(need(9), { includes: [1] })],
       ['an atom', atom([plus(), revert(1), need(9)])],
-    ])('otherwise reaches the caller of %s, and changes nothing', (_what, action) => {
+    ])('throws to the caller of %s, and changes nothing', (_what, action) => {
       const store = run({ needs }, [begin(1, plus())]);
       const before = store.getState();
       expect(() => store.dispatch(action)).toThrow('not enough');
@@ -285,7 +285,7 @@ describe.each([
   it.each([
     ['function', combineReducers],
     ['object', (slices) => slices],
-  ])('carries on when replaceReducer brings the %s form mid-request', (_next, nextForm) => {
+  ])('keeps pending transactions when replaceReducer installs the %s form', (_next, nextForm) => {
     vi.spyOn(console, 'error').mockImplementation(() => {});
     const actions = [begin(1, atom([plus(1), set({ a: 1 })])), plus(10), begin(2, plus(100))];
     const store = run({ count, row }, actions);
@@ -368,10 +368,10 @@ describe('the object form', () => {
   });
 });
 
-describe('roots that are no plain object', () => {
+describe('root states that are not plain objects', () => {
   const list = (state = [], { type, payload }) => (type === 'note' ? [...state, payload] : state);
 
-  it('take atoms, and endings for unknown ids', () => {
+  it('accept atoms, and commits for unknown ids', () => {
     const store = createStore(enhanceReducer(count));
     [atom([plus(), atom([plus()])]), commit(1, plus())].forEach(store.dispatch);
     expect(store.getState()).toBe(3);
@@ -387,7 +387,7 @@ describe('roots that are no plain object', () => {
   });
 
   it.each([[count], [list], [(state = new Map()) => state]])(
-    'name the option for a begin',
+    'make a begin throw an error that names copyRoot',
     (reducer) => {
       const store = createStore(enhanceReducer(reducer));
       expect(() => store.dispatch(begin(1, plus()))).toThrow(
@@ -396,7 +396,7 @@ describe('roots that are no plain object', () => {
     },
   );
 
-  it('take transactions with copyRoot', () => {
+  it('support transactions with copyRoot', () => {
     const store = createStore(enhanceReducer(list, { copyRoot: (state) => [...state] }));
     [begin(1, note('a')), note('b')].forEach(store.dispatch);
     expect([selectIsPending(store.getState()), selectConfirmed(store.getState())]).toEqual([

@@ -12,7 +12,7 @@ const INITIAL = { hash: 0, recent: [], saved: [] };
 
 class Refusal extends Error {}
 
-/** Order matters to every edit but a reset, and whether an `odd` one does anything depends on history. */
+/** Every edit except a reset depends on order. An `odd` edit has an effect only in some states. */
 const isIdle = (state, { odd }) => odd && state.hash % 2 === 0;
 const mix = (state, { row }) => (state.hash * 31 + row.n) % 1_000_003;
 
@@ -23,7 +23,7 @@ function editCopy(state, action) {
   return { ...state, hash: mix(state, action), recent: [...state.recent.slice(-3), row] };
 }
 
-/** It stores payloads, writes to them later, and keeps one array in two places. */
+/** This reducer stores payloads, writes to them later, and keeps one array in two places. */
 function editDraft(state, action) {
   const { edit, row } = action;
   if (isIdle(state, action)) return undefined;

@@ -39,7 +39,7 @@ class List {
   }
 }
 
-/** The first rule at its most naive. The object form has a list for each slice. */
+/** A naive model of the state as a fold over the actions that were not reverted. The object form has a list for each slice. */
 export class Model {
   /** The first guess of each pending transaction. */
   pending = new Map();
@@ -60,7 +60,7 @@ export class Model {
   state = () => this.root();
   confirmed = () => this.root(isConfirmed);
 
-  /** Returns the way back to this moment. */
+  /** Returns a function that restores the model's current state. */
   save() {
     const [pending, realIds] = [new Map(this.pending), new Map(this.realIds)];
     const entries = this.lists.map((list) => [...list.entries]);
@@ -86,7 +86,7 @@ export class Model {
     return assign(temp, this.realIds.get(temp));
   }
 
-  push(actions, includes) {
+  rebase(actions, includes) {
     for (const list of this.lists) {
       const ignores = this.keys && list.ignores(actions);
       for (const id of includes) list.end(id, ignores);
@@ -125,7 +125,7 @@ export class Model {
     const action = actions.length === 1 ? actions[0] : atom(actions);
 
     if (kind === 'rebase') {
-      this.push(actions, includes);
+      this.rebase(actions, includes);
       return rebase(action, { includes });
     }
     for (const { entries } of this.lists) {

@@ -39,7 +39,7 @@ const { reducer, actions } = createSlice({
 const counts = (length) => range(length).map(() => actions.counted());
 const boost = { type: 'boost' };
 
-/** Not Immer's: it puts whatever it is given where Immer would not find a draft. */
+/** A reducer that doesn't use Immer, and can put a part of the draft where Immer would not find it. */
 function app(state, action) {
   if (action.type === 'boost') return { ...state, count: state.count + 1000 };
   if (action.type === 'box') return Object.freeze({ ...state, box: new Box(state.form) });
@@ -47,7 +47,7 @@ function app(state, action) {
 }
 
 describe.each(FORMS)('produce, %s form', (_name, form) => {
-  /** Reverts a guess from under `later`, and counts the drafts. */
+  /** Reverts a guess that came before the `later` actions, and returns the state and the errors. */
   function replay(later, options) {
     const onReducerError = vi.fn();
     const enhanced = enhanceReducer(form({ app }), { ...options, onReducerError });
@@ -90,7 +90,7 @@ describe.each(FORMS)('produce, %s form', (_name, form) => {
     expect(reachable(drafted.state).filter(types.isProxy)).toEqual([]);
   });
 
-  it("never writes to an answer's payload, so a later guess can still be taken back", () => {
+  it("never writes to a commit's payload, so a later guess can still be reverted", () => {
     const enhanced = enhanceReducer(form({ app }), { produce: createNextState });
     const row = { id: 1, title: 'saved' };
     const guesses = [

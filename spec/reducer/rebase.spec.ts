@@ -14,7 +14,7 @@ const likes = (state = 5, { type, payload }) =>
 const run = (actions, reducer = { panel, likes }) =>
   [{ type: 'init' }, ...actions].reduce(enhanceReducer(reducer), undefined);
 
-describe('rebase, in a slice that ignores the push', () => {
+describe('rebase, in a slice that ignores the action', () => {
   const closedAgain = [begin(1, atom([open, plus()])), close];
 
   it('leaves a panel closed that a guess had opened', () => {
@@ -28,19 +28,19 @@ describe('rebase, in a slice that ignores the push', () => {
     expect(selectConfirmed(state)).toEqual({ panel: 'closed', likes: 21 });
   });
 
-  it('can still take the guess back', () => {
+  it('can still revert the guess', () => {
     expect(run([begin(1, open), rebase(load(9)), revert(1)])).toEqual({
       panel: 'closed',
       likes: 9,
     });
   });
 
-  it('commits a guess that the push includes, as the push does not bring its effect there', () => {
+  it('commits a guess that the rebase includes, since the rebase does not bring its effect to that slice', () => {
     const state = run([begin(1, atom([open, plus()])), rebase(load(6), { includes: [1] })]);
     expect(state).toStrictEqual({ panel: 'open', likes: 6 });
   });
 
-  it('does the same for a commit that is a push', () => {
+  it('leaves the panel closed for a commit that is also a rebase', () => {
     for (const replace of [false, true]) {
       const ending = commit(2, rebase(load(9)), { replace });
       const state = run([...closedAgain, begin(2, plus()), ending]);
@@ -48,22 +48,22 @@ describe('rebase, in a slice that ignores the push', () => {
     }
   });
 
-  it('is told from one for which the push only repeats the screen, or what is confirmed', () => {
+  it('does not count as ignored just because its data equals the current or the confirmed state', () => {
     expect(run([begin(1, plus()), rebase(load(6))]).likes).toBe(7);
     expect(run([begin(1, plus()), rebase(load(5))]).likes).toBe(6);
   });
 
-  it('never lets the push cover a guess later', () => {
+  it('never applies the rebase on top of a guess in a later replay', () => {
     expect(run([begin(1, plus()), begin(2, plus(-1)), rebase(load(5)), revert(2)]).likes).toBe(6);
   });
 
-  it('applies the guess again in the function form, which cannot tell', () => {
+  it('applies the guess again in the function form, which has no separate slices', () => {
     const state = run([...closedAgain, rebase(load(9))], combineReducers({ panel, likes }));
     expect(state.panel).toBe('open');
   });
 });
 
-it('puts the guesses back once for an atom of many pushes', () => {
+it('reapplies the guesses only once for an atom of many rebases', () => {
   const spy = vi.fn(likes);
   const enhanced = enhanceReducer({ spy });
   const before = range(20)

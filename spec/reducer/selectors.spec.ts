@@ -112,7 +112,7 @@ describe.each([
     expect(selectConfirmed(earlier)).toBe(confirmed);
   });
 
-  it('keeps what came, between two calls, before the first guess on a slice', () => {
+  it('includes an action that came after the last call but before the slice's first guess', () => {
     const other = (state = 0, { type }) => (type === 'other' ? state + 1 : state);
     const app = createApp(form({ count, other }));
     app.dispatch(begin(1, plus()));
@@ -129,7 +129,7 @@ describe.each([
     expect(selectConfirmed(app.getState())).toEqual({ list: [1, 2] });
   });
 
-  it('folds only the new action when it is asked after each', () => {
+  it('folds only the new action when it is called after every action', () => {
     const reducer = vi.fn(count);
     const enhanced = enhanceReducer(form({ reducer }));
     let state = enhanced(undefined, begin(1, plus(1000)));
@@ -154,7 +154,7 @@ describe.each([
     expect([selectConfirmed(state), folded]).toEqual([{ reducer: 300 }, 300]);
   });
 
-  it('folds only the revert itself when a guess goes', () => {
+  it('folds only the revert itself when a guess is reverted', () => {
     const reducer = vi.fn(count);
     const enhanced = enhanceReducer(form({ reducer }));
     const actions = range(50).flatMap((id) => [begin(id, plus(100)), plus()]);

@@ -52,7 +52,7 @@ describe('shareStructure', () => {
     expect(shareStructure(previous, [{ title: 'b', tags: ['x'] }])[0].tags).toBe(previous[0].tags);
   });
 
-  it('returns the new value itself when there is nothing to shareStructure', () => {
+  it('returns the new value itself when there is nothing to share', () => {
     const next = { list: [{ id: 2 }] };
     expect(shareStructure({ list: [{ id: 1 }] }, next)).toBe(next);
   });
@@ -66,7 +66,7 @@ describe('shareStructure', () => {
     ['missing keys', { a: undefined }, {}],
     ['added symbols', {}, { [Symbol.for('s')]: 1 }],
     ['removed symbols', { [Symbol.for('s')]: 1 }, {}],
-  ])('never takes different %s for equal', (_what, previous, next) => {
+  ])('never treats different %s as equal', (_what, previous, next) => {
     expect(shareStructure(previous, next)).toBe(next);
   });
 

@@ -20,7 +20,7 @@ describe.each(FORMS)('an id swap, %s form', (_name, form) => {
     expect(state).toStrictEqual({ rows: [42], selected: 42 });
   });
 
-  it('needs nothing to be pending, and renews only what held the id', () => {
+  it('works with nothing pending, and copies only the objects that held the id', () => {
     const enhanced = enhanceReducer(form({ rows, selected }));
     const before = { rows: [1], selected: { [temp]: `/rows/${temp}` } };
     const state = enhanced(before, assign(temp, 42));
@@ -29,15 +29,18 @@ describe.each(FORMS)('an id swap, %s form', (_name, form) => {
     expect(enhanced(state, assign(other, 43))).toBe(state);
   });
 
-  it.each(range(20))('leaves no way back from before the history or a checkpoint (%i)', (gone) => {
-    const guesses = range(20).map((id) => begin(id, atom([add(id), select([temp, id])])));
-    const state = run([add(temp), select(temp), ...guesses, assign(temp, 42), revert(gone)]);
-    expect(state.rows).toEqual([42, ...range(20).filter((id) => id !== gone)]);
-    expect(state.selected[0]).toBe(42);
-    expect(selectConfirmed(state)).toEqual({ rows: [42], selected: 42 });
-  });
+  it.each(range(20))(
+    'is not undone by a replay from the start of the history or from a checkpoint (%i)',
+    (gone) => {
+      const guesses = range(20).map((id) => begin(id, atom([add(id), select([temp, id])])));
+      const state = run([add(temp), select(temp), ...guesses, assign(temp, 42), revert(gone)]);
+      expect(state.rows).toEqual([42, ...range(20).filter((id) => id !== gone)]);
+      expect(state.selected[0]).toBe(42);
+      expect(selectConfirmed(state)).toEqual({ rows: [42], selected: 42 });
+    },
+  );
 
-  it('reaches what selectConfirmed has remembered, and guesses that a push moves', () => {
+  it('reaches the cached result of selectConfirmed, and guesses that a rebase moves', () => {
     const enhanced = enhanceReducer(form({ rows }));
     let state;
     for (const action of [begin(1, add(temp)), add(temp), assign(temp, 42), rebase(add(0))]) {
@@ -49,7 +52,7 @@ describe.each(FORMS)('an id swap, %s form', (_name, form) => {
     ]);
   });
 
-  it('reaches what a reducer around ours has set', () => {
+  it('reaches values that a reducer around enhanceReducer has set', () => {
     const enhanced = enhanceReducer(form({ rows }));
     const state = { ...enhanced(undefined, begin(1, add(1))), rows: [temp] };
     expect([assign(temp, 42), revert(1)].reduce(enhanced, state)).toEqual({ rows: [42] });
@@ -61,7 +64,7 @@ describe.each(FORMS)('an id swap, %s form', (_name, form) => {
     expect(state).toStrictEqual({ rows: [[42]], selected: 42 });
   });
 
-  it('shows reducers its own payload whole, in replays too', () => {
+  it('keeps the temporary id in its own payload, in replays too', () => {
     const told = (state = [], { type, payload }) =>
       type === 'plus' || type.endsWith('/assign') ? [...state, payload] : state;
     const swaps = [assign(temp, 42), assign(other, 43)];

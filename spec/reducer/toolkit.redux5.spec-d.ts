@@ -25,7 +25,7 @@ describe('enhanceReducer in configureStore', () => {
     enhanceReducer(count, { produce: true });
   });
 
-  it('keeps it beside a middleware callback', () => {
+  it('keeps the state type when there is a middleware callback', () => {
     const sliced = configureStore({
       reducer: enhanceReducer({ count, names: names.reducer }),
       middleware: (defaults) => defaults(),

@@ -99,7 +99,7 @@ describe('editing rows', () => {
     [true, [false]],
     [false, [true]],
   ])(
-    'with replace: %s, shows %j when the answer to a tick follows an untick',
+    'with replace: %s, shows %j when the response to ticking a box arrives after it was unticked',
     async (replace, shown) => {
       const app = editor({ replace });
       [edit({ id: 1, done: true }), edit({ id: 1, done: false })].forEach(app.dispatch);
@@ -109,7 +109,7 @@ describe('editing rows', () => {
     },
   );
 
-  it('shows one copy of a comment whose echo beats the answer', async () => {
+  it('shows one copy of a comment that the server pushes before it responds', async () => {
     const adding = ['edit/begin', 'edit/commit', 'echo'];
     const comments = (state = [], { type, payload }) =>
       adding.includes(type) ? [...state, payload] : state;

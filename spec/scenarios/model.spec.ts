@@ -85,7 +85,7 @@ function start(epics, api) {
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-it('ends every begin exactly once, whatever the policies, answers and cancellations', async () => {
+it('ends every begin exactly once, whatever the policies, responses and cancellations', async () => {
   const error = vi.spyOn(console, 'error').mockImplementation(() => {});
   const reasons = new Set();
   const scenario = [fc.tuple(anEpic, anEpic), fc.array(aStep, { maxLength: 25, size: 'max' })];

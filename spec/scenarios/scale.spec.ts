@@ -4,7 +4,7 @@ import { Subject, of } from 'rxjs';
 import { expect, it } from 'vitest';
 import { add, count, createApi, createApp } from '../support/store';
 
-it("doesn't grow the stack over a long queue of synchronous answers", () => {
+it("doesn't grow the stack over a long queue of synchronous responses", () => {
   const [source, gate] = [new Subject(), new Subject()];
   const emitted = [];
   const operator = optimistic(({ payload }) => (payload ? of(payload) : gate), {

@@ -18,7 +18,7 @@ const slices = {
   selected: (state = null, { type, payload }) => (type === 'select' ? payload : state),
 };
 
-/** A create's payload is its temporary id or ids, and its answer the real ones. */
+/** A create's payload is its temporary id or ids, and its response is the real id or ids. */
 function open({
   reducer = slices,
   beforeCreate = identity,
@@ -50,14 +50,14 @@ describe.each([
   ['function', combineReducers(slices)],
 ])('in the %s form, a slice that no guess changes', (_, reducer) => {
   it.each([
-    ['before its create', ['select', 'create', 'answer']],
-    ['during its create', ['create', 'select', 'answer']],
-    ['after its create', ['create', 'answer', 'select']],
+    ['before its create', ['select', 'create', 'respond']],
+    ['during its create', ['create', 'select', 'respond']],
+    ['after its create', ['create', 'respond', 'select']],
   ])('has the real id of a row that was selected %s', async (_, steps) => {
     const app = open({ reducer });
     const id = tempId();
     for (const step of steps) {
-      if (step === 'answer') await app.creates[0].succeed(42);
+      if (step === 'respond') await app.creates[0].succeed(42);
       else app.send(step, id);
     }
     expect(app.getState()).toStrictEqual({ rows: [42], edited: null, selected: 42 });
@@ -68,7 +68,7 @@ describe('an edit to a new row', () => {
   it.each([
     ['trigger', { beforeCreate: bufferAtom({ time: 200 }) }],
     ['begin', { afterCreate: bufferAtom({ time: 200 }) }],
-  ])('waits for a create whose %s is held up', async (_, options) => {
+  ])('waits for a create whose %s is buffered', async (_, options) => {
     const app = open(options);
     const id = tempId();
     app.send('create', id);
@@ -145,7 +145,7 @@ it.each([
   expect(selectPending(app.getState()).map(({ key }) => key)).toEqual([real]);
 });
 
-it('a cyclic trigger that names no new row is sent as it is', async () => {
+it('a cyclic trigger that refers to no new row is sent as it is', async () => {
   const app = open();
   app.send('create', tempId());
   await app.creates[0].succeed(42);
@@ -173,7 +173,7 @@ describe('a request that creates two rows', () => {
     expect(app.screen()).toMatchObject({ rows: [41, 42], edited: 42 });
   });
 
-  it.each([[[41]], [[41, 42, 43]], [41]])('says so if realId gives %j', async (ids) => {
+  it.each([[[41]], [[41, 42, 43]], [41]])('reports an error if realId returns %j', async (ids) => {
     const app = pasteAndEdit();
     await app.creates[0].succeed(ids);
     expect(app.errors()).toEqual([
