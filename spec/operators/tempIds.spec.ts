@@ -267,7 +267,7 @@ describe('a create that gets no real id', () => {
     ]);
   });
 
-  it("reverts its child when it is reverted by hand with its own revert type", () => {
+  it('reverts its child when it is reverted by hand with its own revert type', () => {
     const app = setUp();
     const id = tempId();
     [create({ id }), create({ id: tempId(), parent: id })].forEach(app.dispatch);
@@ -394,31 +394,34 @@ describe.each([
 );
 
 describe("a rebase that arrives before the create's response", () => {
-  it.each([['succeed'], ['fail']])('gives the row its real id, and the request may then %s', async (outcome) => {
-    const app = setUp();
-    const [id, other] = [tempId(), tempId()];
-    [create({ id, title: 'a' }), create({ id: other }), rename({ id, title: 'b' })].forEach(
-      app.dispatch,
-    );
-    const created = { [app.api.calls[0].id]: 42, 'of another client': 43 };
-    app.dispatch(app.tempIds.rebase(loaded([{ id: 42, title: 'a' }]), { created }));
-    const expected = [{ id: 42, title: 'b' }, { id: other }];
-    expect([app.rows(), app.tempIds.keyOf(42), app.api.calls.length]).toEqual([expected, id, 2]);
-    await app.api.calls[0][outcome]({ id: 42, title: 'a' });
-    expect([app.rows(), app.api.sent()[2], app.errors]).toEqual([
-      expected,
-      { id: 42, title: 'b' },
-      [],
-    ]);
-    expect(selectPending(app.getState()).map(({ type }) => type)).toEqual(['create', 'rename']);
-  });
+  it.each([['succeed'], ['fail']])(
+    'gives the row its real id, and the request may then %s',
+    async (outcome) => {
+      const app = setUp();
+      const [id, other] = [tempId(), tempId()];
+      [create({ id, title: 'a' }), create({ id: other }), rename({ id, title: 'b' })].forEach(
+        app.dispatch,
+      );
+      const created = { [app.api.calls[0].id]: 42, 'of another client': 43 };
+      app.dispatch(app.tempIds.rebase(loaded([{ id: 42, title: 'a' }]), { created }));
+      const expected = [{ id: 42, title: 'b' }, { id: other }];
+      expect([app.rows(), app.tempIds.keyOf(42), app.api.calls.length]).toEqual([expected, id, 2]);
+      await app.api.calls[0][outcome]({ id: 42, title: 'a' });
+      expect([app.rows(), app.api.sent()[2], app.errors]).toEqual([
+        expected,
+        { id: 42, title: 'b' },
+        [],
+      ]);
+      expect(selectPending(app.getState()).map(({ type }) => type)).toEqual(['create', 'rename']);
+    },
+  );
 
   it('is a plain rebase if it lists no pending create', () => {
     const action = createTempIds().rebase(loaded([]), { includes: [1], created: {} });
     expect(action).toEqual(rebase(loaded([]), { includes: [1] }));
   });
 
-  it('leaves the swap to the response if it doesn't give the real id', async () => {
+  it('leaves the swap to the response if it lacks the real id', async () => {
     const app = setUp();
     const id = tempId();
     [create({ id }), rename({ id, title: 'b' })].forEach(app.dispatch);

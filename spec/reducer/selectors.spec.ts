@@ -112,7 +112,7 @@ describe.each([
     expect(selectConfirmed(earlier)).toBe(confirmed);
   });
 
-  it('includes an action that came after the last call but before the slice's first guess', () => {
+  it('includes an action that came after the last call but before the first guess on a slice', () => {
     const other = (state = 0, { type }) => (type === 'other' ? state + 1 : state);
     const app = createApp(form({ count, other }));
     app.dispatch(begin(1, plus()));
