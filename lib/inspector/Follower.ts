@@ -2,7 +2,7 @@ import { isAction, type Action } from '../actions/action';
 import { unitsOf } from '../actions/atom';
 import { safely } from '../actions/safely';
 import { REVERT_ALL, rebaseOf, tagOf, type TransactionId } from '../actions/tag';
-import type { StoreApi } from '../middleware/Gateway';
+import type { StoreApi } from '../middleware/TransactionCoordinator';
 import { ledgerOf } from '../reducer/ledger';
 import { selectPending } from '../reducer/selectPending';
 import type { AddOn, Change, Transaction } from '../transaction/Transaction';

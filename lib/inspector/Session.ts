@@ -1,7 +1,7 @@
 import type { Middleware } from 'redux';
 import { Subject } from 'rxjs';
 import { invalid } from '../actions/check';
-import { gatewayOf, type StoreApi } from '../middleware/Gateway';
+import { coordinatorOf, type StoreApi } from '../middleware/TransactionCoordinator';
 import { Follower } from './Follower';
 import { Recorder } from './Recorder';
 import { Trouble } from './Trouble';
@@ -28,7 +28,7 @@ export class Session {
       const fix = 'List it without calling it.';
       throw invalid("inspector.middleware's argument", 'the store, from Redux', store, fix);
     }
-    const { group } = gatewayOf(store);
+    const { group } = coordinatorOf(store);
     const follower = new Follower(this.recorder, store, group.transactions);
     group.attach(follower);
     group.attach(this.trouble);

@@ -1,48 +1,57 @@
-import type { Action } from '../actions/action';
+import { metaOf, type Action } from '../actions/action';
 import { LINK } from '../actions/link';
 import { tagOf, type TransactionTag } from '../actions/tag';
 import { mark } from '../actions/transaction';
+import type { DeliveryTracker } from './DeliveryTracker';
 
-/** Where an emission is, between its operator and the middleware. */
-export type Whereabouts =
-  /** Not emitted: it is gathered with others, or its stream is closed. */
-  | 'kept'
-  /** In the app's operators, or in redux-observable's queue. */
-  | 'travelling'
-  /** In a `bufferAtom`, which will say when it lets go. */
-  | 'held'
-  /** Dropped by a `bufferAtom`. */
-  | 'lost'
-  /** It has passed the middleware. Whatever comes with its link from now on is a copy. */
+/** Where an action is on its way from the operator that created it to the middleware. */
+export type DeliveryStatus =
+  /** The action waits in a replay batch, or its stream was closed before it could be emitted. */
+  | 'notEmitted'
+  /** The action is in the app's operators, or in redux-observable's queue. */
+  | 'inTransit'
+  /** A `bufferAtom` holds the action, and will report when it emits or drops it. */
+  | 'buffered'
+  /** A `bufferAtom` was cancelled or failed while it held the action. */
+  | 'dropped'
+  /** The action has reached the middleware. Any later action with the same link is a copy. */
   | 'arrived'
-  /** An action just like it, but with no link, was taken for it. If it turns up, they trade roles. */
-  | 'doubled'
-  /** Overruled, or delivered another way. If it turns up, only the middleware ahead of ours sees it. */
-  | 'void';
+  /**
+   * An equal action without `meta` arrived and was taken for this one. If the original arrives later,
+   * it is reduced as an ordinary action.
+   */
+  | 'matchedByCopy'
+  /** The action was overruled or delivered another way. If it still arrives, it is not reduced. */
+  | 'discarded';
 
 /**
- * One action of a transaction, on its way to the store. The action links back to it. A class, because
- * Immer and the like walk into plain objects under `meta`, and freeze them.
+ * One begin, commit, revert or id swap that an operator has created. The action links back to this
+ * object under `meta`. It is a class because Immer would walk into a plain object there and freeze it.
  */
-export class Emission<Delivery = unknown> {
-  readonly delivery: Delivery;
+export class Emission {
+  readonly tracker: DeliveryTracker;
   readonly action: Action;
-  /** None for an id swap. */
+  /** `undefined` for an id swap. */
   readonly phase: TransactionTag['phase'] | undefined;
-  /** Only its delivery moves it. */
-  whereabouts: Whereabouts = 'kept';
-  /** The store's backlog was asked to gather it, and has yet to see how it arrives. */
-  isOffered = false;
+  /** Change this only through `DeliveryTracker.setStatus`. */
+  status: DeliveryStatus = 'notEmitted';
+  /** True from when `ReplayBatcher` is offered the action until the action first arrives. */
+  isOfferedToBatch = false;
 
-  constructor(delivery: Delivery, action: Action) {
-    this.delivery = delivery;
+  constructor(tracker: DeliveryTracker, action: Action) {
+    this.tracker = tracker;
     this.action = mark(action, { [LINK]: this });
     this.phase = tagOf(action)?.phase;
   }
 
-  /** True until it has arrived, or need not. */
-  get isDue(): boolean {
-    const { whereabouts } = this;
-    return whereabouts !== 'arrived' && whereabouts !== 'doubled' && whereabouts !== 'void';
+  /** True while the store is still waiting for the action. */
+  get isExpected(): boolean {
+    const { status } = this;
+    return status !== 'arrived' && status !== 'matchedByCopy' && status !== 'discarded';
   }
+}
+
+/** Follows an action's link. An action that was written by hand, or has lost its `meta`, has none. */
+export function emissionOf(action: Action): Emission | undefined {
+  return metaOf(action)?.[LINK] as Emission | undefined;
 }

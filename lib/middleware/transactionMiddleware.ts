@@ -1,12 +1,13 @@
 import type { Middleware } from 'redux';
 import { invalid } from '../actions/check';
-import { gatewayOf } from './Gateway';
+import { coordinatorOf } from './TransactionCoordinator';
 
 const LAST_LISTED = Symbol.for('optimistic-epics.lastListed');
 
 /**
- * Makes a store the owner of its transactions, so that any cancellation reverts, any revert aborts and
- * every ending arrives. It also shows the members of atoms to epics. It goes last in the chain.
+ * Tracks a store's transactions, so that a cancelled stream reverts its guesses, a revert aborts its
+ * request, and every commit or revert reaches the store. It also lets epics see the members of atoms.
+ * Put it last in the middleware chain.
  *
  * @example
  * middleware: (defaults) => defaults().concat(epicMiddleware, transactionMiddleware)
@@ -16,15 +17,15 @@ export const transactionMiddleware: Middleware = (store) => {
     const fix = 'List it without calling it.';
     throw invalid("transactionMiddleware's argument", 'the store, from Redux', store, fix);
   }
-  const gateway = gatewayOf(store);
-  // It may be listed twice, once as `atomMiddleware`. Only the last does the work.
+  const coordinator = coordinatorOf(store);
+  // An app may list this middleware twice, once as `atomMiddleware`. Only the last listing is active.
   const listing = {};
   const marked = Object.assign(store, { [LAST_LISTED]: listing });
 
   // `createDynamicMiddleware` calls this again whenever its chain grows.
   return (next) => {
     if (marked[LAST_LISTED] !== listing) return next;
-    gateway.next = next;
-    return (action) => gateway.handle(action);
+    coordinator.next = next;
+    return (action) => coordinator.handle(action);
   };
 };

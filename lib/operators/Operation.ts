@@ -7,8 +7,8 @@ import { safely } from '../actions/safely';
 import type { BeginTag, Key, Keys, TransactionId } from '../actions/tag';
 import { mark } from '../actions/transaction';
 import { uniqueId } from '../actions/uniqueId';
-import type { Owner } from '../middleware/Owner';
-import { tick } from '../middleware/sightings';
+import type { OperatorIdentity } from '../middleware/Emitter';
+import { nextSequence } from '../middleware/dispatchRecords';
 import { Lines } from '../request/Lines';
 import { Request, type ApiCall, type RequestOptions } from '../request/Request';
 import { createJudge } from '../request/createJudge';
@@ -26,7 +26,7 @@ import { watchersOf } from './watcher';
 
 /** One call of `optimistic`: what all subscriptions to it share. */
 export interface Operator {
-  readonly owner: Owner;
+  readonly owner: OperatorIdentity;
   readonly options: OptimisticOptions;
   readonly request: RequestOptions;
   /** False for a waiting write that another tab may be about to send, which `'latest'` must keep. */
@@ -36,7 +36,7 @@ export interface Operator {
 export function operatorFor(apiCall: ApiCall, options: OptimisticOptions): Operator {
   const { timeout, retry, check, realId } = options;
   return {
-    owner: { time: tick(), signature: apiCall },
+    owner: { createdAt: nextSequence(), signature: apiCall },
     options,
     request: { apiCall, timeout, retry, needsResult: !!realId, judge: createJudge(check) },
   };
@@ -55,7 +55,7 @@ export class Operation {
   readonly #outlet: Outlet;
   readonly #queue: readonly AddOn[];
   readonly #rivals: Rivals | undefined;
-  readonly #time = tick();
+  readonly #time = nextSequence();
 
   constructor(operator: Operator, subscriber: Subscriber<Action>) {
     const { concurrency = 'merge', queue, onCallbackError = console.error } = operator.options;
@@ -114,7 +114,7 @@ export class Operation {
     const { trigger, key } = transaction.target;
     const update = new Update();
     const guess = this.#guess(trigger, key, transaction.id, true);
-    transaction.retarget({ order: tick() }, update);
+    transaction.retarget({ order: nextSequence() }, update);
     this.#outlet.addGuess(transaction.id, guess, update);
     this.#outlet.emit(update);
   }
@@ -140,7 +140,7 @@ export class Operation {
     // Nothing has changed up to here, so that a callback that throws starts nothing.
     const update = new Update();
     loser?.decide(SUPERSEDED, update);
-    this.#outlet.open(copy(opening, { port: portOf(given) }), update);
+    this.#outlet.open(copy(opening, { store: portOf(given) }), update);
     this.#outlet.emit(update);
     return true;
   }

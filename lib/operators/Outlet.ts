@@ -2,9 +2,11 @@ import { asapScheduler, takeWhile, type Observable, type Subscriber } from 'rxjs
 import type { Action } from '../actions/action';
 import { asOne } from '../actions/atom';
 import type { TransactionId } from '../actions/tag';
-import { Delivery, type Emitted, type Origin, type Port, type Timer } from '../middleware/Delivery';
-import type { Owner } from '../middleware/Owner';
-import { tick } from '../middleware/sightings';
+import { DeliveryTracker } from '../middleware/DeliveryTracker';
+import type { Emission } from '../middleware/Emission';
+import type { Emitter, OperatorIdentity, Timer } from '../middleware/Emitter';
+import type { StoreHandle } from '../middleware/StoreHandle';
+import { nextSequence } from '../middleware/dispatchRecords';
 import type { AddOn, Blueprint, Transaction } from '../transaction/Transaction';
 import { Update } from '../transaction/Update';
 import { STOPPED } from '../transaction/verdict';
@@ -14,7 +16,7 @@ export interface Opening extends Omit<Blueprint, 'order' | 'emit'> {
   /** Its tagged begin. */
   readonly guess: Action;
   /** The store that its trigger came from, if that is known. */
-  readonly port?: Port | undefined;
+  readonly store?: StoreHandle | undefined;
   /** The `tick` that it counts as dispatched at, if not now. */
   readonly time?: number;
   /** Makes its tagged commit or revert. */
@@ -22,19 +24,19 @@ export interface Opening extends Omit<Blueprint, 'order' | 'emit'> {
 }
 
 /** One subscription to an operator. It sees to it that every begin ends, however the stream does. */
-export class Outlet implements Origin {
-  readonly owner: Owner;
+export class Outlet implements Emitter {
+  readonly operator: OperatorIdentity;
   readonly report: (error: unknown) => void;
   readonly #subscriber: Subscriber<Action>;
   /** Until they have ended. */
-  readonly #deliveries = new Set<Delivery>();
-  readonly #undecided = new Map<TransactionId, Delivery>();
+  readonly #trackers = new Set<DeliveryTracker>();
+  readonly #undecided = new Map<TransactionId, DeliveryTracker>();
   /** The source, and each ending that is yet to be emitted. At none, the output completes. */
   #outstanding = 1;
-  #port: Port | undefined;
+  store: StoreHandle | undefined;
 
-  constructor(owner: Owner, subscriber: Subscriber<Action>, report = console.error) {
-    this.owner = owner;
+  constructor(owner: OperatorIdentity, subscriber: Subscriber<Action>, report = console.error) {
+    this.operator = owner;
     this.report = report;
     this.#subscriber = subscriber;
     subscriber.add(() => this.#cancel());
@@ -48,12 +50,8 @@ export class Outlet implements Origin {
     return this.closed && this.#outstanding > 0;
   }
 
-  after(milliseconds: number, work: () => void): Timer {
+  schedule(milliseconds: number, work: () => void): Timer {
     return asapScheduler.schedule(work, milliseconds);
-  }
-
-  reached(port: Port): void {
-    this.#port = port;
   }
 
   isOpen(id: TransactionId): boolean {
@@ -73,33 +71,44 @@ export class Outlet implements Origin {
 
   /** Opens a transaction, and adds its begin to an update for `emit`. */
   open(opening: Opening, update: Update): Transaction {
-    const { id, trigger, key, guess, port, time, conclude } = opening;
+    const { id, trigger, key, guess, time, conclude } = opening;
     const bookkeeping: AddOn = {
       observe: (_, { event, update }) => {
-        if (event === 'release') this.#deliveries.delete(delivery);
+        if (event === 'release') this.#trackers.delete(tracker);
         if (event !== 'decide') return;
         this.#undecided.delete(id);
         update.afterwards(() => this.#countDown());
       },
     };
-    const emit = (update: Update): void => this.#emitEnding(update, delivery.port);
+    const emit = (update: Update): void => this.#emitEnding(update, tracker.store);
     const addOns = [...opening.addOns, bookkeeping];
-    const blueprint = { id, trigger, key, order: tick(), emit, addOns };
-    const delivery: Delivery = new Delivery(blueprint, this, conclude, time);
+    const order = nextSequence();
+    const startedAt = time ?? order;
+    const options = {
+      id,
+      trigger,
+      key,
+      order,
+      emit,
+      addOns,
+      createFinalAction: conclude,
+      startedAt,
+    };
+    const tracker: DeliveryTracker = new DeliveryTracker(options, this);
     this.#outstanding += 1;
-    this.#deliveries.add(delivery);
-    this.#undecided.set(id, delivery);
-    delivery.transaction.open(update);
-    const store = this.#port ?? port;
-    if (store) delivery.join(store);
-    update.actions.push(delivery.guess(guess));
-    return delivery.transaction;
+    this.#trackers.add(tracker);
+    this.#undecided.set(id, tracker);
+    tracker.transaction.open(update);
+    const store = this.store ?? opening.store;
+    if (store) tracker.joinStore(store);
+    update.actions.push(tracker.linkBegin(guess));
+    return tracker.transaction;
   }
 
   /** Adds a further begin of a transaction that has no verdict yet. */
   addGuess(id: TransactionId, guess: Action, update: Update): void {
-    const delivery = this.#undecided.get(id);
-    if (delivery) update.actions.push(delivery.guess(guess));
+    const tracker = this.#undecided.get(id);
+    if (tracker) update.actions.push(tracker.linkBegin(guess));
   }
 
   /** Emits an update's actions as one, and closes it. */
@@ -112,30 +121,30 @@ export class Outlet implements Origin {
     this.#subscriber.next(action);
   }
 
-  #emitEnding(update: Update, port: Port | undefined): void {
+  #emitEnding(update: Update, store: StoreHandle | undefined): void {
     const endings = emissionsIn(update.actions);
     const emitLater = (): void => {
-      this.#send(endings.filter(({ isDue }) => isDue));
+      this.#send(endings.filter(({ isExpected }) => isExpected));
       this.#countDown();
     };
-    if (!port?.gather(endings, emitLater)) return this.#send(endings, () => update.close());
+    if (!store?.offerToBatch(endings, emitLater)) return this.#send(endings, () => update.close());
     this.#outstanding += 1;
     update.close();
   }
 
-  #send(emissions: readonly Emitted[], close?: () => void): void {
+  #send(emissions: readonly Emission[], close?: () => void): void {
     if (this.closed) {
       // With no stream left they go straight to the store. The others wait there for their begins.
-      const ready = emissions.filter(({ delivery }) => delivery.begun);
-      ready[0]?.delivery.port?.dispatch(asOne(ready.map(({ action }) => action)));
+      const ready = emissions.filter(({ tracker }) => tracker.hasBegun);
+      ready[0]?.tracker.store?.dispatch(asOne(ready.map(({ action }) => action)));
     } else if (emissions.length) {
-      moveAll(emissions, 'travelling');
+      moveAll(emissions, 'inTransit');
       this.#subscriber.next(asOne(emissions.map(({ action }) => action)));
     }
     // Aborts come before `sent` lets the next in a queue go.
     close?.();
-    if (!this.cancelled) for (const { delivery } of emissions) delivery.sent();
-    else for (const { delivery } of emissions) delivery.watch();
+    if (!this.cancelled) for (const { tracker } of emissions) tracker.afterEmit();
+    else for (const { tracker } of emissions) tracker.restartTimeout();
   }
 
   #fail(error: unknown): void {
@@ -153,12 +162,12 @@ export class Outlet implements Origin {
     if (!this.cancelled) return;
     // One more that never counts down, so that `cancelled` stays true.
     this.#outstanding += 1;
-    const deliveries = [...this.#deliveries];
+    const trackers = [...this.#trackers];
     const update = new Update();
-    for (const { transaction } of deliveries) transaction.decide(STOPPED, update);
+    for (const { transaction } of trackers) transaction.decide(STOPPED, update);
     this.emit(update);
-    for (const delivery of deliveries) delivery.watch();
-    warnIfStranded(() => deliveries.some(({ isStranded }) => isStranded));
+    for (const tracker of trackers) tracker.restartTimeout();
+    warnIfStranded(() => trackers.some(({ isUndeliverable }) => isUndeliverable));
   }
 
   #countDown(): void {

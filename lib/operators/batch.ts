@@ -5,10 +5,10 @@ import { swapOf } from '../actions/swap';
 import { isEnding, isForLedger, tagOf } from '../actions/tag';
 import { begin } from '../actions/transaction';
 import { uniqueId } from '../actions/uniqueId';
-import type { Port } from '../middleware/Delivery';
-import type { Owner } from '../middleware/Owner';
-import { Parcel } from '../middleware/Parcel';
-import { sightingOf } from '../middleware/sightings';
+import type { StoreHandle } from '../middleware/StoreHandle';
+import type { OperatorIdentity } from '../middleware/Emitter';
+import { BufferedAtom } from '../middleware/BufferedAtom';
+import { dispatchRecordOf } from '../middleware/dispatchRecords';
 import type { AddOn, Transaction } from '../transaction/Transaction';
 import { Update } from '../transaction/Update';
 import type { Outlet } from './Outlet';
@@ -30,45 +30,49 @@ function owedOf(units: readonly Action[]): Action[] {
 }
 
 /** Holds members back, and emits them as an atom. */
-export function heldBatch(owner: Owner, subscriber: Subscriber<Action>, name?: string): Batch {
+export function heldBatch(
+  owner: OperatorIdentity,
+  subscriber: Subscriber<Action>,
+  name?: string,
+): Batch {
   const members: Action[] = [];
-  let last: Parcel | undefined;
+  let last: BufferedAtom | undefined;
 
   function emit(actions: Action[]): void {
     if (!actions.length) return;
     const atom = atomOf(actions, name);
     const emissions = emissionsIn(actions);
-    moveAll(emissions, subscriber.closed ? 'lost' : 'travelling');
+    moveAll(emissions, subscriber.closed ? 'dropped' : 'inTransit');
     if (subscriber.closed) {
-      deliver(atom, emissions.find(({ delivery }) => delivery.port)?.delivery.port);
-      for (const { delivery } of emissions) delivery.watch();
+      deliver(atom, emissions.find(({ tracker }) => tracker.store)?.tracker.store);
+      for (const { tracker } of emissions) tracker.restartTimeout();
     } else {
-      last = new Parcel(owner, atom);
+      last = new BufferedAtom(owner, atom);
       subscriber.next(atom);
-      for (const { delivery } of emissions) delivery.sent();
+      for (const { tracker } of emissions) tracker.afterEmit();
     }
   }
 
-  function deliver(atom: Action, known: Port | undefined): void {
-    const [earlier, port] = [last, last ? last.port : known];
+  function deliver(atom: Action, known: StoreHandle | undefined): void {
+    const [earlier, store] = [last, last ? last.store : known];
     // It goes after the last atom, which may hold its begins.
-    if (port) port.dispatch(atom);
-    else earlier?.owe(atom);
-    warnIfStranded(() => !known && !earlier?.port);
+    if (store) store.dispatch(atom);
+    else if (earlier) earlier.followUp = atom;
+    warnIfStranded(() => !known && !earlier?.store);
   }
 
   return {
     add(action) {
-      moveAll(emissionsIn([action]), 'held');
+      moveAll(emissionsIn([action]), 'buffered');
       members.push(action);
     },
     close: () => emit(members.splice(0)),
     drop() {
       const units = members.splice(0).flatMap(unitsOf);
       const emissions = emissionsIn(units);
-      moveAll(emissions, 'lost');
+      moveAll(emissions, 'dropped');
       emit(owedOf(units));
-      for (const { delivery } of emissions) delivery.watch();
+      for (const { tracker } of emissions) tracker.restartTimeout();
     },
   };
 }
@@ -94,8 +98,8 @@ export function guessingBatch(outlet: Outlet): Batch {
       } else {
         const id = uniqueId();
         const blueprint = { id, trigger: action, key: undefined, addOns: [UNTIL_CLOSED], conclude };
-        const port = sightingOf(action)?.port;
-        current = outlet.open({ ...blueprint, guess: begin(id, action), port }, update);
+        const store = dispatchRecordOf(action)?.store;
+        current = outlet.open({ ...blueprint, guess: begin(id, action), store }, update);
       }
       outlet.emit(update);
     },

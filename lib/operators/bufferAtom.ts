@@ -6,7 +6,7 @@ import { checkCount, checkOptionsOf, checkTime, invalid } from '../actions/check
 import type { FullRevertTag } from '../actions/emissions';
 import { hasEnv } from '../actions/env';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
-import { tick } from '../middleware/sightings';
+import { nextSequence } from '../middleware/dispatchRecords';
 import { after } from '../request/time';
 import { Outlet } from './Outlet';
 import { guessingBatch, heldBatch } from './batch';
@@ -48,7 +48,7 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
   if (hasEnv && process.env.NODE_ENV !== 'production') checkOptions(options);
   const { time, count, until, name, optimistic } = options;
   const byTick = (time ?? count ?? until) === undefined;
-  const owner = { time: tick(), signature: `bufferAtom ${name}` };
+  const owner = { createdAt: nextSequence(), signature: `bufferAtom ${name}` };
 
   return (source) =>
     new Observable((subscriber) => {

@@ -1,11 +1,10 @@
 import type { Action } from '../actions/action';
 import { unitsOf } from '../actions/atom';
 import { hasEnv } from '../actions/env';
-import { emissionOf, type Emitted } from '../middleware/Delivery';
-import type { Whereabouts } from '../middleware/Emission';
+import { emissionOf, type Emission, type DeliveryStatus } from '../middleware/Emission';
 
-export function emissionsIn(actions: readonly Action[]): Emitted[] {
-  const emissions: Emitted[] = [];
+export function emissionsIn(actions: readonly Action[]): Emission[] {
+  const emissions: Emission[] = [];
   // Loops, because every request comes here twice, and `flatMap` is slow.
   for (const action of actions) {
     for (const unit of unitsOf(action)) {
@@ -16,8 +15,8 @@ export function emissionsIn(actions: readonly Action[]): Emitted[] {
   return emissions;
 }
 
-export function moveAll(emissions: readonly Emitted[], whereabouts: Whereabouts): void {
-  for (const emission of emissions) emission.delivery.move(emission, whereabouts);
+export function moveAll(emissions: readonly Emission[], status: DeliveryStatus): void {
+  for (const emission of emissions) emission.tracker.setStatus(emission, status);
 }
 
 /** In development, names the fix if a closed stream is still out of touch at the end of the tick. */

@@ -1,7 +1,7 @@
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
-import type { Port } from '../middleware/Delivery';
-import { isCut, takeSighting } from '../middleware/sightings';
+import type { StoreHandle } from '../middleware/StoreHandle';
+import { precedesRevertAll, claimDispatch } from '../middleware/dispatchRecords';
 import { watchersOf } from './watcher';
 
 /**
@@ -16,13 +16,13 @@ export function screen(action: Action): Action | undefined {
     return payload.length ? ({ ...action, payload } as Action) : undefined;
   }
   if (String(action.type).startsWith('@@transaction/')) return undefined;
-  if (!isCut(action)) return action;
+  if (!precedesRevertAll(action)) return action;
   for (const watcher of watchersOf(action)) watcher.refused('cut');
   return undefined;
 }
 
 /** The store that a trigger, or any member of it, came from. */
-export function portOf(trigger: Action): Port | undefined {
+export function portOf(trigger: Action): StoreHandle | undefined {
   const members = isAtom(trigger) ? trigger.payload.map(portOf) : [];
-  return takeSighting(trigger) ?? members.find(Boolean);
+  return claimDispatch(trigger) ?? members.find(Boolean);
 }

@@ -2,48 +2,49 @@ import type { Action } from '../actions/action';
 import { unitsOf } from '../actions/atom';
 import { isPlain } from '../actions/plain';
 import { LEDGER } from '../actions/tag';
-import { emissionOf } from './Delivery';
+import { emissionOf } from './Emission';
 
-/** Told of each dispatch: what was reduced, and the state before and after. */
-export type Advisor = (action: Action, before: unknown, after: unknown) => void;
+/** Called after each dispatch, with the reduced action and the state before and after it. */
+export type SetupChecker = (action: Action, before: unknown, after: unknown) => void;
 
-/** It may be on a slice, if only that is enhanced. */
-function holdsLedger(state: unknown, depth: number): boolean {
+/** Searches nested objects too, because an app may have enhanced only one slice. */
+function hasLedger(state: unknown, depth: number): boolean {
   if (typeof state !== 'object' || !state) return false;
   if (LEDGER in state) return true;
   return (
-    depth > 0 &&
-    isPlain(state) &&
-    Object.values(state).some((slice) => holdsLedger(slice, depth - 1))
+    depth > 0 && isPlain(state) && Object.values(state).some((slice) => hasLedger(slice, depth - 1))
   );
 }
 
-/** While anything is pending every action renews the root, so this compares what the root holds. */
-function differs(before: unknown, after: unknown): boolean {
+/** Compares the top-level values, because every action creates a new root while anything is pending. */
+function hasChanged(before: unknown, after: unknown): boolean {
   if (before === after) return false;
   if (!isPlain(before) || !isPlain(after)) return true;
   return Object.keys({ ...before, ...after }).some((key) => before[key] !== after[key]);
 }
 
-/** For development: warns of the two set-ups in which a revert would silently undo nothing. */
-export function createAdvisor(): Advisor {
-  const changers = new WeakSet<Action>();
+/**
+ * In development, warns of the two mistakes that make a revert undo nothing: the reducer is not
+ * enhanced, or it handles the trigger instead of the begin.
+ */
+export function createSetupChecker(): SetupChecker {
+  const actionsThatChangedState = new WeakSet<Action>();
   const warnedTypes = new Set<string>();
   let checkedLedger = false;
 
   return (action, before, after) => {
-    const changed = differs(before, after);
-    if (changed) changers.add(action);
+    const changed = hasChanged(before, after);
+    if (changed) actionsThatChangedState.add(action);
 
     for (const emission of unitsOf(action).map(emissionOf)) {
       if (emission?.phase !== 'begin') continue;
-      const { target, verdict } = emission.delivery.transaction;
+      const { target, verdict } = emission.tracker.transaction;
       const { type } = target.trigger;
       if (!checkedLedger && !verdict) {
         checkedLedger = true;
-        if (!holdsLedger(after, 3)) warnOfNoLedger();
+        if (!hasLedger(after, 3)) warnOfNoLedger();
       }
-      if (!changed && changers.has(target.trigger) && !warnedTypes.has(type)) {
+      if (!changed && actionsThatChangedState.has(target.trigger) && !warnedTypes.has(type)) {
         warnedTypes.add(type);
         warnOfHandledTrigger(type, emission.action.type);
       }

@@ -1,0 +1,136 @@
+import type { Action } from '../actions/action';
+import { LISTED, isEnding, rebaseOf, tagOf } from '../actions/tag';
+import type { AddOn, Change, Transaction } from '../transaction/Transaction';
+import { emissionOf, type Emission } from './Emission';
+import type { Timer } from './Emitter';
+
+/** With up to this many pending transactions, a replay is cheap and nothing is batched. */
+const MAX_PENDING_WITHOUT_BATCHING = 32;
+/** A replay costs more when more is pending, so the batch then waits longer. */
+const WAIT_PER_PENDING_MS = 2;
+const MAX_WAIT_MS = 1000;
+
+/** The commits, reverts and id swaps that an operator would have emitted as one action. */
+interface Entry {
+  readonly finalActions: readonly Emission[];
+  readonly emit: () => void;
+}
+
+function needsReplay({ action }: Emission): boolean {
+  const tag = tagOf(action);
+  return tag?.phase !== 'commit' || !!tag.replace;
+}
+
+function hasOnlyReverts({ finalActions }: Entry): boolean {
+  return finalActions.every(({ phase }) => phase === 'revert');
+}
+
+/**
+ * A rebase, or a hand-written commit or revert, assumes that no commit is being held back. The
+ * exception is a rebase that lists its `includes`. Its data may be older than a batched commit, which
+ * the app can't see in the state. That commit stays in the batch, as if its response had been slower.
+ */
+function mustFollowCommits(action: Action): boolean {
+  const rebase = rebaseOf(action);
+  return (!!rebase && !(LISTED in rebase)) || (isEnding(action) && !emissionOf(action));
+}
+
+/**
+ * Each revert, replacing commit and id swap replays the log, so a long queue of them takes quadratic
+ * time. This class collects them, and has them reduced in one update with one replay. Only then are
+ * they emitted one by one, so that epics see each of them with a state that already reflects it.
+ */
+export class ReplayBatcher implements AddOn {
+  readonly #reduce: (batch: Emission[]) => void;
+  readonly #inFlight = new Set<Transaction>();
+  #waiting: Entry[] = [];
+  /** Entries that were reduced ahead of another dispatch, and have yet to be emitted. */
+  readonly #reduced: Entry[] = [];
+  #timer: Timer | undefined;
+  /**
+   * A batch is reduced before the app's operators can change its actions. So an action type is batched
+   * only after one action of that type has arrived unchanged, and until one arrives changed.
+   */
+  readonly #arrivesUnchanged = new Map<string, boolean>();
+
+  constructor(reduce: (batch: Emission[]) => void) {
+    this.#reduce = reduce;
+  }
+
+  /** Flushes the batch when no request is in flight, because nothing more can then join it. */
+  observe(transaction: Transaction, { update }: Change): void {
+    if (transaction.state === 'sending') this.#inFlight.add(transaction);
+    else this.#inFlight.delete(transaction);
+    if (this.#inFlight.size) return;
+    // By the end of the update, this response has joined the batch and a queued request may have started.
+    update.afterwards(() => {
+      if (!this.#inFlight.size) this.#flush();
+    });
+  }
+
+  /** Returns true if the actions join the batch. `emit` is then called after they have been reduced. */
+  offer(finalActions: readonly Emission[], emit: () => void, pendingCount: number): boolean {
+    for (const emission of finalActions) emission.isOfferedToBatch = true;
+    const replaying = finalActions.find(needsReplay);
+    const isWorthBatching = pendingCount > MAX_PENDING_WITHOUT_BATCHING || this.#waiting.length > 0;
+    if (!replaying || !isWorthBatching) return false;
+
+    const canBatch = ({ tracker, action }: Emission): boolean =>
+      tracker.hasBegun && this.#arrivesUnchanged.get(action.type) === true;
+    if (!finalActions.every(canBatch)) {
+      // These actions are emitted at once, and must not overtake the batch.
+      this.#flush();
+      return false;
+    }
+    this.#waiting.push({ finalActions, emit });
+    const wait = Math.min(pendingCount * WAIT_PER_PENDING_MS, MAX_WAIT_MS);
+    this.#timer ??= replaying.tracker.emitter.schedule(wait, () => this.#flush());
+    return true;
+  }
+
+  /** Notes whether an arriving action was changed on its way to the store. */
+  recordArrival(action: Action): void {
+    const emission = emissionOf(action);
+    // A revert that was emitted in an atom with a begin proves nothing, and neither does a second copy.
+    if (!emission?.isOfferedToBatch) return;
+    emission.isOfferedToBatch = false;
+    const { type } = emission.action;
+    const isUnchanged = action === emission.action && this.#arrivesUnchanged.get(type) !== false;
+    this.#arrivesUnchanged.set(type, isUnchanged);
+  }
+
+  /** Removes and returns the batched actions that the caller must reduce before the dispatched ones. */
+  takeDueBefore(dispatched: readonly Action[]): Emission[] {
+    if (!this.#waiting.length) return [];
+    const isAllDue = dispatched.some(mustFollowCommits);
+    // Reverts go before any rebase. It can't undo them, because their dependents are reverted too.
+    if (!isAllDue && !dispatched.some(rebaseOf)) return [];
+
+    const entries = this.#take((entry) => isAllDue || hasOnlyReverts(entry));
+    const due = entries.flatMap(({ finalActions }) => finalActions);
+    for (const entry of entries) this.#reduced.push(entry);
+    due[0]?.tracker.emitter.schedule(0, () => this.#emitReduced([]));
+    return due;
+  }
+
+  #flush(): void {
+    const entries = this.#take(() => true);
+    // A single entry gains nothing from a batch, so it is reduced when it arrives, as usual.
+    if (entries.length > 1) this.#reduce(entries.flatMap(({ finalActions }) => finalActions));
+    if (entries.length) this.#emitReduced(entries);
+  }
+
+  #emitReduced(latest: readonly Entry[]): void {
+    for (const { emit } of [...this.#reduced.splice(0), ...latest]) emit();
+  }
+
+  #take(shouldTake: (entry: Entry) => boolean): Entry[] {
+    const taken = this.#waiting.filter(shouldTake);
+    this.#waiting = this.#waiting.filter((entry) => !shouldTake(entry));
+    if (!this.#waiting.length) {
+      this.#timer?.unsubscribe();
+      this.#timer = undefined;
+    }
+    return taken;
+  }
+}

@@ -1,0 +1,91 @@
+import type { Action } from '../actions/action';
+import { Update } from '../transaction/Update';
+import type { Verdict } from '../transaction/verdict';
+import type { DeliveryTracker } from './DeliveryTracker';
+import { emissionOf, type Emission } from './Emission';
+import type { StoreHandle } from './StoreHandle';
+
+interface RevertOptions {
+  /** Returns true if neither reducers nor epics should get the operator's revert. */
+  readonly shouldDiscard?: (revert: Action) => boolean;
+  /** Reducers don't get the operator's revert, although epics may. */
+  readonly skipReducers?: boolean;
+}
+
+/** Closes transactions during one dispatch, and makes sure that each is committed or reverted once. */
+export class TransactionCloser {
+  /** Commits and reverts that this dispatch reduces, and that epics would not otherwise see. */
+  readonly toNotify: Action[] = [];
+  readonly #store: StoreHandle;
+  readonly #toReduce: Action[];
+  readonly #update = new Update();
+
+  /** The actions that reducers must get are appended to `toReduce`. */
+  constructor(store: StoreHandle, toReduce: Action[]) {
+    this.#store = store;
+    this.#toReduce = toReduce;
+  }
+
+  /**
+   * Has a commit, revert or id swap reduced, unless its transaction is already closed. Of an included
+   * transaction, reducers get only the id swaps.
+   */
+  addFinalAction({ tracker, phase, action }: Emission, asArrived = action): void {
+    if (tracker.isClosed) return;
+    const isIdSwap = !phase;
+    if (isIdSwap || !tracker.isIncluded) this.#toReduce.push(asArrived);
+    if (!isIdSwap) this.close(tracker);
+  }
+
+  /** Adds an action that no operator will emit, and lists it for epics to be notified of. */
+  deliver(emission: Emission, toNotify = this.toNotify): void {
+    this.addFinalAction(emission);
+    emission.tracker.setStatus(emission, 'arrived');
+    toNotify.push(emission.action);
+  }
+
+  /**
+   * Reverts a transaction, and those that depend on it, on the store's initiative. A commit in transit
+   * is overruled. A revert in transit is reduced now, and epics see it when it arrives.
+   */
+  revert(
+    tracker: DeliveryTracker,
+    verdict: Verdict,
+    { shouldDiscard, skipReducers }: RevertOptions = {},
+  ): void {
+    if (tracker.isClosed) return;
+    const { transaction } = tracker;
+    if (!transaction.verdict) transaction.decide(verdict, this.#update);
+    else if (!transaction.verdict.reason) transaction.overrule(verdict, this.#update);
+    // These are the transaction's own revert, unless it already had one, and its dependents' reverts.
+    const created = this.#update.actions.splice(0).flatMap((action) => emissionOf(action) ?? []);
+
+    // The transaction's own revert is reduced first, whether it is new or in transit.
+    for (const emission of tracker.finalActions) {
+      if (shouldDiscard?.(emission.action)) {
+        tracker.setStatus(emission, 'discarded');
+        this.#store.releaseAtEndOfTick(tracker);
+      }
+      if (skipReducers || emission.status === 'discarded') this.close(tracker);
+      else this.addFinalAction(emission);
+    }
+    for (const emission of created) {
+      if (emission.tracker.hasBegun && emission.isExpected) this.deliver(emission);
+      else this.addFinalAction(emission);
+      // Epics are about to see the cause, so the queue need not wait for them to see this revert.
+      this.#store.releaseAtEndOfTick(emission.tracker);
+    }
+  }
+
+  /** After this, reducers get no more commits or reverts for the transaction. */
+  close(tracker: DeliveryTracker): void {
+    tracker.isClosed = true;
+    this.#store.remove(tracker);
+    tracker.transaction.settle(tracker.isIncluded, this.#update);
+  }
+
+  /** Called after the reducer. Runs the deferred effects, such as aborting requests. */
+  finish(): void {
+    this.#update.close();
+  }
+}

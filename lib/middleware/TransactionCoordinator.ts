@@ -1,0 +1,145 @@
+import { isAction, type Action } from '../actions/action';
+import { asOne, isAtom, isOrdinary, unitsOf } from '../actions/atom';
+import { hasEnv } from '../actions/env';
+import { safely } from '../actions/safely';
+import type { Group } from '../transaction/Group';
+import { bufferedAtomOf } from './BufferedAtom';
+import { DispatchPlan } from './DispatchPlan';
+import type { Emission } from './Emission';
+import { EpicNotifier } from './EpicNotifier';
+import { ReplayBatcher } from './ReplayBatcher';
+import { StoreHandle } from './StoreHandle';
+import { createIdResolver } from './createIdResolver';
+import { createSetupChecker, type SetupChecker } from './createSetupChecker';
+import { recordDispatch } from './dispatchRecords';
+
+/** The object that Redux passes to a middleware. All middleware of one store get the same object. */
+export interface StoreApi {
+  dispatch(action: Action): unknown;
+  getState(): unknown;
+}
+
+/** The body of `transactionMiddleware` for one store. Start reading at `handle`. */
+export class TransactionCoordinator {
+  /** Passes an action on to the rest of the middleware chain, and so to the reducer. */
+  next: (action: unknown) => unknown = () => {};
+  readonly #api: StoreApi;
+  readonly #batcher: ReplayBatcher;
+  readonly #store: StoreHandle;
+  readonly #notifier: EpicNotifier;
+  readonly #resolveIds = createIdResolver();
+  readonly #checkSetup: SetupChecker | undefined;
+
+  constructor(api: StoreApi) {
+    const dispatch = (action: Action): unknown => api.dispatch(action);
+    this.#api = api;
+    // Both callbacks run in teardowns and timers, where a subscriber's error would stop an epic.
+    this.#batcher = new ReplayBatcher(safely((batch) => this.#reduceBatch(batch)));
+    this.#store = new StoreHandle(safely(dispatch), this.#batcher);
+    this.#notifier = new EpicNotifier(this.#store, dispatch);
+    if (hasEnv && process.env.NODE_ENV !== 'production') this.#checkSetup = createSetupChecker();
+  }
+
+  /** Add-ons that are attached to this group apply to every transaction of the store. */
+  get group(): Group {
+    return this.#store.group;
+  }
+
+  handle(dispatched: unknown): unknown {
+    if (!isAction(dispatched)) return this.next(dispatched);
+    if (this.#notifier.consumeNotification(dispatched)) return dispatched;
+    this.#notifier.flush();
+    const action = this.#store.restoreMeta(dispatched);
+    if (isOrdinary(action)) {
+      recordDispatch(action, this.#store);
+      return this.#reduce(this.#resolveIds(action));
+    }
+
+    const members = unitsOf(action);
+    const plan = this.#plan(members);
+    try {
+      return this.#execute(plan, members, action);
+    } finally {
+      // Epics are notified even if the reducer or a subscriber has thrown.
+      try {
+        if (!plan.hasFailed) this.#notifier.notifyOfMembers(action, plan.hidden);
+        for (const final of plan.closer.toNotify) this.#notifier.notify(final);
+        for (const final of plan.toNotifyLater) this.#notifier.notifyLater(final);
+      } finally {
+        this.#receiveBufferedAtoms(action);
+      }
+    }
+  }
+
+  #plan(members: readonly Action[]): DispatchPlan {
+    const plan = new DispatchPlan(this.#store);
+    for (const final of this.#batcher.takeDueBefore(members)) plan.closer.addFinalAction(final);
+    for (const member of members) {
+      this.#batcher.recordArrival(member);
+      plan.add(member);
+    }
+    return plan;
+  }
+
+  /** Reduces a plan as one store update. If the plan changes nothing, `original` is passed on as is. */
+  #execute(plan: DispatchPlan, members: readonly Action[], original?: Action): unknown {
+    const actions = plan.toReduce.map(this.#resolveIds);
+    const isUnchanged =
+      actions.length === members.length && actions.every((action, at) => action === members[at]);
+    const before = this.#api.getState();
+    try {
+      if (original && isUnchanged) return this.#reduce(original);
+      if (actions.length) this.#reduce(asOne(actions));
+      return original;
+    } catch (error) {
+      // If the state has changed, then the reducer succeeded and a subscriber threw.
+      const kept = this.#api.getState() === before ? plan.recover(error, members) : [];
+      if (kept.length) this.#reduce(asOne(kept.map(this.#resolveIds)));
+      throw error;
+    } finally {
+      plan.finish();
+    }
+  }
+
+  #reduce(action: Action): unknown {
+    if (!this.#checkSetup) return this.next(action);
+    const before = this.#api.getState();
+    const result = this.next(action);
+    this.#checkSetup(action, before, this.#api.getState());
+    return result;
+  }
+
+  #reduceBatch(batch: readonly Emission[]): void {
+    const plan = new DispatchPlan(this.#store);
+    for (const final of batch) plan.closer.addFinalAction(final);
+    this.#execute(plan, []);
+  }
+
+  /** Tells each `bufferAtom` whose atom has arrived about this store, and reduces any follow-up. */
+  #receiveBufferedAtoms(action: Action): void {
+    if (!isAtom(action)) return;
+    for (const member of action.payload) this.#receiveBufferedAtoms(member);
+    const buffered = bufferedAtomOf(action);
+    if (!buffered) return;
+    const { followUp } = buffered;
+    buffered.store = this.#store;
+    buffered.followUp = undefined;
+    if (!followUp) return;
+
+    const members = unitsOf(followUp);
+    const plan = this.#plan(members);
+    this.#execute(plan, members, followUp);
+    for (const reduced of [followUp, ...plan.closer.toNotify, ...plan.toNotifyLater]) {
+      this.#notifier.notifyLater(reduced);
+    }
+  }
+}
+
+const COORDINATOR = Symbol.for('optimistic-epics.coordinator');
+
+/** Returns the store's one coordinator, which the ESM build, the CJS build and the inspector share. */
+export function coordinatorOf(
+  api: StoreApi & { [COORDINATOR]?: TransactionCoordinator },
+): TransactionCoordinator {
+  return (api[COORDINATOR] ??= new TransactionCoordinator(api));
+}
