@@ -36,6 +36,8 @@ export class DeliveryTracker implements AddOn {
   isClosed = false;
   /** The commit or revert, preceded by any id swaps. Empty until the transaction is decided. */
   finalActions: readonly Emission[] = [];
+  /** The revert as a replay batch reduced it, if it left the state unchanged. */
+  ignoredRevert: Action | undefined;
   readonly #createFinalAction: TrackerOptions['createFinalAction'];
   /** The begins that were created before any had arrived. */
   readonly #earlyBegins: Emission[] = [];

@@ -49,7 +49,8 @@ export class ReplayBatcher implements AddOn {
   #timer: Timer | undefined;
   /**
    * A batch is reduced before the app's operators can change its actions. So an action type is batched
-   * only after one action of that type has arrived unchanged, and until one arrives changed.
+   * only after one action of that type has arrived unchanged, and until one arrives changed. For a
+   * revert that is changed all the same, see `TransactionCloser.addBatched`.
    */
   readonly #arrivesUnchanged = new Map<string, boolean>();
 

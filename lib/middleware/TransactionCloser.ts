@@ -1,9 +1,11 @@
 import type { Action } from '../actions/action';
+import { revert } from '../actions/transaction';
 import { Update } from '../transaction/Update';
 import type { Verdict } from '../transaction/verdict';
 import type { DeliveryTracker } from './DeliveryTracker';
 import { emissionOf, type Emission } from './Emission';
 import type { StoreHandle } from './StoreHandle';
+import { isIgnoredByReducers } from './isIgnoredByReducers';
 
 interface RevertOptions {
   /** Returns true if neither reducers nor epics should get the operator's revert. */
@@ -35,6 +37,24 @@ export class TransactionCloser {
     const isIdSwap = !phase;
     if (isIdSwap || !tracker.isIncluded) this.#toReduce.push(asArrived);
     if (!isIdSwap) this.close(tracker);
+  }
+
+  /**
+   * Adds an action from a replay batch, which has not passed through the app's operators yet. Those
+   * may change a revert, and reducers must get it as it arrives. So if reducers handle the revert, only
+   * the guess is removed now, and the revert follows without a replay. If they ignore the revert, it is
+   * reduced now, and needs another store update only if it arrives changed.
+   */
+  addBatched(emission: Emission, state: unknown): void {
+    const { tracker, phase, action } = emission;
+    if (phase !== 'revert' || !tracker.isOpen) {
+      this.addFinalAction(emission);
+    } else if (isIgnoredByReducers(action, state)) {
+      tracker.ignoredRevert = action;
+      this.addFinalAction(emission);
+    } else {
+      this.#toReduce.push(revert(tracker.transaction.id, { type: '@@transaction/removeGuess' }));
+    }
   }
 
   /** Adds an action that no operator will emit, and lists it for epics to be notified of. */

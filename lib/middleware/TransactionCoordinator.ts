@@ -5,7 +5,6 @@ import { safely } from '../actions/safely';
 import type { Group } from '../transaction/Group';
 import { bufferedAtomOf } from './BufferedAtom';
 import { DispatchPlan } from './DispatchPlan';
-import type { Emission } from './Emission';
 import { EpicNotifier } from './EpicNotifier';
 import { ReplayBatcher } from './ReplayBatcher';
 import { StoreHandle } from './StoreHandle';
@@ -34,7 +33,7 @@ export class TransactionCoordinator {
     const dispatch = (action: Action): unknown => api.dispatch(action);
     this.#api = api;
     // Both callbacks run in teardowns and timers, where a subscriber's error would stop an epic.
-    this.#batcher = new ReplayBatcher(safely((batch) => this.#reduceBatch(batch)));
+    this.#batcher = new ReplayBatcher(safely((batch) => this.#execute(this.#plan([], batch), [])));
     this.#store = new StoreHandle(safely(dispatch), this.#batcher);
     this.#notifier = new EpicNotifier(this.#store, dispatch);
     if (hasEnv && process.env.NODE_ENV !== 'production') this.#checkSetup = createSetupChecker();
@@ -71,9 +70,9 @@ export class TransactionCoordinator {
     }
   }
 
-  #plan(members: readonly Action[]): DispatchPlan {
+  #plan(members: readonly Action[], batch = this.#batcher.takeDueBefore(members)): DispatchPlan {
     const plan = new DispatchPlan(this.#store);
-    for (const final of this.#batcher.takeDueBefore(members)) plan.closer.addFinalAction(final);
+    for (const emission of batch) plan.closer.addBatched(emission, this.#api.getState());
     for (const member of members) {
       this.#batcher.recordArrival(member);
       plan.add(member);
@@ -107,12 +106,6 @@ export class TransactionCoordinator {
     const result = this.next(action);
     this.#checkSetup(action, before, this.#api.getState());
     return result;
-  }
-
-  #reduceBatch(batch: readonly Emission[]): void {
-    const plan = new DispatchPlan(this.#store);
-    for (const final of batch) plan.closer.addFinalAction(final);
-    this.#execute(plan, []);
   }
 
   /** Tells each `bufferAtom` whose atom has arrived about this store, and reduces any follow-up. */

@@ -1,4 +1,5 @@
 import type { Action } from '../actions/action';
+import { isCopy } from '../actions/isCopy';
 import { isGuessedAgain } from '../actions/tag';
 import type { Emission } from './Emission';
 import type { StoreHandle } from './StoreHandle';
@@ -33,18 +34,25 @@ export function chooseHandling(action: Action, emission: Emission, store: StoreH
   const { tracker, status, phase } = emission;
   const isAfterRevertAll = store.precedesRevertAll(tracker.startedAt);
   const asOrdinaryAction = isAfterRevertAll ? 'skip' : 'reduceUntagged';
+  // A copy of a commit or revert must not end a later transaction that has the same id.
+  const asCopy = store.findOpen(tracker.transaction.id) ? 'reduceUntagged' : 'reduce';
 
   if (status === 'discarded') return 'hide';
   if (status === 'matchedByCopy') return asOrdinaryAction;
   if (phase === 'begin') return chooseForBegin(action, emission);
-  if (status === 'arrived') {
-    // This is a second copy, and it must not end a later transaction that has the same id.
-    return store.findOpen(tracker.transaction.id) ? 'reduceUntagged' : 'reduce';
-  }
+  if (status === 'arrived') return asCopy;
   if (isAfterRevertAll && !tracker.hasBegun) return 'closeSilently';
   // Reducers have had the action in its original form. Under another type it is a new action.
   if (tracker.isClosed && action.type !== emission.action.type) return asOrdinaryAction;
+  if (isChangedSinceBatch(action, emission)) return isAfterRevertAll ? 'skip' : asCopy;
   return 'finish';
+}
+
+/** True for a revert that reducers ignored in a replay batch, but might handle in its changed form. */
+function isChangedSinceBatch(action: Action, emission: Emission): boolean {
+  const { ignoredRevert } = emission.tracker;
+  // An action that lost its `meta` has become its emission's action, so its fields are compared too.
+  return !!ignoredRevert && (action !== emission.action || !isCopy(action, ignoredRevert));
 }
 
 function chooseForBegin(action: Action, { tracker }: Emission): Handling {

@@ -82,6 +82,55 @@ describe('endings that need a replay', () => {
   });
 });
 
+describe('an operator that changes only some reverts of a long queue', () => {
+  const invalid = Object.assign(new Error('invalid'), { status: 422 });
+  const when = (change) =>
+    map((action: { payload }) => (action.payload?.status === 422 ? change(action) : action));
+  const changes = [
+    ['adds a field', when((action) => ({ ...action, field: 'title' }))],
+    ['adds to meta', when((action) => ({ ...action, meta: { ...action.meta, field: 'title' } }))],
+    ['drops meta', when(({ meta: _meta, ...action }) => ({ ...action, field: 'title' }))],
+  ];
+  const fieldOf = (action) => action.field ?? action.meta?.field;
+  const fields = (state = 0, action) => (fieldOf(action) ? state + 1 : state);
+  const reverts = (state = [], action) =>
+    action.type === 'add/revert' ? [...state, fieldOf(action) ?? 'none'] : state;
+
+  it.each(changes)('%s, and reducers get the change each time', async (_change, after) => {
+    const { calls, getState } = await backlogOf(49, { after, reducers: { fields } });
+    for (const { fail } of calls) await fail(invalid);
+    expect(getState()).toStrictEqual({ count: 0, fields: 49 });
+  });
+
+  it.each(changes)('%s, and reducers that list reverts get each once', async (_change, after) => {
+    const { calls, counts, getState } = await backlogOf(49, { after, reducers: { reverts } });
+    for (const [index, { fail }] of calls.entries()) await fail(index % 2 ? invalid : undefined);
+    const expected = ['none', ...calls.map((_, index) => (index % 2 ? 'title' : 'none'))];
+    expect(getState()).toStrictEqual({ count: 0, reverts: expected });
+    // Every guess was removed by the first update, which is the only one with a replay.
+    expect(new Set(counts())).toEqual(new Set([0]));
+  });
+
+  it('does not cost reducers a revert when revertAll() comes first', async () => {
+    const { calls, dispatch, getState } = await backlogOf(49, { reducers: { reverts } });
+    await calls[0].fail();
+    await calls[1].fail();
+    dispatch(revertAll());
+    expect(getState().reverts).toHaveLength(50);
+    await wait(20_000);
+    expect(getState().reverts).toHaveLength(50);
+  });
+
+  it('gets no changed revert to reducers after revertAll()', async () => {
+    const after = changes[0][1];
+    const { calls, dispatch, getState } = await backlogOf(49, { after, reducers: { fields } });
+    await calls[0].fail(invalid);
+    dispatch(revertAll());
+    await wait(20_000);
+    expect(getState()).toStrictEqual({ count: 0, fields: 0 });
+  });
+});
+
 describe('while endings are gathered', () => {
   it('revertAll() takes everything back, and epics see each revert once', async () => {
     const { calls, dispatch, getState, reverted } = await backlogOf(40);
