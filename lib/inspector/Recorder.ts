@@ -1,78 +1,78 @@
 import { asyncScheduler } from 'rxjs';
 import type { Event } from '../transaction/states';
 import type { Transaction } from '../transaction/Transaction';
-import type { Ending, Entry } from './Entry';
+import type { Outcome, TimelineEntry } from './TimelineEntry';
 
-/** An outbox tries again without end. */
-const ATTEMPTS_KEPT = 20;
-/** The timeline shortens a longer lull to this, or it would squeeze the bars around it to nothing. */
-const LONGEST_LULL = 250;
+/** An outbox may retry for ever, so the list of attempts needs a limit. */
+const MAX_ATTEMPTS_KEPT = 20;
+/** The timeline shortens longer idle periods to this, so that its bars stay wide enough to read. */
+const MAX_IDLE_MS = 250;
 
-/** Remembers every pending transaction, and the last few to end. */
+/** Keeps an entry for every pending transaction, and for the last `limit` that have ended. */
 export class Recorder {
   readonly #limit: number;
-  readonly #changed: () => void;
-  /** In the order of their begins. */
-  readonly #entries = new Set<Entry>();
-  /** In the order of their endings. */
-  readonly #ended = new Set<Entry>();
-  readonly #byTransaction = new WeakMap<Transaction, Entry>();
+  readonly #onChange: () => void;
+  /** All entries, in the order in which they began. */
+  readonly #entries = new Set<TimelineEntry>();
+  /** The entries that have ended, in the order in which they did. */
+  readonly #ended = new Set<TimelineEntry>();
+  readonly #byTransaction = new WeakMap<Transaction, TimelineEntry>();
   #count = 0;
-  #idle = 0;
-  #lastEnding: number | undefined;
+  #skippedTime = 0;
+  #lastEndedAt: number | undefined;
 
-  constructor(limit: number, changed: () => void) {
+  constructor(limit: number, onChange: () => void) {
     this.#limit = limit;
-    this.#changed = changed;
+    this.#onChange = onChange;
   }
 
-  get pending(): number {
+  get pendingCount(): number {
     return this.#entries.size - this.#ended.size;
   }
 
-  /** Oldest first. */
-  list(): Entry[] {
-    // One that has turned out to belong to another store ends with no word to this one.
+  /** Returns the entries, oldest first. */
+  list(): TimelineEntry[] {
+    // A transaction that turns out to belong to another store ends without an event in this store.
     for (const { transaction } of this.#entries) {
       if (transaction?.state === 'ended') this.record(transaction, 'release');
     }
     return [...this.#entries];
   }
 
-  entryOf(transaction: Transaction): Entry | undefined {
+  entryOf(transaction: Transaction): TimelineEntry | undefined {
     return this.#byTransaction.get(transaction);
   }
 
-  begin({ id, trigger, key }: Pick<Entry, 'id' | 'trigger' | 'key'>): Entry {
-    const begun = asyncScheduler.now();
-    const lull = this.pending ? 0 : begun - (this.#lastEnding ?? begun);
-    this.#idle += Math.max(0, lull - LONGEST_LULL);
+  begin({ id, trigger, key }: Pick<TimelineEntry, 'id' | 'trigger' | 'key'>): TimelineEntry {
+    const startedAt = asyncScheduler.now();
+    const idleTime = this.pendingCount ? 0 : startedAt - (this.#lastEndedAt ?? startedAt);
+    this.#skippedTime += Math.max(0, idleTime - MAX_IDLE_MS);
     const entry = {
       number: ++this.#count,
       id,
       trigger,
       key,
-      begun,
-      idle: this.#idle,
+      startedAt,
+      skippedTime: this.#skippedTime,
       attempts: [],
     };
     this.#entries.add(entry);
-    this.#changed();
+    this.#onChange();
     return entry;
   }
 
-  end(entry: Entry, ending: Ending): void {
-    entry.ending = ending;
-    if (entry.ended === undefined) {
-      entry.ended = this.#lastEnding = asyncScheduler.now();
+  end(entry: TimelineEntry, outcome: Outcome): void {
+    entry.outcome = outcome;
+    if (entry.endedAt === undefined) {
+      entry.endedAt = this.#lastEndedAt = asyncScheduler.now();
       entry.transaction = undefined;
       this.#ended.add(entry);
-      this.#forgetAllBut(this.#limit);
+      this.#trimEnded(this.#limit);
     }
-    this.#changed();
+    this.#onChange();
   }
 
-  /** It goes by the state more than by the event, as the first that it hears may come in any state. */
+  /** Updates an entry from the transaction's state, because earlier events may have been missed. */
   record(transaction: Transaction, event: Event): void {
     const { id, state, target, verdict, included } = transaction;
     let entry = this.entryOf(transaction);
@@ -88,16 +88,16 @@ export class Recorder {
       const phase = verdict?.reason && !included ? 'revert' : 'commit';
       this.end(entry, { ...verdict, phase, included });
     }
-    this.#changed();
+    this.#onChange();
   }
 
-  /** Forgets those that have ended. */
+  /** Removes the entries that have ended. */
   clear(): void {
-    this.#forgetAllBut(0);
-    this.#changed();
+    this.#trimEnded(0);
+    this.#onChange();
   }
 
-  #forgetAllBut(count: number): void {
+  #trimEnded(count: number): void {
     for (const entry of this.#ended) {
       if (this.#ended.size <= count) return;
       this.#ended.delete(entry);
@@ -106,11 +106,11 @@ export class Recorder {
   }
 }
 
-function recordAttempt({ attempts }: Entry, transaction: Transaction, event: Event): void {
+function recordAttempt({ attempts }: TimelineEntry, transaction: Transaction, event: Event): void {
   const { state, attempts: number, verdict, lastError } = transaction;
   if (number > (attempts[attempts.length - 1]?.number ?? 0)) {
     attempts.push({ number, sent: asyncScheduler.now(), elsewhere: event === 'sendElsewhere' });
-    if (attempts.length > ATTEMPTS_KEPT) attempts.shift();
+    if (attempts.length > MAX_ATTEMPTS_KEPT) attempts.shift();
   }
   const last = attempts[attempts.length - 1];
   if (!last || last.ended !== undefined || state === 'sending') return;

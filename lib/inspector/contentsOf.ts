@@ -1,23 +1,28 @@
 import { isPlain } from '../actions/plain';
 
-/** What is inside an object, read with no call to its getters. */
+/** The contents of an object, read without calling its getters. */
 export interface Contents {
-  /** Its class, unless it is a plain object or an array. */
+  /** The name of the object's class. It is empty for a plain object or an array. */
   readonly name: string;
-  /** A list's keys are only positions. */
+  /** True if the keys are only positions, as in an array or a set. */
   readonly isList: boolean;
   readonly size: number;
   readonly entries: Iterable<readonly [key: unknown, value: unknown]>;
 }
 
-/** Stands for the value of a getter, which might do anything if it were called. */
+/**
+ * A placeholder for the value of a getter. Getters are not called, as they may have side effects.
+ */
 export const GETTER = Symbol('getter');
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
 }
 
-/** A date, a URL or an Immutable.js collection keeps its data to itself, but for `toJSON`. */
+/**
+ * Returns the data of an object that exposes it only through `toJSON`, such as a date, a URL or an
+ * Immutable.js collection.
+ */
 export function unwrap(value: unknown): unknown {
   if (!isObject(value) || isPlain(value) || ArrayBuffer.isView(value)) return value;
   if (value instanceof RegExp) return String(value);
@@ -37,7 +42,7 @@ function* numbered(values: Iterable<unknown>): Contents['entries'] {
   for (const value of values) yield [at++, value];
 }
 
-/** It may throw, as a revoked proxy does. */
+/** Lists an object's contents. This can throw, for example for a revoked proxy. */
 export function contentsOf(value: object): Contents {
   if (Array.isArray(value)) {
     return { name: '', isList: true, size: value.length, entries: fieldsOf(value, value.keys()) };
@@ -51,7 +56,7 @@ export function contentsOf(value: object): Contents {
     const numbers = value as Uint8Array;
     return { name, isList: true, size: numbers.length, entries: numbered(numbers) };
   }
-  // An error's name and message are its title.
+  // An error's name and message are shown as its title, so they are left out here.
   const titles = value instanceof Error ? ['name', 'message'] : [];
   const keys = Object.keys(value).filter((key) => !titles.includes(key));
   return { name, isList: false, size: keys.length, entries: fieldsOf(value, keys) };

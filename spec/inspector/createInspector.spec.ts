@@ -7,7 +7,7 @@ import { add, count, createApi, createApp, plus } from '../support/store';
 
 afterEach(() => void vi.useRealTimers());
 
-it('changes nothing that an app does, and starts no timer', async () => {
+it('the middleware does not change how an app behaves, and starts no timer', async () => {
   vi.useFakeTimers();
   async function run(ahead) {
     const api = createApi();
@@ -34,7 +34,7 @@ it.each([
     'require',
     "(await import('module')).createRequire(import.meta.url)('optimistic-epics/inspector')",
   ],
-])('touches no browser global on a server, by %s', (_, load) => {
+])('the inspector reads no browser global on a server when it is loaded with %s', (_, load) => {
   const script = `
     const { applyMiddleware, legacy_createStore } = await import('redux');
     await import('rxjs');
@@ -49,7 +49,7 @@ it.each([
   expect(String(output)).toBe('[]\n');
 });
 
-it('says what is wrong with a call', () => {
+it('an invalid call throws an error that names the cause', () => {
   expect(() => createInspector().mount()).toThrow('mount() needs a page');
   expect(() => createInspector({ limit: -1 })).toThrow('limit must be a whole number');
   expect(() => createInspector(200)).toThrow("createInspector's options must be an object");

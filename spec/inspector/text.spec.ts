@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { List, Map as ImmutableMap } from 'immutable';
 import { describe, expect, it } from 'vitest';
-import { differences } from '../../lib/inspector/differences';
-import { asLine, asPage } from '../../lib/inspector/format';
+import { diffStates } from '../../lib/inspector/diffStates';
+import { formatLine, formatBlock } from '../../lib/inspector/format';
 
 function cyclic(name) {
   const value = { name };
@@ -15,7 +15,7 @@ function revoked() {
   return proxy;
 }
 
-/** Small in memory, and with 2^depth paths through it. */
+/** Returns an object that is small in memory but has 2^depth paths through it. */
 function doubling(depth, leaf) {
   let value = leaf;
   for (let at = 0; at < depth; at++) value = { left: value, right: value };
@@ -31,7 +31,7 @@ const HUGE = {
   depth: () => doubling(1e5, {}),
 };
 
-describe('a value as text', () => {
+describe('formatting a value', () => {
   it.each([
     [
       'plain data',
@@ -39,7 +39,7 @@ describe('a value as text', () => {
       '{ id: 1, "a b": ["x", null, undefined] }',
     ],
     ['a cycle', cyclic('a'), '{ name: "a", self: (circular) }'],
-    ['a repeat that is no cycle', doubling(1, []), '{ left: [], right: [] }'],
+    ['a repeated object that is not a cycle', doubling(1, []), '{ left: [], right: [] }'],
     ['collections', new Map([[1, new Set([2n])]]), 'Map { 1: Set [2] }'],
     ['Immutable.js', ImmutableMap({ rows: List([1]) }), '{ rows: [1] }'],
     ['a date', new Date(0), '"1970-01-01T00:00:00.000Z"'],
@@ -48,40 +48,40 @@ describe('a value as text', () => {
       Object.assign(new TypeError('no'), { status: 409 }),
       'TypeError: no { status: 409 }',
     ],
-    ['what JSON has not', [Symbol('s'), () => 1, NaN], '[Symbol(s), (function), NaN]'],
+    ['values that JSON cannot hold', [Symbol('s'), () => 1, NaN], '[Symbol(s), (function), NaN]'],
     ['a revoked proxy', [revoked(), 1], '[(unreadable), 1]'],
   ])('shows %s', (_, value, text) => {
-    expect(asLine(value)).toBe(text);
+    expect(formatLine(value)).toBe(text);
   });
 
   it('calls no getter', () => {
     const value = Object.defineProperty({}, 'a', { enumerable: true, get: expect.unreachable });
-    expect(asLine(value)).toBe('{ a: (getter) }');
+    expect(formatLine(value)).toBe('{ a: (getter) }');
   });
 
-  it('indents what is too wide for a line', () => {
+  it('indents an object that is too wide for one line', () => {
     const title = 'x'.repeat(50);
-    expect(asPage({ row: { id: 1, title }, tags: [1] })).toBe(
+    expect(formatBlock({ row: { id: 1, title }, tags: [1] })).toBe(
       `{\n  row: {\n    id: 1,\n    title: "${title}"\n  },\n  tags: [1]\n}`,
     );
   });
 
-  it.each(Object.keys(HUGE))('stays short for a huge %s, and says that it is cut', (kind) => {
+  it.each(Object.keys(HUGE))('truncates a huge %s, and marks the cut', (kind) => {
     const value = HUGE[kind]();
-    expect(asLine(value)).toMatch('…');
-    expect(asLine(value).length).toBeLessThan(500);
-    expect(asPage(value).length).toBeLessThan(12_000);
+    expect(formatLine(value)).toMatch('…');
+    expect(formatLine(value).length).toBeLessThan(500);
+    expect(formatBlock(value).length).toBeLessThan(12_000);
   });
 });
 
-describe('differences', () => {
+describe('diffStates', () => {
   const lines = (confirmed, screen) =>
-    differences(confirmed, screen).list.map(
+    diffStates(confirmed, screen).list.map(
       (one) => `${one.path}: ${one.confirmed} > ${one.screen}`,
     );
   const row = (id, title = 'a') => ({ id, title });
 
-  it('follows rows by their ids', () => {
+  it('matches rows by their ids', () => {
     expect(
       lines({ rows: [row(1), row(2), row(3)] }, { rows: [row(2), row(3, 'b'), row(4)] }),
     ).toEqual([
@@ -106,7 +106,7 @@ describe('differences', () => {
     ]);
   });
 
-  it('finds some exactly when JSON differs', () => {
+  it('finds a difference exactly when the JSON differs', () => {
     const json = fc.jsonValue({ maxDepth: 3 }).map((value) => JSON.stringify(value));
     fc.assert(
       fc.property(json, json, (one, other) => {
@@ -117,13 +117,13 @@ describe('differences', () => {
     );
   });
 
-  it('stops early on what is huge, and says so', () => {
-    expect(differences(Array(500).fill(1), Array(500).fill(2))).toMatchObject({
+  it('stops early on a huge state, and reports that', () => {
+    expect(diffStates(Array(500).fill(1), Array(500).fill(2))).toMatchObject({
       list: { length: 50 },
       cut: true,
     });
-    expect(differences(doubling(30, 1), doubling(30, 1))).toEqual({ list: [], cut: true });
-    expect(differences(HUGE.holes(), HUGE.holes())).toEqual({ list: [], cut: true });
+    expect(diffStates(doubling(30, 1), doubling(30, 1))).toEqual({ list: [], cut: true });
+    expect(diffStates(HUGE.holes(), HUGE.holes())).toEqual({ list: [], cut: true });
     expect(lines({ a: 1 }, { a: revoked() })).toEqual(['a: 1 > (unreadable)']);
   });
 });

@@ -13,26 +13,26 @@ import { applyMiddleware, combineReducers, legacy_createStore as createStore } f
 import { createEpicMiddleware, ofType } from 'redux-observable';
 import { BehaviorSubject, NEVER, map, of } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { Session } from '../../lib/inspector/Session';
-import { headOf } from '../../lib/inspector/statusOf';
+import { InspectorModel } from '../../lib/inspector/InspectorModel';
+import { firstInQueue } from '../../lib/inspector/statusOf';
 import { add, count, createApi, createApp, plus } from '../support/store';
 import { inspect, labelsOf } from './support';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-describe('why a transaction is pending', () => {
-  it('names the request ahead, and the first of the line', async () => {
-    const { app, api, session, recorder, labels } = inspect({ concurrency: 'concat' });
+describe('the status of a pending transaction', () => {
+  it('names the request ahead of it, and the first in its queue', async () => {
+    const { app, api, model, recorder, labels } = inspect({ concurrency: 'concat' });
     for (const amount of [1, 2, 3]) app.dispatch(add(amount));
     expect(labels()).toEqual(['sent', 'behind #1 add', 'behind #2 add']);
-    expect(headOf(recorder.list()[2], session).number).toBe(1);
+    expect(firstInQueue(recorder.list()[2], model).number).toBe(1);
 
     await api.calls[0].succeed();
     expect(labels()).toEqual(['committed', 'sent', 'behind #2 add']);
   });
 
-  it('names an adopted action as its slice does, and no other trigger', () => {
+  it("uses the slice's type for an adopted action, and the full type for other triggers", () => {
     const toggled = createOptimisticAction(createAction('todos/toggled'));
     const epic = (action$) =>
       action$.pipe(
@@ -44,7 +44,7 @@ describe('why a transaction is pending', () => {
     expect(labels()).toEqual(['sent', 'behind #1 todos/toggled', 'behind #2 alarm/trigger']);
   });
 
-  it('names the row whose id it needs', async () => {
+  it('names the temporary id that the request is waiting for', async () => {
     const tempIds = createTempIds();
     const create = createApi();
     const options = { tempIds, tempId: ({ id }) => id, realId: (id) => id };
@@ -90,7 +90,7 @@ describe('why a transaction is pending', () => {
     expect(labels()).toEqual(['sent', 'queue is full']);
   });
 
-  it('says that a read goes first', () => {
+  it('says that the request is waiting for a refresh', () => {
     const queue = createQueue();
     const reader = () => of(0).pipe(refresh(() => NEVER, { queue, loaded: plus, maxWait: 0 }));
     const { app, labels } = inspect({ queue }, { epics: [reader] });
@@ -98,7 +98,7 @@ describe('why a transaction is pending', () => {
     expect(labels()).toEqual(['behind a refresh']);
   });
 
-  it('says that the ending is held up', async () => {
+  it('says that the commit has not reached the store yet', async () => {
     const { app, api, labels } = inspect({}, { pipe: [bufferAtom({ time: 200 })] });
     app.dispatch(add());
     await api.calls[0].succeed();
@@ -108,8 +108,8 @@ describe('why a transaction is pending', () => {
   });
 });
 
-describe.each(['first', 'last'])('with its middleware %s', (place) => {
-  it('tells how each transaction of an operator ended, once', async () => {
+describe.each(['first', 'last'])('an inspector whose middleware comes %s', (place) => {
+  it("shows the outcome of each of an operator's transactions once", async () => {
     const key = ({ payload }) => payload;
     const { app, api, recorder, labels } = inspect({ concurrency: 'switch', key }, { place });
     for (const amount of [1, 1, 2, 3, 4]) app.dispatch(add(amount));
@@ -125,11 +125,11 @@ describe.each(['first', 'last'])('with its middleware %s', (place) => {
       'committed early',
       'reverted: cancelled',
     ]);
-    expect(recorder.list()[1].ending.result).toBe('saved');
-    expect(recorder.pending).toBe(0);
+    expect(recorder.list()[1].outcome.result).toBe('saved');
+    expect(recorder.pendingCount).toBe(0);
   });
 
-  it('shows transactions begun by hand', () => {
+  it('shows manual transactions', () => {
     const { app, recorder, labels } = inspect({}, { place });
     app.dispatch(atom([1, 2, 3, 4].map((id) => begin(id, plus(id)))));
     app.dispatch(begin(1, plus(10)));
@@ -142,7 +142,7 @@ describe.each(['first', 'last'])('with its middleware %s', (place) => {
     expect(labels()).toEqual(['committed', 'reverted', 'committed early', 'reverted: cancelled']);
   });
 
-  it('shows one by hand that an epic answers with a trigger', () => {
+  it('shows a manual transaction and the trigger that an epic dispatches in response', () => {
     const epic = (action$) =>
       action$.pipe(
         ofType('plus'),
@@ -155,30 +155,30 @@ describe.each(['first', 'last'])('with its middleware %s', (place) => {
   });
 });
 
-describe('other ways in', () => {
+describe('an inspector in other set-ups', () => {
   it('shows the transactions of the drop-in entries', () => {
-    const session = new Session(10);
+    const model = new InspectorModel(10);
     const reducer = createOptimisticReducer(optimist(combineReducers({ count })));
-    const store = createStore(reducer, applyMiddleware(session.middleware));
+    const store = createStore(reducer, applyMiddleware(model.middleware));
     const { postAction, rollback } = createOptimisticManager(store);
     for (const id of [1, 2]) store.dispatch({ ...plus(id), optimist: { type: 'BEGIN', id } });
     store.dispatch(postAction(plus(3), 'third'));
-    expect(session.recorder.pending).toBe(3);
-    expect(session.recorder.list().map(({ trigger }) => trigger.payload)).toEqual([1, 2, plus(3)]);
+    expect(model.recorder.pendingCount).toBe(3);
+    expect(model.recorder.list().map(({ trigger }) => trigger.payload)).toEqual([1, 2, plus(3)]);
 
     store.dispatch({ type: 'done', optimist: { type: 'COMMIT', id: 1 } });
     store.dispatch({ type: 'failed', optimist: { type: 'REVERT', id: 2 } });
     rollback('third');
-    expect(labelsOf(session)).toEqual(['committed', 'reverted', 'reverted']);
+    expect(labelsOf(model)).toEqual(['committed', 'reverted', 'reverted']);
   });
 
   it('follows an operator by its actions where there is no transactionMiddleware', async () => {
-    const session = new Session(10);
+    const model = new InspectorModel(10);
     const api = createApi();
     const epic = (action$) => action$.pipe(ofType('add'), optimistic(api));
-    createApp({ count }, epic, { middleware: [session.middleware] }).dispatch(add());
+    createApp({ count }, epic, { middleware: [model.middleware] }).dispatch(add());
     await api.calls[0].fail();
-    expect(labelsOf(session)).toEqual(['reverted: error']);
+    expect(labelsOf(model)).toEqual(['reverted: error']);
   });
 
   it('picks up a request that is in flight before its begin reaches the store', async () => {
@@ -190,8 +190,8 @@ describe('other ways in', () => {
     expect(recorder.list()[0].attempts).toHaveLength(1);
   });
 
-  it('picks up what is pending when it is added late', async () => {
-    const session = new Session(10);
+  it('picks up the pending transactions when its middleware is added late', async () => {
+    const model = new InspectorModel(10);
     const api = createApi();
     const dynamic = createDynamicMiddleware();
     const epics = createEpicMiddleware();
@@ -202,16 +202,16 @@ describe('other ways in', () => {
     epics.run((action$) => action$.pipe(ofType('add'), optimistic(api)));
     store.dispatch(add());
     store.dispatch(begin('own', plus()));
-    dynamic.addMiddleware(session.middleware);
+    dynamic.addMiddleware(model.middleware);
     store.dispatch(plus());
-    expect(labelsOf(session)).toEqual(['sent', 'awaits a commit or revert']);
+    expect(labelsOf(model)).toEqual(['sent', 'awaits a commit or revert']);
     await api.calls[0].succeed();
-    expect(labelsOf(session)).toEqual(['committed', 'awaits a commit or revert']);
+    expect(labelsOf(model)).toEqual(['committed', 'awaits a commit or revert']);
   });
 });
 
-describe('what it remembers', () => {
-  it('is all that is pending, and the last `limit` to end', async () => {
+describe("the inspector's history", () => {
+  it('keeps every pending transaction, and the last `limit` that have ended', async () => {
     const { app, api, recorder } = inspect({}, { limit: 2 });
     const numbers = () => recorder.list().map(({ number }) => number);
     for (let at = 0; at < 5; at++) app.dispatch(add());
@@ -222,7 +222,7 @@ describe('what it remembers', () => {
     expect(numbers()).toEqual([1, 4]);
   });
 
-  it('is the latest attempts of an endless retry', async () => {
+  it('keeps only the latest attempts of an endless retry', async () => {
     const { app, api, recorder } = inspect({ retry: {} });
     app.dispatch(add());
     for (let at = 0; at < 99; at++) await api.calls[at].fail();
@@ -230,7 +230,7 @@ describe('what it remembers', () => {
     expect(numbers).toEqual(Array.from({ length: 20 }, (_, at) => 81 + at));
   });
 
-  it('leaves a lull out of the timeline, but no time in which something is pending', async () => {
+  it('skips idle time, but not time in which a transaction is pending', async () => {
     const { app, api, recorder } = inspect();
     app.dispatch(add());
     await api.calls[0].succeed();
@@ -238,7 +238,9 @@ describe('what it remembers', () => {
       await vi.advanceTimersByTimeAsync(60_000);
       app.dispatch(add());
     }
-    const [first, second, third] = recorder.list().map(({ begun, idle }) => begun - idle);
+    const [first, second, third] = recorder
+      .list()
+      .map(({ startedAt, skippedTime }) => startedAt - skippedTime);
     expect([second - first, third - second]).toEqual([250, 60_000]);
   });
 });

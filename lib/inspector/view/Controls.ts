@@ -1,28 +1,28 @@
-import type { Settings, Trouble } from '../Trouble';
+import type { Settings, NetworkSimulator } from '../NetworkSimulator';
 import { button, element, setAttribute } from './dom';
 
-const SLOWNESS = [0, 1000, 3000, 10_000];
+const DELAYS_MS = [0, 1000, 3000, 10_000];
 
-/** The switches for a bad network. */
+/** The controls that hold, slow or fail requests. */
 export class Controls {
   readonly element: HTMLElement;
-  readonly #trouble: Trouble;
+  readonly #simulator: NetworkSimulator;
   readonly #hold: HTMLElement;
   readonly #failNext: HTMLElement;
   readonly #slow = element(
     'select',
     { 'aria-label': 'Slow requests', title: 'Wait before each attempt' },
-    ...SLOWNESS.map((time) =>
+    ...DELAYS_MS.map((time) =>
       element('option', { value: String(time) }, time ? `Slow by ${time / 1000} s` : 'Full speed'),
     ),
   );
 
-  constructor(trouble: Trouble) {
+  constructor(simulator: NetworkSimulator) {
     const toggle = (name: 'hold' | 'failNext', text: string, title: string): HTMLElement =>
-      button(text, () => this.#set({ [name]: !trouble.settings[name] }), { title });
-    this.#trouble = trouble;
-    this.#hold = toggle('hold', 'Hold', 'Keep requests back until this is pressed again');
-    this.#failNext = toggle('failNext', 'Fail next', 'Revert the next request, unsent');
+      button(text, () => this.#set({ [name]: !simulator.settings[name] }), { title });
+    this.#simulator = simulator;
+    this.#hold = toggle('hold', 'Hold', 'Hold all requests until this is pressed again');
+    this.#failNext = toggle('failNext', 'Fail next', 'Revert the next request without sending it');
     this.#slow.addEventListener('change', () => this.#set({ slow: Number(this.#slow.value) }));
     this.element = element(
       'div',
@@ -33,8 +33,8 @@ export class Controls {
     );
   }
 
-  draw(): void {
-    const { hold, slow, failNext } = this.#trouble.settings;
+  render(): void {
+    const { hold, slow, failNext } = this.#simulator.settings;
     setAttribute(this.#hold, 'aria-pressed', hold);
     setAttribute(this.#failNext, 'aria-pressed', failNext);
     setAttribute(this.#slow, 'data-active', slow > 0);
@@ -42,7 +42,7 @@ export class Controls {
   }
 
   #set(settings: Partial<Settings>): void {
-    this.#trouble.set(settings);
-    this.draw();
+    this.#simulator.set(settings);
+    this.render();
   }
 }

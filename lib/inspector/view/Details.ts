@@ -1,101 +1,105 @@
 import type { Transaction } from '../../transaction/Transaction';
-import type { Attempt, Entry } from '../Entry';
-import type { Session } from '../Session';
-import { asLine, asPage, plainText } from '../format';
-import { headOf, statusOf } from '../statusOf';
-import { button, element, hasFocus, seconds, setShown, setText } from './dom';
+import type { Attempt, TimelineEntry } from '../TimelineEntry';
+import type { InspectorModel } from '../InspectorModel';
+import { formatLine, formatBlock, plainText } from '../format';
+import { firstInQueue, statusOf } from '../statusOf';
+import { button, element, hasFocus, formatDuration, setShown, setText } from './dom';
 
-function describe(attempt: Attempt, begun: number): string {
+function describeAttempt(attempt: Attempt, startedAt: number): string {
   const { number, sent, ended, elsewhere } = attempt;
-  const parts = [`${number}. sent ${elsewhere ? 'elsewhere ' : ''}at ${seconds(sent - begun)}`];
-  if (ended !== undefined) parts.push(`took ${seconds(ended - sent)}`);
-  if (attempt.error !== undefined) parts.push(asLine(attempt.error));
+  const parts = [
+    `${number}. sent ${elsewhere ? 'elsewhere ' : ''}at ${formatDuration(sent - startedAt)}`,
+  ];
+  if (ended !== undefined) parts.push(`took ${formatDuration(ended - sent)}`);
+  if (attempt.error !== undefined) parts.push(formatLine(attempt.error));
   else if ('error' in attempt) parts.push('no answer');
   return parts.join(', ');
 }
 
-/** A named value, which shows only while it is defined. It is written out again only if it changes. */
-class Fact {
+/** A labelled value that is hidden while it is `undefined`, and formatted only when it changes. */
+class Field {
   readonly element: HTMLElement;
   readonly #text = element('dd');
-  readonly #write: (value: unknown) => string;
+  readonly #format: (value: unknown) => string;
   #value: unknown;
 
-  constructor(name: string, write: (value: unknown) => string) {
+  constructor(name: string, format: (value: unknown) => string) {
     this.element = element('div', { hidden: '' }, element('dt', {}, name), this.#text);
-    this.#write = write;
+    this.#format = format;
   }
 
   set(value: unknown): void {
     if (Object.is(value, this.#value)) return;
     this.#value = value;
     setShown(this.element, value !== undefined);
-    setText(this.#text, this.#write(value));
+    setText(this.#text, this.#format(value));
   }
 }
 
-/** All that is known of one transaction, and what can be done to it. */
+/** The expanded part of a row, with a transaction's details and the buttons that act on it. */
 export class Details {
   readonly element: HTMLElement;
-  readonly #entry: Entry;
-  readonly #session: Session;
-  /** Takes the focus from a button that goes. */
+  readonly #entry: TimelineEntry;
+  readonly #model: InspectorModel;
+  /** The row's header, which gets the focus when a focused button is hidden. */
   readonly #head: HTMLElement;
-  readonly #why = element('p');
-  readonly #letGo: HTMLElement;
+  readonly #explanation = element('p');
+  readonly #release: HTMLElement;
   readonly #fail: HTMLElement;
-  readonly #facts = {
-    trigger: new Fact('Trigger', asPage),
-    key: new Fact('Key', asLine),
-    id: new Fact('Id', plainText),
-    attempts: new Fact('Attempts', String),
-    result: new Fact('Result', asPage),
-    error: new Fact('Error', asPage),
-    action: new Fact('Ended by', asPage),
+  readonly #fields = {
+    trigger: new Field('Trigger', formatBlock),
+    key: new Field('Key', formatLine),
+    id: new Field('Id', plainText),
+    attempts: new Field('Attempts', String),
+    result: new Field('Result', formatBlock),
+    error: new Field('Error', formatBlock),
+    action: new Field('Ended by', formatBlock),
   };
 
-  constructor(entry: Entry, session: Session, head: HTMLElement) {
-    const { trouble } = session;
+  constructor(entry: TimelineEntry, model: InspectorModel, head: HTMLElement) {
+    const { simulator } = model;
     const command = (text: string, run: (transaction: Transaction) => void): HTMLElement =>
       button(text, () => entry.transaction && run(entry.transaction));
     this.#entry = entry;
-    this.#session = session;
+    this.#model = model;
     this.#head = head;
-    this.#letGo = command('Let it go', (transaction) => trouble.letGo(transaction));
-    this.#fail = command('Fail it', (transaction) => trouble.fail(transaction));
+    this.#release = command('Let it go', (transaction) => simulator.release(transaction));
+    this.#fail = command('Fail it', (transaction) => simulator.fail(transaction));
     this.element = element(
       'div',
       { class: 'details' },
-      element('div', { class: 'why' }, this.#why, this.#letGo, this.#fail),
-      element('dl', {}, ...Object.values(this.#facts).map((fact) => fact.element)),
+      element('div', { class: 'why' }, this.#explanation, this.#release, this.#fail),
+      element('dl', {}, ...Object.values(this.#fields).map((field) => field.element)),
     );
   }
 
-  draw(): void {
-    const { trigger, key, id, attempts, begun, ending, transaction } = this.#entry;
-    const facts = this.#facts;
-    setText(this.#why, this.#explain());
-    this.#offer(this.#letGo, transaction?.waitingFor()?.reason === 'held');
-    this.#offer(this.#fail, !!transaction && !transaction.verdict);
-    facts.trigger.set(trigger);
-    facts.key.set(key);
-    facts.id.set(id);
-    facts.attempts.set(attempts.map((attempt) => describe(attempt, begun)).join('\n') || undefined);
-    facts.result.set(ending?.result);
-    facts.error.set(ending?.error);
-    facts.action.set(ending?.action);
+  render(): void {
+    const { trigger, key, id, attempts, startedAt, outcome, transaction } = this.#entry;
+    const fields = this.#fields;
+    setText(this.#explanation, this.#explain());
+    this.#showButton(this.#release, transaction?.waitingFor()?.reason === 'held');
+    this.#showButton(this.#fail, !!transaction && !transaction.verdict);
+    fields.trigger.set(trigger);
+    fields.key.set(key);
+    fields.id.set(id);
+    fields.attempts.set(
+      attempts.map((attempt) => describeAttempt(attempt, startedAt)).join('\n') || undefined,
+    );
+    fields.result.set(outcome?.result);
+    fields.error.set(outcome?.error);
+    fields.action.set(outcome?.action);
   }
 
   #explain(): string {
-    const { label, why = '' } = statusOf(this.#entry, this.#session);
-    const own = `${label.charAt(0).toUpperCase()}${label.slice(1)}. ${why}`;
-    const head = headOf(this.#entry, this.#session);
+    const { label, explanation = '' } = statusOf(this.#entry, this.#model);
+    const own = `${label.charAt(0).toUpperCase()}${label.slice(1)}. ${explanation}`;
+    const head = firstInQueue(this.#entry, this.#model);
     if (!head) return own;
-    return `${own} First in its line is #${head.number}: ${statusOf(head, this.#session).label}.`;
+    return `${own} The first in this queue is #${head.number}: ${statusOf(head, this.#model).label}.`;
   }
 
-  #offer(command: HTMLElement, possible: boolean): void {
-    if (!possible && hasFocus(command)) this.#head.focus();
-    setShown(command, possible);
+  #showButton(command: HTMLElement, shown: boolean): void {
+    if (!shown && hasFocus(command)) this.#head.focus();
+    setShown(command, shown);
   }
 }

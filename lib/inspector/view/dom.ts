@@ -1,24 +1,24 @@
 type Attributes = Readonly<Record<string, string>>;
 
-/** Makes an element. A string becomes a text node, so nothing that the inspector shows is markup. */
+/** Creates an element. Strings become text nodes, so an app's data is never parsed as markup. */
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Attributes = {},
   ...children: (Node | string)[]
 ): HTMLElementTagNameMap[Tag] {
-  const made = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
+  const created = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) created.setAttribute(name, value);
+  created.append(...children);
+  return created;
 }
 
-export function button(text: string, press: () => void, attributes?: Attributes): HTMLElement {
-  const made = element('button', { type: 'button', ...attributes }, text);
-  made.addEventListener('click', press);
-  return made;
+export function button(text: string, onClick: () => void, attributes?: Attributes): HTMLElement {
+  const created = element('button', { type: 'button', ...attributes }, text);
+  created.addEventListener('click', onClick);
+  return created;
 }
 
-/** Leaves the same text alone, and with it whatever the user has selected. */
+/** Sets the text only if it has changed, so that the user's selection survives. */
 export function setText(target: Element, text: string): void {
   if (target.textContent !== text) target.textContent = text;
 }
@@ -35,7 +35,7 @@ export function hasFocus(target: Element): boolean {
   return target.contains((target.getRootNode() as ShadowRoot).activeElement);
 }
 
-export function seconds(milliseconds: number): string {
+export function formatDuration(milliseconds: number): string {
   const count = Math.max(0, milliseconds) / 1000;
   return count < 100 ? `${count.toFixed(1)} s` : `${Math.round(count / 60)} min`;
 }

@@ -2,7 +2,7 @@ import { element } from './dom';
 import { PANEL_CSS } from './panelCss';
 import { TIMELINE_CSS } from './timelineCss';
 
-/** A content security policy may refuse a `<style>`, but not a sheet that a script builds. */
+/** Prefers a constructed style sheet, because a content security policy may block `<style>`. */
 export function addStyles(root: ShadowRoot): void {
   const css = PANEL_CSS + TIMELINE_CSS;
   const view = root.ownerDocument.defaultView;

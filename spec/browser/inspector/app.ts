@@ -36,7 +36,7 @@ epics.run((action$) =>
   ),
 );
 
-/** From then on, an outbox takes the triggers that are `kept`. A create's answer is its row's id. */
+/** Starts an outbox for the triggers that have `kept`. A create responds with its row's id. */
 async function startOutbox() {
   const outbox = (window.outbox = createOutbox({ name: 'visitor' }));
   const key = ({ row }) => row;

@@ -12,7 +12,7 @@ const focused = (page) =>
     return active.ariaLabel ?? (active.querySelector('.number') ?? active).textContent;
   });
 
-test('it says why each is pending, counts down, and shows what is unconfirmed', async ({
+test('the panel explains each wait, counts down, and lists the unconfirmed changes', async ({
   page,
 }) => {
   await mountInline(page);
@@ -44,7 +44,9 @@ test('it says why each is pending, counts down, and shows what is unconfirmed', 
   expect(await numbers(page)).toEqual(['#2', '#3']);
 });
 
-test('its controls slow, fail and hold, and its undo lets go', async ({ page }) => {
+test('the controls slow, fail and hold requests, and unmounting releases them', async ({
+  page,
+}) => {
   await mountInline(page);
   await page.getByLabel('Slow requests').selectOption('Slow by 3 s');
   await press(page, 'Fail next');
@@ -63,7 +65,7 @@ test('its controls slow, fail and hold, and its undo lets go', async ({ page }) 
   expect(await page.locator('main').innerHTML()).toBe('');
 });
 
-test('it works by keyboard alone, and never drops the focus', async ({ page }) => {
+test('the panel works by keyboard alone, and never loses the focus', async ({ page }) => {
   await page.evaluate(() => void inspector.mount());
   await page.getByLabel('Own').focus();
   await keys(page, 'Tab', 'Enter', 'Shift+Tab', 'Shift+Tab', 'Shift+Tab', 'Space');
@@ -126,7 +128,7 @@ test('cyclic and huge payloads fit a phone', async ({ page }) => {
   expect(overflowing).toBe(0);
 });
 
-test('it follows the colour scheme, and no style of the page', async ({ page }) => {
+test("the panel follows the colour scheme, and ignores the page's styles", async ({ page }) => {
   const colours = () =>
     page.getByRole('region').evaluate((panel) => {
       const { color, backgroundColor, letterSpacing } = getComputedStyle(panel);
@@ -143,7 +145,7 @@ test('it follows the colour scheme, and no style of the page', async ({ page }) 
   expect(await colours()).toEqual(['rgb(233, 235, 243)', 'rgb(23, 26, 36)', 'normal']);
 });
 
-test('it refuses an element that was not found', async ({ page }) => {
+test('mount() rejects an element that was not found', async ({ page }) => {
   await expect(page.evaluate(() => inspector.mount(document.querySelector('nav')))).rejects.toThrow(
     "mount's argument must be an element",
   );

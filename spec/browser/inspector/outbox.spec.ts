@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { eventually } from '../Tab';
 import { FRAME, mountInline, press, sent, statuses, test } from './page';
 
-/** Storage and other tabs take real time, so it draws until it has this to say. */
+/** Storage and other tabs take real time, so this keeps rendering until the labels appear. */
 const shows = (page, ...labels) =>
   eventually(() => page.clock.runFor(FRAME).then(() => statuses(page))).toEqual(labels);
 
@@ -12,7 +12,9 @@ async function start(page) {
   return page;
 }
 
-test('it says offline, and which row’s id a write needs', async ({ page }) => {
+test('the panel shows that a write is offline, and which temporary id another waits for', async ({
+  page,
+}) => {
   await start(page);
   await page.context().setOffline(true);
   await eventually(() => page.evaluate(() => navigator.onLine)).toBe(false);
@@ -32,7 +34,7 @@ test('it says offline, and which row’s id a write needs', async ({ page }) => 
   expect(await sent(page)).toEqual([id, 7]);
 });
 
-test('it says paused after a 401, and what resumes it', async ({ page }) => {
+test('the panel shows a pause after a 401, and how to resume', async ({ page }) => {
   await start(page);
   await page.evaluate(() => keep(1));
   await shows(page, 'sent');
@@ -45,7 +47,10 @@ test('it says paused after a 401, and what resumes it', async ({ page }) => {
   await shows(page, 'sent, attempt 2');
 });
 
-test('it says that another tab has a write, until that closes', async ({ page, openPage }) => {
+test('the panel shows that another tab has a write, until that tab closes', async ({
+  page,
+  openPage,
+}) => {
   await start(page);
   const other = await start(await openPage());
   await press(other, 'Hold');

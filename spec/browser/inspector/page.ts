@@ -34,7 +34,10 @@ async function serve(script) {
   return server;
 }
 
-/** A page under a strict policy, whose clock only the test moves. It must leave the console clean. */
+/**
+ * Provides a page with a strict content security policy and a paused clock. A test fails if the
+ * page logs anything.
+ */
 export const test = base
   .extend('script', { scope: 'file' }, () => bundle())
   .extend('server', { scope: 'file' }, async ({ script }, { onCleanup }) => {
@@ -66,13 +69,13 @@ export const test = base
   })
   .extend('page', ({ openPage }) => openPage());
 
-/** The inspector draws once in this many milliseconds. */
+/** The inspector renders once in this many milliseconds. */
 export const FRAME = 100;
 
 export const mountInline = (page) =>
   page.evaluate(() => void (window.unmount = inspector.mount(document.querySelector('main'))));
 
-/** Runs something in the page, and lets the inspector draw. */
+/** Runs a script in the page, and lets the inspector render. */
 export async function run(page, script, argument?) {
   await page.evaluate(script, argument);
   await page.clock.runFor(FRAME);

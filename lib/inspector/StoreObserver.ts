@@ -6,11 +6,11 @@ import type { StoreApi } from '../middleware/TransactionCoordinator';
 import { ledgerOf } from '../reducer/ledger';
 import { selectPending } from '../reducer/selectPending';
 import type { AddOn, Change, Transaction } from '../transaction/Transaction';
-import type { Ending, Entry } from './Entry';
+import type { Outcome, TimelineEntry } from './TimelineEntry';
 import type { Recorder } from './Recorder';
 
-/** How some actions ended a transaction that has no operator. */
-function endingBy(units: readonly Action[], id: TransactionId): Ending {
+/** Works out the outcome of a manual transaction from the actions that ended it. */
+function outcomeFrom(units: readonly Action[], id: TransactionId): Outcome {
   for (const action of units) {
     const tag = tagOf(action);
     if (tag?.id === id && tag.phase === 'commit') return { phase: 'commit', action };
@@ -20,29 +20,30 @@ function endingBy(units: readonly Action[], id: TransactionId): Ending {
     if (rebaseOf(action)?.includes.includes(id)) return { phase: 'commit', included: true, action };
     if (action.type === REVERT_ALL) return { phase: 'revert', reason: 'cancelled', action };
   }
-  // The drop-in entries have ids of their own, so only a lone action is sure to be the one.
+  // The drop-in entries use ids of their own, so an action can be matched only if it came alone.
   const action = units.length === 1 ? units[0] : undefined;
   const mark = (action as { optimist?: { type?: unknown } } | undefined)?.optimist?.type;
   return { phase: mark === 'COMMIT' ? 'commit' : mark === 'REVERT' ? 'revert' : 'unknown', action };
 }
 
 /**
- * Tells the recorder of one store's transactions. It observes those of operators. Any other shows only
- * as a change in what is pending, which it puts down to the action that is passing.
+ * Reports one store's transactions to the recorder. An operator's transactions are observed
+ * directly. A manual transaction is noticed when the pending list changes, and the change is
+ * attributed to the action being dispatched.
  */
-export class Follower implements AddOn {
+export class StoreObserver implements AddOn {
   readonly #recorder: Recorder;
   readonly #store: StoreApi;
   readonly #observed = new Map<TransactionId, Transaction>();
-  readonly #byHand = new Map<TransactionId, Entry>();
-  #passing: unknown;
+  readonly #manual = new Map<TransactionId, TimelineEntry>();
+  #currentAction: unknown;
   #lastPending: unknown;
 
   constructor(recorder: Recorder, store: StoreApi, running: Iterable<Transaction>) {
     this.#recorder = recorder;
     this.#store = store;
     for (const transaction of running) this.observe(transaction, { event: 'open' });
-    this.#compare([]);
+    this.#syncManual([]);
   }
 
   observe(transaction: Transaction, { event }: Pick<Change, 'event'>): void {
@@ -52,26 +53,26 @@ export class Follower implements AddOn {
     this.#recorder.record(transaction, event);
   }
 
-  /** Runs the rest of a dispatch. Others may start inside it, before or after it is reduced. */
-  during(action: unknown, proceed: () => unknown): unknown {
-    const outer = this.#passing;
-    this.#catchUp();
-    this.#passing = action;
+  /** Runs the rest of a dispatch. Nested dispatches may start before or after it is reduced. */
+  trackDispatch(action: unknown, next: () => unknown): unknown {
+    const outer = this.#currentAction;
+    this.#checkForChanges();
+    this.#currentAction = action;
     try {
-      return proceed();
+      return next();
     } finally {
-      this.#catchUp();
-      this.#passing = outer;
+      this.#checkForChanges();
+      this.#currentAction = outer;
     }
   }
 
-  readonly #catchUp = safely(() => {
+  readonly #checkForChanges = safely(() => {
     const pending = ledgerOf(this.#store.getState())?.pending;
     if (pending === this.#lastPending) return;
     this.#lastPending = pending;
-    const units = isAction(this.#passing) ? unitsOf(this.#passing) : [];
-    // Listing what is pending takes as long as the list, which a backlog can't afford for each write.
-    if (!units.every((unit) => this.#isObserved(unit))) this.#compare(units);
+    const units = isAction(this.#currentAction) ? unitsOf(this.#currentAction) : [];
+    // Listing the pending transactions takes linear time, which is too slow to do for every write.
+    if (!units.every((unit) => this.#isObserved(unit))) this.#syncManual(units);
   });
 
   #isObserved(unit: Action): boolean {
@@ -79,17 +80,17 @@ export class Follower implements AddOn {
     return !!tag && this.#observed.has(tag.id) && !rebaseOf(unit);
   }
 
-  #compare(units: readonly Action[]): void {
-    const gone = new Map(this.#byHand);
+  #syncManual(units: readonly Action[]): void {
+    const finished = new Map(this.#manual);
     for (const { id, key, type } of selectPending(this.#store.getState())) {
-      if (gone.delete(id) || this.#observed.has(id)) continue;
+      if (finished.delete(id) || this.#observed.has(id)) continue;
       const guess =
         units.find((unit) => tagOf(unit)?.id === id) ?? units.find((unit) => unit.type === type);
-      this.#byHand.set(id, this.#recorder.begin({ id, key, trigger: guess ?? { type } }));
+      this.#manual.set(id, this.#recorder.begin({ id, key, trigger: guess ?? { type } }));
     }
-    for (const [id, entry] of gone) {
-      this.#byHand.delete(id);
-      this.#recorder.end(entry, endingBy(units, id));
+    for (const [id, entry] of finished) {
+      this.#manual.delete(id);
+      this.#recorder.end(entry, outcomeFrom(units, id));
     }
   }
 }

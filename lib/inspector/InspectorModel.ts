@@ -2,17 +2,17 @@ import type { Middleware } from 'redux';
 import { Subject } from 'rxjs';
 import { invalid } from '../actions/check';
 import { coordinatorOf, type StoreApi } from '../middleware/TransactionCoordinator';
-import { Follower } from './Follower';
+import { StoreObserver } from './StoreObserver';
 import { Recorder } from './Recorder';
-import { Trouble } from './Trouble';
+import { NetworkSimulator } from './NetworkSimulator';
 
-/** All of an inspector that needs no page. */
-export class Session {
-  /** Emits when there may be something new to draw. */
+/** The state of an inspector, without its user interface. */
+export class InspectorModel {
+  /** Emits when there may be something new to render. */
   readonly changes = new Subject<void>();
   readonly recorder: Recorder;
-  readonly trouble = new Trouble(() => this.changes.next());
-  /** React's strict mode makes two stores and drops one, so the one that counts is the last in use. */
+  readonly simulator = new NetworkSimulator(() => this.changes.next());
+  /** The store that dispatched last. React's strict mode creates two stores and discards one. */
   #store: StoreApi | undefined;
 
   constructor(limit: number) {
@@ -29,15 +29,15 @@ export class Session {
       throw invalid("inspector.middleware's argument", 'the store, from Redux', store, fix);
     }
     const { group } = coordinatorOf(store);
-    const follower = new Follower(this.recorder, store, group.transactions);
-    group.attach(follower);
-    group.attach(this.trouble);
+    const observer = new StoreObserver(this.recorder, store, group.transactions);
+    group.attach(observer);
+    group.attach(this.simulator);
     this.#store = store;
 
     return (next) => (action) => {
       this.#store = store;
       this.changes.next();
-      return follower.during(action, () => next(action));
+      return observer.trackDispatch(action, () => next(action));
     };
   };
 }

@@ -1,6 +1,6 @@
 import { selectConfirmed } from '../../reducer/selectConfirmed';
-import type { Session } from '../Session';
-import { differences, type Difference } from '../differences';
+import type { InspectorModel } from '../InspectorModel';
+import { diffStates, type Difference } from '../diffStates';
 import { element, setText } from './dom';
 
 function lineFor({ path, confirmed, screen }: Difference): Node {
@@ -10,9 +10,9 @@ function lineFor({ path, confirmed, screen }: Difference): Node {
   return element('li', {}, element('b', {}, path), ' ', ...sides);
 }
 
-/** Where the screen differs from the confirmed state. */
-export class Unconfirmed {
-  readonly #session: Session;
+/** Lists the differences between the confirmed state and the state on screen. */
+export class StateDiff {
+  readonly #model: InspectorModel;
   readonly #count = element('span', { class: 'count' });
   readonly #list = element('ul', { 'aria-label': 'Differences' });
   readonly element = element(
@@ -21,22 +21,22 @@ export class Unconfirmed {
     element('summary', {}, 'Confirmed → screen', this.#count),
     this.#list,
   );
-  #drawn: { state: unknown } | undefined;
+  #rendered: { state: unknown } | undefined;
 
-  constructor(session: Session) {
-    this.#session = session;
-    this.element.addEventListener('toggle', () => session.changes.next());
+  constructor(model: InspectorModel) {
+    this.#model = model;
+    this.element.addEventListener('toggle', () => model.changes.next());
   }
 
-  draw(): void {
+  render(): void {
     if (!this.element.open) {
-      this.#drawn = undefined;
+      this.#rendered = undefined;
       return setText(this.#count, '');
     }
-    const { state } = this.#session;
-    if (this.#drawn && this.#drawn.state === state) return;
-    this.#drawn = { state };
-    const { list, cut } = differences(selectConfirmed(state), state);
+    const { state } = this.#model;
+    if (this.#rendered && this.#rendered.state === state) return;
+    this.#rendered = { state };
+    const { list, cut } = diffStates(selectConfirmed(state), state);
     const count = `${list.length || 'no'} difference${list.length === 1 ? '' : 's'}`;
     setText(this.#count, cut ? `${count} in the part compared` : count);
     this.#list.replaceChildren(...list.map(lineFor));

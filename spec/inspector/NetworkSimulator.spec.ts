@@ -7,34 +7,34 @@ import { inspect } from './support';
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-it('holds requests with their guesses on screen, and lets them go in order', async () => {
-  const { app, api, trouble, labels } = inspect();
-  trouble.set({ hold: true });
+it('"Hold" keeps guesses on screen, and releases the requests in order', async () => {
+  const { app, api, simulator, labels } = inspect();
+  simulator.set({ hold: true });
   for (const amount of [1, 2, 3]) app.dispatch(add(amount));
   await vi.advanceTimersByTimeAsync(60_000);
   expect(labels()).toEqual(['held', 'held', 'held']);
   expect(app.screen()).toEqual({ count: 6 });
   expect(api.sent()).toEqual([]);
 
-  trouble.set({ hold: false });
+  simulator.set({ hold: false });
   expect(api.sent()).toEqual([1, 2, 3]);
 });
 
-it('lets one held request make one attempt', async () => {
-  const { app, api, trouble, recorder, labels } = inspect({ retry: 1 });
-  trouble.set({ hold: true });
+it('releasing a held request allows it one attempt', async () => {
+  const { app, api, simulator, recorder, labels } = inspect({ retry: 1 });
+  simulator.set({ hold: true });
   app.dispatch(add(1));
   app.dispatch(add(2));
-  trouble.letGo(recorder.list()[1].transaction);
+  simulator.release(recorder.list()[1].transaction);
   expect(labels()).toEqual(['held', 'sent']);
   await api.calls[0].fail();
   expect(labels()).toEqual(['held', 'held']);
   expect(api.sent()).toEqual([2]);
 });
 
-it('slows each attempt, from when its turn comes', async () => {
-  const { app, api, trouble, labels } = inspect({ concurrency: 'concat', retry: 1 });
-  trouble.set({ slow: 3000 });
+it('"Slow" delays each attempt from the moment that its turn comes', async () => {
+  const { app, api, simulator, labels } = inspect({ concurrency: 'concat', retry: 1 });
+  simulator.set({ slow: 3000 });
   app.dispatch(add(1));
   app.dispatch(add(2));
   await vi.advanceTimersByTimeAsync(2999);
@@ -47,10 +47,10 @@ it('slows each attempt, from when its turn comes', async () => {
   expect(labels()).toEqual(['committed', 'slowed, due in 3 s']);
 });
 
-it('fails the next request, unsent, once its guess has been seen, and no other', async () => {
-  const { app, api, trouble, labels } = inspect({ retry: 3 });
+it('"Fail next" shows the next guess briefly, and reverts only that one without sending it', async () => {
+  const { app, api, simulator, labels } = inspect({ retry: 3 });
   app.dispatch(add(1));
-  trouble.set({ failNext: true });
+  simulator.set({ failNext: true });
   app.dispatch(add(10));
   app.dispatch(add(100));
   expect(app.screen()).toEqual({ count: 111 });
@@ -62,13 +62,13 @@ it('fails the next request, unsent, once its guess has been seen, and no other',
   expect(app.ofType('add/revert')).toMatchObject([
     { error: true, payload: { name: 'InspectorError' }, meta: { transaction: { sent: false } } },
   ]);
-  expect(trouble.settings.failNext).toBe(false);
+  expect(simulator.settings.failNext).toBe(false);
 });
 
-it('keeps the failure for a request that would really go', async () => {
+it('"Fail next" waits for a request that is ready to be sent', async () => {
   const online = new BehaviorSubject(true);
-  const { app, trouble, labels } = inspect({ concurrency: 'switch', delay: whenOnline(online) });
-  trouble.set({ failNext: true });
+  const { app, simulator, labels } = inspect({ concurrency: 'switch', delay: whenOnline(online) });
+  simulator.set({ failNext: true });
   app.dispatch(add(1));
   app.dispatch(add(2));
   online.next(false);
@@ -80,21 +80,21 @@ it('keeps the failure for a request that would really go', async () => {
   expect(labels()).toEqual(['reverted: superseded', 'reverted: error']);
 });
 
-it('aborts a request in flight that it is asked to fail', () => {
-  const { app, api, trouble, recorder } = inspect();
+it('failing a request in flight aborts it', () => {
+  const { app, api, simulator, recorder } = inspect();
   app.dispatch(add());
-  trouble.fail(recorder.list()[0].transaction);
+  simulator.fail(recorder.list()[0].transaction);
   expect(api.calls[0].signal.aborted).toBe(true);
   expect(selectPending(app.getState())).toEqual([]);
 });
 
 it.each([{ hold: true }, { slow: 1000 }, { failNext: true }])(
-  'leaves no request and no timer behind when it stops after %o',
+  'a reset after %o leaves no held request and no timer',
   (settings) => {
-    const { app, api, trouble } = inspect();
-    trouble.set(settings);
+    const { app, api, simulator } = inspect();
+    simulator.set(settings);
     app.dispatch(add(1));
-    trouble.stop();
+    simulator.reset();
     app.dispatch(add(2));
     expect(api.sent()).toEqual([1, 2]);
     expect(vi.getTimerCount()).toBe(0);

@@ -1,7 +1,7 @@
 import { contentsOf, isObject, unwrap, type Contents } from './contentsOf';
-import { asLine } from './format';
+import { formatLine } from './format';
 
-/** One place where two states differ. A side that has nothing there has no text. */
+/** One path at which two states differ. A side is `undefined` if it has no value at that path. */
 export interface Difference {
   readonly path: string;
   readonly confirmed: string | undefined;
@@ -10,33 +10,36 @@ export interface Difference {
 
 export interface Differences {
   readonly list: readonly Difference[];
-  /** It stopped early, so there may be more. */
+  /** True if the comparison stopped at a limit, so that there may be more differences. */
   readonly cut: boolean;
 }
 
-const MOST = 50;
-const MOST_VISITED = 100_000;
-const DEEPEST = 40;
+const MAX_DIFFERENCES = 50;
+const MAX_VISITED = 100_000;
+const MAX_DEPTH = 40;
 const ABSENT = Symbol('absent');
 
 function idOf(row: unknown): unknown {
   return isObject(row) ? Object.getOwnPropertyDescriptor(row, 'id')?.value : undefined;
 }
 
-/** A list's rows by their ids, if each has its own. One that goes then doesn't shift all the rest. */
-function byId(list: Map<unknown, unknown>): Map<unknown, unknown> | undefined {
+/**
+ * Indexes a list's rows by id, so that removing a row does not show as a change to every later row.
+ * Returns `undefined` unless each row has a unique id.
+ */
+function indexById(list: Map<unknown, unknown>): Map<unknown, unknown> | undefined {
   const rows = new Map([...list.values()].map((row) => [idOf(row), row]));
   return rows.size === list.size && !rows.has(undefined) ? rows : undefined;
 }
 
-function step(key: unknown): string {
+function pathSegment(key: unknown): string {
   return typeof key === 'string' && /^[a-z_$][\w$]{0,60}$/i.test(key)
     ? `.${key}`
-    : `[${asLine(key)}]`;
+    : `[${formatLine(key)}]`;
 }
 
-/** Where the screen differs from the confirmed state. It skips what they share, and never throws. */
-export function differences(confirmed: unknown, screen: unknown): Differences {
+/** Lists the differences between the confirmed state and the state on screen. Never throws. */
+export function diffStates(confirmed: unknown, screen: unknown): Differences {
   const list: Difference[] = [];
   const ancestors: unknown[] = [];
   let visited = 0;
@@ -44,15 +47,15 @@ export function differences(confirmed: unknown, screen: unknown): Differences {
 
   function add(path: string, before: unknown, after: unknown): void {
     const text = (value: unknown): string | undefined =>
-      value === ABSENT ? undefined : asLine(value);
-    if (list.length === MOST) cut = true;
+      value === ABSENT ? undefined : formatLine(value);
+    if (list.length === MAX_DIFFERENCES) cut = true;
     else list.push({ path: path.replace(/^\./, ''), confirmed: text(before), screen: text(after) });
   }
 
   function read({ entries }: Contents): Map<unknown, unknown> {
     const members = new Map<unknown, unknown>();
     for (const [key, value] of entries) {
-      cut ||= ++visited > MOST_VISITED;
+      cut ||= ++visited > MAX_VISITED;
       if (cut) break;
       members.set(key, value);
     }
@@ -74,14 +77,15 @@ export function differences(confirmed: unknown, screen: unknown): Differences {
   function compareObjects(path: string, before: object, after: object): void {
     const [old, current] = [contentsOf(before), contentsOf(after)];
     if (old.name !== current.name || old.isList !== current.isList) return add(path, before, after);
-    const [olds, currents] = [read(old), read(current)];
-    const [oldRows, rows] = old.isList ? [byId(olds), byId(currents)] : [];
-    if (!oldRows || !rows) return compareMembers((key) => path + step(key), olds, currents);
+    const [oldMembers, newMembers] = [read(old), read(current)];
+    const [oldRows, rows] = old.isList ? [indexById(oldMembers), indexById(newMembers)] : [];
+    if (!oldRows || !rows)
+      return compareMembers((key) => path + pathSegment(key), oldMembers, newMembers);
 
-    compareMembers((id) => `${path}[id ${asLine(id)}]`, oldRows, rows);
+    compareMembers((id) => `${path}[id ${formatLine(id)}]`, oldRows, rows);
     const oldOrder = [...oldRows.keys()].filter((id) => rows.has(id));
     const order = [...rows.keys()].filter((id) => oldRows.has(id));
-    if (order.some((id, at) => id !== oldOrder[at])) add(`${path} (order)`, oldOrder, order);
+    if (order.some((id, index) => id !== oldOrder[index])) add(`${path} (order)`, oldOrder, order);
   }
 
   function compare(path: string, before: unknown, after: unknown): void {
@@ -89,7 +93,7 @@ export function differences(confirmed: unknown, screen: unknown): Differences {
     ancestors.push(after);
     try {
       const [old, current] = [unwrap(before), unwrap(after)];
-      if (isObject(old) && isObject(current) && ancestors.length < DEEPEST) {
+      if (isObject(old) && isObject(current) && ancestors.length < MAX_DEPTH) {
         compareObjects(path, old, current);
       } else if (!Object.is(old, current)) {
         add(path, before, after);

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { FRAME, mountInline, numbers, press, run, statuses, test } from './page';
 
-/** Returns the way to ask how many changes the inspector has made to the page since. */
+/** Returns a function that counts the inspector's DOM mutations from now on. */
 async function watchChanges(page) {
   await page.evaluate(() => {
     const everything = { subtree: true, childList: true, attributes: true, characterData: true };
@@ -14,12 +14,12 @@ async function watchChanges(page) {
 
 const countElements = (page) => page.locator('[data-inspector] *').count();
 
-/** Saves to one row, so that all but the first wait. It runs in the page. */
+/** Runs in the page. Saves to one row, so that every write but the first has to wait. */
 function saveMany(count) {
   for (let at = 0; at < count; at++) save(1, at);
 }
 
-test('closed, it draws nothing, and it catches up when opened', async ({ page }) => {
+test('a closed panel renders nothing, and catches up when it is opened', async ({ page }) => {
   await page.evaluate(() => void inspector.mount());
   await press(page, 'Inspector');
   await run(page, () => save(1));
@@ -36,7 +36,9 @@ test('closed, it draws nothing, and it catches up when opened', async ({ page })
   expect((await statuses(page)).slice(0, 2)).toEqual(['sent', 'behind #2 save']);
 });
 
-test('1,000 pending take no more drawing than 200, and none in a dispatch', async ({ page }) => {
+test('1,000 pending writes render no more than 200 do, and never during a dispatch', async ({
+  page,
+}) => {
   await mountInline(page);
   await run(page, saveMany, 200);
   const elements = await countElements(page);
@@ -48,7 +50,7 @@ test('1,000 pending take no more drawing than 200, and none in a dispatch', asyn
   expect(await page.locator('header .count').innerText()).toBe('1000 pending');
   expect(await countElements(page)).toBe(elements);
 
-  // In a frame, each of its 100 rows may move its bar and change its time.
+  // In one frame, each of the 100 rows may move its bar and update its duration.
   const before = await changes();
   await page.clock.runFor(10 * FRAME);
   expect((await changes()) - before).toBeLessThanOrEqual(10 * 100 * 3);
@@ -61,7 +63,9 @@ test('1,000 pending take no more drawing than 200, and none in a dispatch', asyn
   expect(await page.evaluate(() => document.activeElement.ariaLabel)).toBe('Own');
 });
 
-test('of 1,000 pending it draws the oldest and the newest, and finds any', async ({ page }) => {
+test('the timeline shows the oldest and newest of 1,000 writes, and the filter finds any', async ({
+  page,
+}) => {
   const range = (from, length) => Array.from({ length }, (_, at) => `#${from + at}`);
   await mountInline(page);
   await run(page, () => Array.from({ length: 1000 }, (_, at) => save(1, `title ${at + 1}.`)));
