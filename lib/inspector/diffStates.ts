@@ -79,8 +79,9 @@ export function diffStates(confirmed: unknown, screen: unknown): Differences {
     if (old.name !== current.name || old.isList !== current.isList) return add(path, before, after);
     const [oldMembers, newMembers] = [read(old), read(current)];
     const [oldRows, rows] = old.isList ? [indexById(oldMembers), indexById(newMembers)] : [];
-    if (!oldRows || !rows)
+    if (!oldRows || !rows) {
       return compareMembers((key) => path + pathSegment(key), oldMembers, newMembers);
+    }
 
     compareMembers((id) => `${path}[id ${formatLine(id)}]`, oldRows, rows);
     const oldOrder = [...oldRows.keys()].filter((id) => rows.has(id));

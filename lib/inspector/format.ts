@@ -42,9 +42,9 @@ function write(root: unknown, budget: number, multiline: boolean): string {
     if (!size && value instanceof Error) return prefix.trimEnd();
 
     let inside = parts.join(', ');
-    if (multiline && inside.length > WRAP_WIDTH)
+    if (multiline && inside.length > WRAP_WIDTH) {
       inside = `\n${parts.join(',\n').replace(/^/gm, '  ')}\n`;
-    else if (inside && !isList) inside = ` ${inside} `;
+    } else if (inside && !isList) inside = ` ${inside} `;
     return isList ? `${prefix}[${inside}]` : `${prefix}{${inside}}`;
   }
 
@@ -56,8 +56,9 @@ function write(root: unknown, budget: number, multiline: boolean): string {
       if (isObject(data)) return writeObject(data);
       if (data === GETTER) return countText('(getter)');
       if (typeof data === 'function') return countText('(function)');
-      if (typeof data === 'string')
+      if (typeof data === 'string') {
         return countText(JSON.stringify(shorten(data, maxStringLength)));
+      }
       return countText(shorten(String(data), maxStringLength));
     } catch {
       return countText('(unreadable)');

@@ -129,12 +129,13 @@ function statusOfOutcome({ phase, reason, error, included }: Outcome): Status {
     const explanation = included ? early : 'The change is part of the confirmed state.';
     return { tone: 'commit', label: included ? 'committed early' : 'committed', explanation };
   }
-  if (!reason)
+  if (!reason) {
     return {
       tone: 'revert',
       label: 'reverted',
       explanation: 'The guess was removed from the state.',
     };
+  }
   const tone = reason === 'superseded' || reason === 'cancelled' ? 'neutral' : 'revert';
   return {
     tone,
