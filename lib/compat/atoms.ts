@@ -1,13 +1,13 @@
 import type { Middleware } from 'redux';
 import { transactionMiddleware } from '../middleware/transactionMiddleware';
 import { enhanceReducer as enhance } from '../reducer/enhanceReducer';
-import { adapt, partsOf } from './adapt';
+import { enhanceWithAdapters, adapterConfigOf } from './enhanceWithAdapters';
 
 export { atom, type Atom } from '../actions/atom';
 
 /**
- * Shows each member of an atom to the middleware ahead of it, once the whole atom is reduced. It is
- * `transactionMiddleware` under redux-atoms' name, and a store may list both.
+ * Passes each member of an atom to the middleware before it, after the whole atom has been reduced.
+ * This is `transactionMiddleware` under the name that redux-atoms uses, and a store may list both.
  *
  * @example
  * createStore(enhanceReducer(reducer), applyMiddleware(logger, atomMiddleware));
@@ -15,11 +15,13 @@ export { atom, type Atom } from '../actions/atom';
 export const atomMiddleware: Middleware = transactionMiddleware;
 
 /**
- * The main entry's `enhanceReducer`, which may here also wrap a reducer from `optimist` or
+ * The main entry's `enhanceReducer`, except that it can also wrap a reducer from `optimist` or
  * `createOptimisticReducer`.
  *
  * @example
  * const store = createStore(enhanceReducer(reducer), applyMiddleware(atomMiddleware));
  */
 export const enhanceReducer = ((reducer: never, options?: never) =>
-  partsOf(reducer) ? adapt(reducer, [], options) : enhance(reducer, options)) as typeof enhance;
+  adapterConfigOf(reducer)
+    ? enhanceWithAdapters(reducer, [], options)
+    : enhance(reducer, options)) as typeof enhance;

@@ -7,15 +7,15 @@ import { begin, commit, revert } from '../actions/transaction';
 import { uniqueId } from '../actions/uniqueId';
 import { selectIsPending } from '../reducer/selectPending';
 
-/** What to dispatch to `callApiMiddleware`. */
+/** The object that an app dispatches for `callApiMiddleware` to run. */
 export interface ApiCall<Payload = unknown, Response = unknown, State = unknown> {
   types: readonly [request: string, success: string, failure: string];
   callAPI: () => Response | PromiseLike<Response>;
-  /** Goes on all three actions, as their `payload`. */
+  /** The `payload` of all three actions. */
   payload?: Payload;
-  /** Runs after each action, with its type and the state it left. */
+  /** Runs after each of the actions, with that action's type and the resulting state. */
   effect?(context: { dispatch: Dispatch & ApiDispatch; state: State; type: string }): unknown;
-  /** Makes the request a guess, which success commits and failure reverts. */
+  /** Makes the request action a guess, which is committed on success and reverted on failure. */
   optimistic?: boolean | undefined;
 }
 
@@ -24,7 +24,7 @@ export type ApiResult<Payload = unknown, Response = unknown> =
   | { type: string; payload: Payload; response: Response }
   | { type: string; payload: Payload; err: unknown };
 
-/** What `callApiMiddleware` adds to a store's `dispatch`. */
+/** The overload that `callApiMiddleware` adds to a store's `dispatch`. */
 export type ApiDispatch = <Payload = undefined, Response = unknown, State = unknown>(
   call: ApiCall<Payload, Response, State>,
 ) => Promise<ApiResult<Payload, Response>>;
@@ -43,7 +43,9 @@ export const callApiMiddleware: Middleware<ApiDispatch> = (store) => (next) => (
   return run(store, action);
 };
 
-/** An ordinary action is free to have a field named `types`. */
+/**
+ * An ordinary action may have a field named `types`, so an action needs both fields to be a call.
+ */
 function isCall(value: unknown): value is ApiCall {
   if (!isPlain(value)) return false;
   return isAction(value)
@@ -68,7 +70,7 @@ function checkCall({ types, callAPI, effect, optimistic }: ApiCall): void {
   }
 }
 
-type Ending = (id: string, action?: Action) => Action;
+type CommitOrRevert = (id: string, action?: Action) => Action;
 
 function run(store: MiddlewareAPI, call: ApiCall): Promise<Action> {
   const { types, callAPI, payload, effect } = call;
@@ -78,8 +80,8 @@ function run(store: MiddlewareAPI, call: ApiCall): Promise<Action> {
   const runEffect = (type: string): unknown =>
     effect?.({ dispatch, state: store.getState(), type });
 
-  /** Whatever throws in `step`, the transaction still ends. */
-  function guard(end: Ending, step: () => void): void {
+  /** Runs `step`, and ends the transaction if it throws. */
+  function endOnThrow(end: CommitOrRevert, step: () => void): void {
     try {
       step();
     } catch (error) {
@@ -88,31 +90,32 @@ function run(store: MiddlewareAPI, call: ApiCall): Promise<Action> {
     }
   }
 
-  function finish(end: Ending, result: ApiResult): Action {
+  function finish(end: CommitOrRevert, result: ApiResult): Action {
     const action = id ? end(id, result) : result;
-    guard(end, () => dispatch(action));
+    endOnThrow(end, () => dispatch(action));
     runEffect(result.type);
     return action;
   }
 
-  guard(revert, () => {
+  endOnThrow(revert, () => {
     const action = { type: request, payload };
     dispatch(id ? begin(id, action) : action);
     if (hasEnv && process.env.NODE_ENV !== 'production') {
-      if (id && !selectIsPending(store.getState())) warnOfNoLedger(request);
+      if (id && !selectIsPending(store.getState())) warnReducerNotEnhanced(request);
     }
     runEffect(request);
   });
-  // Two handlers of one `then`, so that a throw on success is not taken for a failed request.
+  // Both handlers go in one `then`, so that an error thrown on success is not treated as a failed
+  // request.
   return new Promise((resolve) => resolve(callAPI())).then(
     (response) => finish(commit, { type: success, payload, response }),
     (err: unknown) => finish(revert, { type: failure, payload, err }),
   );
 }
 
-function warnOfNoLedger(type: string): void {
+function warnReducerNotEnhanced(type: string): void {
   console.warn(
     `optimistic-epics: "${type}" has optimistic: true but opened no transaction, so a failure ` +
-      'cannot take it back. Wrap the root reducer in enhanceReducer.',
+      'cannot revert it. Wrap the root reducer in enhanceReducer.',
   );
 }

@@ -6,36 +6,43 @@ import { tagOf } from '../actions/tag';
 import { uniqueId } from '../actions/uniqueId';
 import type { Enhanced } from '../reducer/enhanceReducer';
 import { selectPending } from '../reducer/selectPending';
-import { adapt } from './adapt';
-import { isNotice, managerDialect, postNotice, replayNotice, rollbackNotice } from './notices';
-import type { Notice } from './notices';
+import { enhanceWithAdapters } from './enhanceWithAdapters';
+import {
+  isManagerAction,
+  managerAdapter,
+  createPostAction,
+  createReplayAction,
+  createRollbackAction,
+} from './managerAdapter';
+import type { ManagerAction } from './managerAdapter';
 
-/** The root state. `optimistic` is true while any guess is pending, an epic's included. */
+/** The root state. `optimistic` is true while any guess is pending, including one from an epic. */
 export type OptimisticState<State> = State & { optimistic: boolean };
 
 export interface OptimisticManager {
   /**
-   * Saves an action that you are about to dispatch, and returns it. With an id, which is any value
-   * but `null` and `undefined`, the action is a guess. What is no plain action passes untouched.
+   * Saves an action that you are about to dispatch, and returns it. With an id, which can be any
+   * value except `null` and `undefined`, the action is a guess. Anything that is not a plain action
+   * is returned without being saved.
    */
   postAction: <A>(action: A, transactionId?: unknown) => A;
   /**
-   * Drops a transaction's guesses and keeps everything else. `replay` is handed each surviving saved
-   * action from the oldest guess on. If it dispatches that action there and then, middleware sees it
-   * again, but it is not applied twice.
+   * Reverts a transaction's guesses and keeps everything else. `replay` is called with each
+   * remaining saved action, from the oldest guess on. If it dispatches that action synchronously,
+   * middleware sees the action again, but reducers do not apply it twice.
    */
   rollback: (transactionId: NonNullable<unknown>, replay?: (action: Action) => unknown) => void;
 }
 
 /** A posted action and, for a guess, the ledger's id for its transaction. */
-interface Saved {
+interface SavedAction {
   action: Action;
   id: string | undefined;
 }
 
 /**
- * Stands in for redux-optimistic-manager's function of this name. It is `enhanceReducer` for a store
- * that also has a manager, so epics can share that store. The root state must be a plain object.
+ * Replaces redux-optimistic-manager's function of this name. It works as `enhanceReducer` does, so
+ * a manager and epics can share the store. The root state must be a plain object.
  *
  * @example
  * const store = createStore(createOptimisticReducer(reducer));
@@ -46,11 +53,12 @@ export function createOptimisticReducer<State extends object, Preloaded = State>
 export function createOptimisticReducer(
   reducer: unknown,
 ): (state: never, action: Action) => unknown {
-  return adapt(reducer, [managerDialect]);
+  return enhanceWithAdapters(reducer, [managerAdapter]);
 }
 
 /**
- * Makes `postAction` and `rollback` for a store whose reducer comes from `createOptimisticReducer`.
+ * Creates `postAction` and `rollback` for a store whose reducer comes from
+ * `createOptimisticReducer`.
  *
  * @example
  * const { postAction, rollback } = createOptimisticManager(store);
@@ -66,15 +74,18 @@ export function createOptimisticManager(store: {
   if (typeof store?.dispatch !== 'function' || typeof store.getState !== 'function') {
     throw invalid("createOptimisticManager's argument", 'a store: { dispatch, getState }', store);
   }
-  const notify = (notice: Notice): unknown => store.dispatch(notice as never);
-  /** The ledger's id for each of the app's, which may be any value. */
+  const dispatch = (action: ManagerAction): unknown => store.dispatch(action as never);
+  /** Maps the app's transaction ids, which can be any value, to the ledger's ids. */
   const ids = new Map<unknown, string>();
-  /** From the oldest guess on. */
-  let saved: Saved[] = [];
+  /** The posted actions, from the oldest pending guess on. */
+  let saved: SavedAction[] = [];
   let lastPending: unknown;
   let replaying: Action | undefined;
 
-  /** Forgets the transactions that have ended, which `revertAll()` does without telling us. */
+  /**
+   * Forgets the transactions that have ended. `revertAll()` can end them without calling the
+   * manager.
+   */
   function prune(): void {
     const pending = selectPending(store.getState());
     if (pending === lastPending) return;
@@ -87,8 +98,9 @@ export function createOptimisticManager(store: {
   }
 
   function postAction<A>(action: A, transactionId?: unknown): A {
-    // A middleware that posts whatever passes will also meet our notices, and what is replayed.
-    if (!isPlain(action) || !isAction(action) || isNotice(action) || action === replaying) {
+    // A middleware that posts every action will also post the manager's own actions and replayed
+    // ones.
+    if (!isPlain(action) || !isAction(action) || isManagerAction(action) || action === replaying) {
       return action;
     }
     prune();
@@ -100,7 +112,7 @@ export function createOptimisticManager(store: {
     const id = ids.get(transactionId) ?? uniqueId();
     ids.set(transactionId, id);
     saved.push({ action, id });
-    notify(postNotice(id, action));
+    dispatch(createPostAction(id, action));
     return action;
   }
 
@@ -111,22 +123,22 @@ export function createOptimisticManager(store: {
     if (replay !== undefined) checkFunction('replay', replay);
     prune();
     const id = ids.get(transactionId);
-    const survivors = saved.filter((entry) => !id || entry.id !== id);
-    if (id) notify(rollbackNotice(id));
+    const remaining = saved.filter((entry) => !id || entry.id !== id);
+    if (id) dispatch(createRollbackAction(id));
     prune();
-    if (replay && survivors.length > 0) handOver(survivors, replay);
+    if (replay && remaining.length > 0) replayAll(remaining, replay);
   }
 
   function announceReplay(action: Action | undefined): void {
     replaying = action;
-    notify(replayNotice(action));
+    dispatch(createReplayAction(action));
   }
 
-  function handOver(survivors: Saved[], replay: (action: Action) => unknown): void {
+  function replayAll(remaining: SavedAction[], replay: (action: Action) => unknown): void {
     const outer = replaying;
     try {
-      for (const entry of survivors) {
-        // `replay` may itself have rolled this one back.
+      for (const entry of remaining) {
+        // An earlier call of `replay` may have rolled back this guess.
         if (entry.id && !saved.includes(entry)) continue;
         announceReplay(entry.action);
         replay(entry.action);

@@ -1,7 +1,7 @@
 import type { Enhanced } from '../reducer/enhanceReducer';
 import type { PendingTransaction } from '../reducer/selectPending';
-import { adapt } from './adapt';
-import { createOptimistDialect } from './optimistDialect';
+import { enhanceWithAdapters } from './enhanceWithAdapters';
+import { createOptimistAdapter } from './optimistAdapter';
 
 /**
  * Marks an action as a guess.
@@ -20,14 +20,17 @@ export const BEGIN = 'BEGIN';
 export const COMMIT = 'COMMIT';
 
 /**
- * Takes back the guesses with this id, then applies the action it marks.
+ * Reverts the guesses with this id, then applies the action it marks.
  *
  * @example
  * next({ type: 'ADD_TODO_FAILED', error, optimist: { type: REVERT, id } });
  */
 export const REVERT = 'REVERT';
 
-/** What stands under an action's `optimist` key. With no `type`, it joins a pending transaction. */
+/**
+ * The value of an action's `optimist` key. Without a `type`, the action joins a pending
+ * transaction.
+ */
 interface Tag {
   type?: typeof BEGIN | typeof COMMIT | typeof REVERT;
   id: string | number | object;
@@ -36,7 +39,7 @@ interface Tag {
 /** The root state. `optimist` is what `selectPending` lists. */
 type Root<State> = State & { optimist: readonly PendingTransaction[] };
 
-// Renamed here, or the CommonJS entry's aliases would refer to themselves once bundled.
+// The local names differ, or the CommonJS entry's aliases would refer to themselves once bundled.
 export type { Root as OptimistState, Tag as OptimistTag };
 
 interface Optimist {
@@ -51,13 +54,14 @@ interface Optimist {
 }
 
 /**
- * Stands in for redux-optimist. It is `enhanceReducer` for a store whose actions may also carry
- * `optimist: { type, id }`, so epics can share that store. The root state must be a plain object.
+ * Replaces redux-optimist. It works as `enhanceReducer` does and also understands `optimist: {
+ * type, id }` on actions, so epics can share the store. The root state must be a plain object.
  *
  * @example
  * const store = createStore(optimist(combineReducers({ todos, status })));
  */
-const optimist = ((reducer: unknown) => adapt(reducer, [createOptimistDialect()])) as Optimist;
+const optimist = ((reducer: unknown) =>
+  enhanceWithAdapters(reducer, [createOptimistAdapter()])) as Optimist;
 Object.assign(optimist, { BEGIN, COMMIT, REVERT, default: optimist });
 
 export default optimist;

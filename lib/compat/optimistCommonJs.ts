@@ -1,4 +1,4 @@
-// What `require` gets. An entry with only a default export is built as `module.exports = optimist`.
+// The entry for `require`. With only a default export, it is built as `module.exports = optimist`.
 import entry, { type OptimistState as Root, type OptimistTag as Tag } from './optimist';
 
 const optimist: typeof entry = entry;

@@ -2,11 +2,14 @@ import type { Action } from '../actions/action';
 import { REVERT_ALL, rebaseOf, tagOf, type TransactionId } from '../actions/tag';
 import { selectPending } from '../reducer/selectPending';
 
-/** An atom is translated before any of it is reduced, yet each member must see those before it. */
+/**
+ * The ids that are pending partway through a dispatch. An atom is translated before any of it is
+ * reduced, but each member must see the effect of the members before it.
+ */
 export interface PendingIds {
   has(id: TransactionId): boolean;
-  /** Takes account of an action that the ledger is about to get. */
-  follow(action: Action): void;
+  /** Updates the ids for an action that the ledger is about to get. */
+  record(action: Action): void;
 }
 
 export function trackPendingIds(state: unknown): PendingIds {
@@ -17,7 +20,7 @@ export function trackPendingIds(state: unknown): PendingIds {
 
   return {
     has: (id) => changes.get(id) ?? wasPending(id),
-    follow(action) {
+    record(action) {
       if (action.type === REVERT_ALL) {
         wasCleared = true;
         changes.clear();

@@ -19,37 +19,43 @@ function setUp(reducer, ...ahead) {
   return { ...store, screens };
 }
 
-it('tells subscribers once of three increments', () => {
+it('an atom of three increments notifies subscribers once', () => {
   const { dispatch, screens } = setUp(counter);
   dispatch(three);
   expect(screens).toEqual([3]);
 });
 
-it.each([[[]], [[transactionMiddleware]]])('shows each member once, with %o too', (more) => {
-  const seen = [];
-  setUp(counter, recordInto(seen), ...more).dispatch(three);
-  expect(seen.map(({ type }) => type)).toEqual(['@@atom/three', ...Array(3).fill('increment')]);
-});
+it.each([[[]], [[transactionMiddleware]]])(
+  'middleware sees each member once, when the store also has %o',
+  (more) => {
+    const seen = [];
+    setUp(counter, recordInto(seen), ...more).dispatch(three);
+    expect(seen.map(({ type }) => type)).toEqual(['@@atom/three', ...Array(3).fill('increment')]);
+  },
+);
 
-it.each(['before', 'after'])('reduces the members, then reactions sent %s next', (when) => {
-  const reacting = (store) => (next) => (action) => {
-    if (when === 'after') next(action);
-    if (action.type === 'increment') store.dispatch({ type: 'reaction' });
-    if (when === 'before') next(action);
-  };
-  const types = (state = [], { type }) => (type[0] === '@' ? state : [...state, type]);
-  const store = setUp(types, reacting);
-  store.dispatch(three);
-  expect(store.getState()).toEqual([...Array(3).fill('increment'), ...Array(3).fill('reaction')]);
-});
+it.each(['before', 'after'])(
+  'members are reduced ahead of the actions that middleware dispatches %s next()',
+  (when) => {
+    const reacting = (store) => (next) => (action) => {
+      if (when === 'after') next(action);
+      if (action.type === 'increment') store.dispatch({ type: 'reaction' });
+      if (when === 'before') next(action);
+    };
+    const types = (state = [], { type }) => (type[0] === '@' ? state : [...state, type]);
+    const store = setUp(types, reacting);
+    store.dispatch(three);
+    expect(store.getState()).toEqual([...Array(3).fill('increment'), ...Array(3).fill('reaction')]);
+  },
+);
 
-it('nests', () => {
+it('atoms can be nested', () => {
   const { dispatch, screens } = setUp(counter);
   dispatch(atom({ name: 'outer', actions: [three, increment, three] }));
   expect(screens).toEqual([7]);
 });
 
-it('gathers an asynchronous atom with bufferAtom', async () => {
+it('bufferAtom collects asynchronous actions into one atom', async () => {
   const epics = createEpicMiddleware();
   const { screens } = setUp(counter, epics);
   const source = new Subject();
@@ -60,7 +66,7 @@ it('gathers an asynchronous atom with bufferAtom', async () => {
   expect(screens).toEqual([3]);
 });
 
-it('works on Immutable.js state', () => {
+it('atoms work on Immutable.js state', () => {
   const { dispatch, screens } = setUp((state = ImmutableMap({ count: 0 }), action) =>
     state.update('count', (count) => counter(count, action)),
   );
@@ -68,7 +74,7 @@ it('works on Immutable.js state', () => {
   expect(screens.map((state) => state.get('count'))).toEqual([3]);
 });
 
-it('wraps a reducer from optimist, and keeps its own options', () => {
+it('enhanceReducer wraps a reducer from optimist, and applies its own options', () => {
   const onReducerError = vi.fn();
   const store = createStore(enhanceReducer(optimist(list), { onReducerError }));
   store.dispatch(atom([{ ...put('a'), optimist: { type: 'BEGIN', id: 1 } }, put('b')]));

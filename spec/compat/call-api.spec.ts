@@ -72,17 +72,17 @@ describe('callApiMiddleware', () => {
     [{ callAPI: Promise.resolve() }, /callAPI must be a function, but got an object \(Promise\)/],
     [{ effect: 1 }, /effect must be a function/],
     [{ optimistic: 'yes' }, /optimistic must be a boolean/],
-  ])('refuses %o before it dispatches anything', (fields, message) => {
+  ])('throws for %o before it dispatches anything', (fields, message) => {
     const app = setUp();
     expect(() => app.dispatch({ types, callAPI: () => 1, ...fields })).toThrow(message);
     expect(app.seen).toEqual([]);
   });
 });
 
-describe('with optimistic: true', () => {
+describe('a call with optimistic: true', () => {
   const call = { types, payload: 'a', optimistic: true, callAPI: () => 1 };
 
-  it('takes back the failed guess alone', async () => {
+  it('reverts only the guess that failed', async () => {
     const app = setUp(enhanceReducer(list));
     const calls = [
       { ...call, callAPI: refuse },

@@ -10,7 +10,7 @@ declare const add: Add;
 declare function count(state: number | undefined, action: Add): number;
 declare function root(state: { count: number } | undefined, action: Add): { count: number };
 
-it('types optimist', () => {
+it('optimist infers the state type', () => {
   const state = createStore(optimist(root)).getState();
   expectTypeOf(state).toExtend<OptimistState<{ count: number }>>();
   const combined = createStore(optimist(combineReducers({ count })), { count: 1 }).getState();
@@ -22,7 +22,7 @@ it('types optimist', () => {
   optimist(count);
 });
 
-it('types the manager', () => {
+it('the manager infers the state and action types', () => {
   const store = createStore(createOptimisticReducer(root));
   const { postAction, rollback } = createOptimisticManager(store);
   expectTypeOf(store.getState().optimistic).toEqualTypeOf<boolean>();
@@ -34,7 +34,7 @@ it('types the manager', () => {
   rollback(undefined);
 });
 
-it('types atoms', () => {
+it('the atoms entry infers the state and member types', () => {
   const store = createStore(enhanceReducer(count), applyMiddleware(atomMiddleware));
   expectTypeOf(store.getState()).toEqualTypeOf<number>();
   expectTypeOf(store.dispatch(atom({ name: 'one', actions: [add] })).payload).toEqualTypeOf<
@@ -42,7 +42,7 @@ it('types atoms', () => {
   >();
 });
 
-it('types what dispatch returns for an API call', async () => {
+it('dispatch infers the result of an API call', async () => {
   const { dispatch } = createStore(enhanceReducer(root), applyMiddleware(callApiMiddleware));
   const last = await dispatch({ types: ['a', 'b', 'c'], callAPI: async () => 'ok', payload: 7 });
   expectTypeOf(last.payload).toEqualTypeOf<number>();

@@ -13,14 +13,14 @@ const marked = (action, type, id) => ({ ...action, optimist: { type, id } });
 afterEach(() => vi.unstubAllEnvs());
 
 describe('optimist', () => {
-  it('takes null for preloaded state, and may wrap itself', () => {
+  it('accepts null as preloaded state, and can be applied twice', () => {
     const error = vi.spyOn(console, 'error');
     const store = createStore(optimist(optimist(root)), null);
     store.dispatch(atom([marked(plus(), 'BEGIN', 1), marked(plus(10), 'REVERT', 1)]));
     expect([store.getState(), error.mock.calls]).toEqual([{ count: 10, optimist: [] }, []]);
   });
 
-  it('logs the second ending of one id within an atom', () => {
+  it('logs an error when one atom ends the same id twice', () => {
     const error = vi.spyOn(console, 'error').mockImplementation(() => {});
     const store = createStore(optimist(root));
     store.dispatch(atom(['BEGIN', 'COMMIT', 'REVERT'].map((type) => marked(plus(), type, 1))));
@@ -29,13 +29,13 @@ describe('optimist', () => {
     ]);
   });
 
-  it('refuses an atom that contains itself', () => {
+  it('rejects an atom that contains itself', () => {
     const loop = atom([]);
     loop.payload.push(loop);
     expect(() => createStore(optimist(root)).dispatch(loop)).toThrow(/not contain itself/);
   });
 
-  it("leaves alone a root that the app's reducer has frozen or returned before", () => {
+  it("does not mutate a root that the app's reducer has frozen or returned before", () => {
     const constant = Object.freeze({ count: 0 });
     const store = createStore(optimist(() => constant));
     store.dispatch(marked(plus(), 'BEGIN', 1));
@@ -51,7 +51,7 @@ describe('the manager', () => {
     return { ...store, ...createOptimisticManager(store) };
   }
 
-  it('knows a guess that a middleware has given another meta', () => {
+  it('recognises a guess whose meta a middleware has replaced', () => {
     const stamp = () => (next) => (action) =>
       next(action.type === 'plus' ? { ...action, meta: { at: 2 } } : action);
     const { dispatch, getState, postAction, rollback } = setUp(stamp);
@@ -60,7 +60,7 @@ describe('the manager', () => {
     expect(getState()).toEqual({ count: 0, optimistic: false });
   });
 
-  it('takes no other action for a guess that JSON cannot compare', () => {
+  it('does not mistake another action for a guess that JSON cannot compare', () => {
     const { dispatch, getState, postAction, rollback } = setUp();
     postAction({ ...plus(1), big: 1n }, 'a');
     dispatch({ ...plus(1), big: 2n });
@@ -68,7 +68,7 @@ describe('the manager', () => {
     expect(getState().count).toBe(1);
   });
 
-  it('still expects one posted guess when another is rolled back before it came', () => {
+  it('still expects a posted guess when another is rolled back before its dispatch', () => {
     const { dispatch, getState, postAction, rollback } = setUp();
     const [first, second] = [postAction(plus(1), 'a'), postAction(plus(10), 'b')];
     rollback('a');
@@ -78,7 +78,7 @@ describe('the manager', () => {
     expect(getState()).toEqual({ count: 1, optimistic: false });
   });
 
-  it('takes null for no id, and starts afresh with an id that revertAll has ended', () => {
+  it('treats null as no id, and can reuse an id that revertAll has ended', () => {
     const { dispatch, getState, postAction, rollback } = setUp();
     dispatch(postAction(plus(1), null));
     expect(getState().optimistic).toBe(false);
@@ -102,7 +102,7 @@ describe('callApiMiddleware', () => {
       applyMiddleware(callApiMiddleware, () => () => () => 'passed on'),
     );
 
-  it('runs a call that has a type too, and passes on whatever else is not its own', async () => {
+  it('runs a call that also has a type, and passes on everything that is not a call', async () => {
     const { dispatch } = setUp();
     const others = [() => {}, null, {}, { type: 'x', types }, { type: 'x', callAPI() {} }];
     expect(others.map(dispatch)).toEqual(others.map(() => 'passed on'));
@@ -112,7 +112,7 @@ describe('callApiMiddleware', () => {
     });
   });
 
-  it('says which half of a call is missing', () => {
+  it('says whether types or callAPI is missing', () => {
     const { dispatch } = setUp();
     expect(() => dispatch({ types })).toThrow(/callAPI must be a function.*Write callAPI/);
     expect(() => dispatch({ callAPI() {} })).toThrow(/types must be three action types/);
@@ -122,16 +122,19 @@ describe('callApiMiddleware', () => {
     ['development', root, 1],
     ['production', root, 0],
     ['development', optimist(root), 0],
-  ])('warns in %s only if optimistic finds no ledger (%#)', async (mode, reducer, times) => {
-    vi.stubEnv('NODE_ENV', mode);
-    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-    await createStore(reducer, applyMiddleware(callApiMiddleware)).dispatch({
-      types,
-      callAPI() {},
-      optimistic: true,
-    });
-    expect(warn.mock.calls).toEqual(
-      Array(times).fill([expect.stringContaining('"ASK" has optimistic: true')]),
-    );
-  });
+  ])(
+    'in %s, warns only if optimistic is set and the reducer is not enhanced (%#)',
+    async (mode, reducer, times) => {
+      vi.stubEnv('NODE_ENV', mode);
+      const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+      await createStore(reducer, applyMiddleware(callApiMiddleware)).dispatch({
+        types,
+        callAPI() {},
+        optimistic: true,
+      });
+      expect(warn.mock.calls).toEqual(
+        Array(times).fill([expect.stringContaining('"ASK" has optimistic: true')]),
+      );
+    },
+  );
 });

@@ -16,7 +16,7 @@ const stamping = () => (next) => (action) => next({ ...action, meta: { ...action
 const cloning = () => (next) => (action) => next(structuredClone(action));
 
 describe('postAction', () => {
-  it('returns the very value, frozen or not, and makes it a guess', () => {
+  it('returns the same object, even a frozen one, and makes it a guess', () => {
     const app = setUp();
     const action = Object.freeze(put('a'));
     const id = {};
@@ -31,7 +31,7 @@ describe('postAction', () => {
   });
 
   it.each([[() => {}], [Promise.resolve()], [null], ['text'], [{ types: [] }]])(
-    'lets %o pass untouched',
+    'returns %o without saving it',
     (value) => {
       const app = setUp();
       const before = app.getState();
@@ -40,7 +40,7 @@ describe('postAction', () => {
     },
   );
 
-  it.each([[0], [''], [false], [NaN], [Symbol()]])('takes %o as an id', (id) => {
+  it.each([[0], [''], [false], [NaN], [Symbol()]])('accepts %o as an id', (id) => {
     const app = setUp();
     app.send(put('a'), id);
     app.send(put('b'), null);
@@ -48,7 +48,7 @@ describe('postAction', () => {
     expect(app.items()).toBe('b');
   });
 
-  it('tells the dispatches of one object apart', () => {
+  it('distinguishes several dispatches of the same object', () => {
     const app = setUp();
     const action = put('x');
     app.send(action, 1);
@@ -71,7 +71,7 @@ describe('postAction', () => {
     expect(app.items()).toBe('xa');
   });
 
-  it.each([stamping, cloning])('knows a guess that a middleware has copied', (middleware) => {
+  it.each([stamping, cloning])('recognises a guess that a middleware has copied', (middleware) => {
     const app = setUp(middleware);
     app.send(put({ id: 1 }), 1);
     app.rollback(1);
@@ -88,7 +88,7 @@ describe('postAction', () => {
     expect(app.getState()).toStrictEqual({ items: ['a'], optimistic: false });
   });
 
-  it('names bad input', () => {
+  it('throws errors that name the bad input', () => {
     const { postAction } = createOptimisticManager(createStore(list));
     expect(() => postAction(put('a'), 1)).toThrow(/Wrap the root .* createOptimisticReducer/);
     expect(() => setUp().postAction(begin(1, put('a')), 1)).toThrow(/Post it without an id/);
@@ -114,7 +114,7 @@ describe('rollback', () => {
     ['posts and dispatches it', [], (app) => (action) => app.send(action)],
     ['dispatches it through a copying middleware', [stamping], (app) => app.dispatch],
     ['does nothing', [], () => () => {}],
-  ])('hands each survivor once to a replay that %s', (_, middleware, replayFor) => {
+  ])('passes each remaining action once to a replay that %s', (_, middleware, replayFor) => {
     const app = setUp(...middleware);
     const actions = [...'abcde'].map((letter) => Object.freeze(put(letter)));
     const [a, b, c, d, e] = actions;
@@ -125,16 +125,16 @@ describe('rollback', () => {
     app.send(d, 2);
     app.send(c);
     app.send(e, 3);
-    const handed = (id) => {
+    const replayed = (id) => {
       const replay = vi.fn(replayFor(app));
       app.rollback(id, replay);
       return replay.mock.calls.map(([action]) => actions.indexOf(action));
     };
 
-    expect([handed(2), app.items()]).toEqual([[1, 2, 2, 4], 'abc-ce']);
+    expect([replayed(2), app.items()]).toEqual([[1, 2, 2, 4], 'abc-ce']);
     expect(selectConfirmed(app.getState()).optimistic).toBe(false);
-    expect([handed(1), app.items()]).toEqual([[2, 2, 4], 'ac-ce']);
-    expect([handed(3), app.items()]).toEqual([[], 'ac-c']);
+    expect([replayed(1), app.items()]).toEqual([[2, 2, 4], 'ac-ce']);
+    expect([replayed(3), app.items()]).toEqual([[], 'ac-c']);
     app.dispatch(c);
     expect(app.getState()).toStrictEqual({ items: [...'ac-cc'], optimistic: false });
   });
@@ -174,7 +174,7 @@ describe('rollback', () => {
     expect(app.getState()).toStrictEqual({ items: ['b'], optimistic: false });
   });
 
-  it('leaves the store in order when replay throws', () => {
+  it('leaves the store working when replay throws', () => {
     const app = setUp();
     const action = put('b');
     app.send(put('a'), 1);
@@ -184,7 +184,7 @@ describe('rollback', () => {
     expect(app.items()).toBe('bb');
   });
 
-  it('hands on nothing that revertAll has taken back', () => {
+  it('does not replay an action that revertAll has reverted', () => {
     const app = setUp();
     app.send(put('a'), 1);
     app.dispatch(revertAll());
@@ -201,7 +201,7 @@ describe('rollback', () => {
     expect(() => rollback(1, 'next')).toThrow(/replay must be a function/);
   });
 
-  it("hides its key and notices from the reducer, and passes Redux Toolkit's checks", () => {
+  it("hides its state key and actions from the reducer, and passes Redux Toolkit's checks", () => {
     const error = vi.spyOn(console, 'error');
     const reducer = vi.fn(list);
     const store = configureStore({ reducer: createOptimisticReducer(reducer) });

@@ -10,7 +10,9 @@ import { createMixedApp, list, put } from './support';
 const tag = (type, id, action = { type: 'done' }) => ({ ...action, optimist: { type, id } });
 const silence = () => vi.spyOn(console, 'error').mockImplementation(() => {});
 
-/** Hand-written middleware: a guess at once, then a commit or a revert, all through `next`. */
+/**
+ * A typical app middleware. It passes a guess to `next` at once, and later a commit or a revert.
+ */
 function requests(type, api) {
   let count = 0;
   return () => (next) => (action) => {
@@ -24,7 +26,7 @@ function requests(type, api) {
   };
 }
 
-describe('the well-known uses', () => {
+describe('a typical redux-optimist app', () => {
   it('runs a to-do list with a status slice', async () => {
     const todos = (state = [], { type, text }) => (type === 'ADD' ? [...state, text] : state);
     const status = (state = { writing: false, error: null }, { type, error = null }) =>
@@ -73,7 +75,7 @@ describe('optimist', () => {
     expect({ ...optimist }).toEqual({ BEGIN, COMMIT, REVERT, default: optimist });
   });
 
-  it('gives the reducer the very actions, and only its own state', () => {
+  it('gives the reducer the original action objects, and only its own state', () => {
     const reducer = vi.fn(list);
     const store = createStore(optimist(reducer), { items: [], optimist: ['stale'] });
     expect(store.getState().optimist).toEqual([]);
@@ -99,7 +101,7 @@ describe('optimist', () => {
     expect(selectConfirmed(store.getState())).toStrictEqual({ items: ['b'], optimist: [] });
   });
 
-  it('changes no earlier state', () => {
+  it('does not mutate earlier states', () => {
     const reducer = optimist(list);
     const step = (state, action) => Object.freeze(reducer(state, action));
     const guessed = [put('a'), tag(BEGIN, 1, put('b')), put('c')].reduce(step, undefined);
@@ -125,19 +127,22 @@ describe('optimist', () => {
     expect(store.getState().items).toEqual(['b']);
   });
 
-  it('takes back every guess that shares an id', () => {
+  it('reverts every guess that shares an id', () => {
     const store = createStore(optimist(list));
     [tag(BEGIN, 1, put('a')), tag(BEGIN, 1, put('b')), tag(REVERT, 1)].forEach(store.dispatch);
     expect(store.getState().items).toEqual([]);
   });
 
-  it.each([COMMIT, REVERT])('logs a %s of an unknown id once, and goes on', (type) => {
-    const error = silence();
-    const store = createStore(optimist(list));
-    [tag(BEGIN, 1, put('a')), tag(type, 7, put('b')), tag(REVERT, 1)].forEach(store.dispatch);
-    expect(store.getState().items).toEqual(['b']);
-    expect(error.mock.calls).toEqual([[expect.stringMatching(/"put" cannot .*7.*not pending/)]]);
-  });
+  it.each([COMMIT, REVERT])(
+    'logs a %s of an unknown id once, and still applies the action',
+    (type) => {
+      const error = silence();
+      const store = createStore(optimist(list));
+      [tag(BEGIN, 1, put('a')), tag(type, 7, put('b')), tag(REVERT, 1)].forEach(store.dispatch);
+      expect(store.getState().items).toEqual(['b']);
+      expect(error.mock.calls).toEqual([[expect.stringMatching(/"put" cannot .*7.*not pending/)]]);
+    },
+  );
 
   it('reads tags on the members of an atom, and on a whole atom', () => {
     const error = silence();
@@ -185,18 +190,21 @@ describe('optimist', () => {
     });
   });
 
-  it('takes an unknown kind of tag for an ordinary action', () => {
+  it('treats an action with an unknown kind of tag as ordinary', () => {
     const state = optimist(list)(undefined, tag('toString', 1, put('a')));
     expect(state).toStrictEqual({ items: ['a'], optimist: [] });
   });
 
-  it.each([[1], [null], [undefined], [[]], [ImmutableMap()]])('refuses the root %o', (root) => {
-    const create = () => createStore(optimist(() => root));
-    expect(create).toThrow(TypeError);
-    expect(create).toThrow(/root state .* must be a plain object/);
-  });
+  it.each([[1], [null], [undefined], [[]], [ImmutableMap()]])(
+    'rejects the root state %o',
+    (root) => {
+      const create = () => createStore(optimist(() => root));
+      expect(create).toThrow(TypeError);
+      expect(create).toThrow(/root state .* must be a plain object/);
+    },
+  );
 
-  it('names other bad input', () => {
+  it('throws errors that name other bad input', () => {
     expect(() => optimist({ list })).toThrow(/reducer must be a function/);
     expect(() => createStore(optimist(list), 5)).toThrow(/plain object, but got 5/);
     expect(() => optimist(list)(undefined, tag(BEGIN))).toThrow(/optimist.id of "done" must be/);

@@ -13,7 +13,7 @@ const histories = (...kinds) =>
     size: 'max',
   });
 
-it('shows the same state and logs as many errors as redux-optimist, after every step', () => {
+it('optimist has the same state and logs as many errors as redux-optimist, after every step', () => {
   const error = vi.spyOn(console, 'error').mockImplementation(() => {});
   const types = ['BEGIN', 'BEGIN', 'COMMIT', 'REVERT', 'PROGRESS', undefined, ''];
   const property = fc.property(histories(...types), (steps) => {
@@ -42,7 +42,7 @@ it.each([
   ['begins twice', 'BEGIN 1, BEGIN 1, REVERT 1', [2], [0, 2]],
   ['is named before it begins', 'BEGIN 1, OTHER 2, BEGIN 2, REVERT 2, REVERT 1', [1, 3, 4], [3, 4]],
   ['ends twice', 'BEGIN 1, BEGIN 2, COMMIT 2, REVERT 2, REVERT 1', [1, 2, 3, 4], [3, 4]],
-])('departs from redux-optimist when an id %s', (_, script, ours, theirs) => {
+])('optimist differs from redux-optimist when an id %s', (_, script, ours, theirs) => {
   vi.spyOn(console, 'error').mockImplementation(() => {});
   const results = [optimist, originalOptimist].map((wrap) => {
     const store = createStore(wrap(list));
@@ -55,10 +55,10 @@ it.each([
   expect(results).toEqual([ours, theirs]);
 });
 
-it('shows the same state and replays the same actions as redux-optimistic-manager', () => {
+it('the manager has the same state and replays the same actions as redux-optimistic-manager', () => {
   const property = fc.property(histories('guess', 'post', 'rollback', 'replay'), (steps) => {
     const ids = [{}, {}, 'id', 0];
-    // Few objects, so that each is posted many times.
+    // There are few action objects, so that each is posted many times.
     const actions = [...'abc'].map((letter) => Object.freeze(put(letter)));
     const sides = [manager, originalManager].map((library) => {
       const store = createStore(library.createOptimisticReducer(list), { items: [] });
@@ -66,13 +66,13 @@ it('shows the same state and replays the same actions as redux-optimistic-manage
     });
     for (const [kind, slot, pick] of steps) {
       const [ours, theirs] = sides.map(({ dispatch, getState, postAction, rollback }) => {
-        const handed = [];
-        const replay = (action) => (handed.push(actions.indexOf(action)), dispatch(action));
+        const replayed = [];
+        const replay = (action) => (replayed.push(actions.indexOf(action)), dispatch(action));
         if (kind === 'guess') dispatch(postAction(actions[pick], ids[slot]));
         else if (kind === 'post') dispatch(postAction(actions[pick]));
         else rollback(ids[slot], kind === 'replay' ? replay : undefined);
         const { items, optimistic } = getState();
-        return { items, optimistic, handed };
+        return { items, optimistic, replayed };
       });
       expect(ours).toEqual(theirs);
     }

@@ -9,7 +9,9 @@ import { createMixedApp, list, permutations, put, save } from './support';
 
 const tag = (type, action) => ({ ...action, optimist: { type, id: 0 } });
 
-/** Each makes a guess of a letter, and returns how to end it well or badly. */
+/**
+ * Each function dispatches a letter as a guess, and returns a function that commits or reverts it.
+ */
 const guessers = {
   epic(app, letter) {
     app.dispatch(save(letter));
@@ -47,7 +49,7 @@ it.each([
   [['epic', 'atoms', 'epic'], atoms.enhanceReducer],
   [['epic', 'callApi', 'epic', 'callApi'], atoms.enhanceReducer],
   [['optimist', 'manager', 'epic', 'callApi', 'atoms'], both],
-])('overlaps %j, ending in any order and either way', async (names, wrap) => {
+])('overlapping guesses from %j can commit or revert in any order', async (names, wrap) => {
   const indexes = names.map((_, index) => index);
   for (const order of permutations(indexes)) {
     for (let outcomes = 0; outcomes < 2 ** names.length; outcomes++) {
@@ -71,7 +73,7 @@ it.each([
   }
 });
 
-it("takes back every entry's guesses on revertAll", () => {
+it('revertAll reverts the guesses of every entry', () => {
   const app = setUp(both);
   for (const guess of Object.values(guessers)) guess(app, 'x');
   expect(app.getState()).toMatchObject({ optimistic: true, optimist: { length: 5 } });
@@ -79,7 +81,7 @@ it("takes back every entry's guesses on revertAll", () => {
   expect(app.getState()).toStrictEqual({ items: [''], optimistic: false, optimist: [] });
 });
 
-it("leaves an epic's begin to the epic when its trigger has an optimist tag", async () => {
+it("an epic's begin keeps its own transaction when its trigger has an optimist tag", async () => {
   const app = setUp(optimist.default);
   app.dispatch(tag('BEGIN', save('a')));
   app.dispatch(tag('COMMIT', { type: 'done' }));
@@ -87,7 +89,7 @@ it("leaves an epic's begin to the epic when its trigger has an optimist tag", as
   expect(app.getState()).toStrictEqual({ items: [], optimist: [] });
 });
 
-it('exports only what stands in for the older libraries', () => {
+it("the entries export only the older libraries' names", () => {
   expect([optimist, manager, atoms, callApi].map((entry) => Object.keys(entry).sort())).toEqual([
     ['BEGIN', 'COMMIT', 'REVERT', 'default'],
     ['createOptimisticManager', 'createOptimisticReducer'],

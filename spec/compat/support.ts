@@ -7,14 +7,19 @@ import { runs as cases } from '../support/runs';
 export const put = (payload) => ({ type: 'put', payload });
 export const save = (payload) => ({ type: 'save', payload });
 
-/** Lists what it is given in order, so that a lost, doubled or moved action shows. */
+/**
+ * A reducer that lists payloads in order, so that a lost, repeated or reordered action is visible.
+ */
 export function list(state = { items: [] }, { type, payload }) {
   if (type === 'boom') throw new Error('boom');
   if (type !== 'put' && type !== 'save/begin') return state;
   return { ...state, items: [...state.items, payload] };
 }
 
-/** A store on a finished root reducer, with an `optimistic()` epic for `save`. */
+/**
+ * Creates a store from a root reducer that is already enhanced, with an `optimistic()` epic for
+ * `save`.
+ */
 export function createMixedApp(reducer, ...ahead) {
   const api = createApi();
   const epics = createEpicMiddleware();
@@ -32,5 +37,5 @@ export function permutations(items) {
   );
 }
 
-/** The same histories on every run, unless `SEED` asks for others. */
+/** Property tests use the same histories on every run, unless `SEED` is set. */
 export const runs = { seed: Number(process.env.SEED ?? 1), numRuns: cases(300) };

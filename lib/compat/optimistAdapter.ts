@@ -3,7 +3,7 @@ import { invalid } from '../actions/check';
 import { tagOf, type TransactionTag } from '../actions/tag';
 import { uniqueId } from '../actions/uniqueId';
 import { selectPending } from '../reducer/selectPending';
-import type { Dialect, Reading, Turn } from './dialect';
+import type { Adapter, Interpretation, DispatchContext } from './adapter';
 
 type Marked = Action & { optimist?: { type?: unknown; id?: unknown } };
 
@@ -17,13 +17,14 @@ function isObject(value: unknown): value is object {
   return Object(value) === value;
 }
 
-/** Reads redux-optimist's `optimist: { type, id }`. */
-export function createOptimistDialect(): Dialect {
-  // Only a memo: the ledger's ids are strings, and an object must get the same one every time.
+/** Creates the adapter for redux-optimist's `optimist: { type, id }`. */
+export function createOptimistAdapter(): Adapter {
+  // The ledger's ids are strings, and an object that is used as an id must always map to the same
+  // one.
   const objectIds = new WeakMap<object, string>();
 
   function ledgerIdOf(id: unknown): string | undefined {
-    // Quoted, because 1 and '1' are two transactions.
+    // Strings are quoted, because 1 and '1' are different transactions.
     if (typeof id === 'string') return `optimist:"${id}"`;
     if (typeof id === 'number') return `optimist:${id}`;
     if (!isObject(id)) return undefined;
@@ -32,14 +33,15 @@ export function createOptimistDialect(): Dialect {
     return ledgerId;
   }
 
-  function read(action: Marked, { pending }: Turn): Reading {
+  function interpret(action: Marked, { pending }: DispatchContext): Interpretation {
     const { type, optimist: tag } = action;
-    // An epic's begin copies its trigger's fields, this one included.
+    // An epic's begin copies its trigger's fields, including `optimist`, and keeps its own tag.
     if (!tag || tagOf(action)) return undefined;
     const id = ledgerIdOf(tag.id);
     const phase = PHASES.get(tag.type);
     if (!phase) {
-      // Any other tag joins the transaction that it names. It opens none, as nothing would end it.
+      // Any other tag joins the transaction that it names. It never opens one, as nothing would end
+      // it.
       return id !== undefined && pending.has(id) ? { id, phase: 'begin' } : undefined;
     }
     if (id === undefined) {
@@ -54,5 +56,5 @@ export function createOptimistDialect(): Dialect {
     return { id, phase };
   }
 
-  return { key: 'optimist', select: selectPending, read };
+  return { key: 'optimist', select: selectPending, interpret };
 }
