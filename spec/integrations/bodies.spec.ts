@@ -12,18 +12,18 @@ expectSilence();
 const LIMIT = 65_536;
 const quoted = (bytes) => JSON.stringify('x'.repeat(bytes - 2));
 
-/** Writes for as long as the client listens. */
+/** Writes to the response until the client closes the connection. */
 function flood(response) {
   const write = () => response.write('x'.repeat(LIMIT), (error) => error || setImmediate(write));
   write();
 }
 
-// None of these takes the signal, so every socket that closes is closed by the library.
+// These clients don't pass on the signal, so any socket that closes was closed by the library.
 describe.each([
   ['fetch', () => fetch(url(), { method: 'POST' })],
   ['ky', () => ky.post(url())],
-])('the body of a failure from %s', (_name, apiCall) => {
-  /** Also gives the error, as a `revert` mapper gets it. */
+])('the body of an error response from %s', (_name, apiCall) => {
+  /** Starts a save, and captures the error that a `revert` mapper receives. */
   function saveAndCatch(onError = () => {}) {
     const revert = vi.fn((error) => (onError(error), { type: 'failed/revert' }));
     const app = saveWith(apiCall, { revert });
@@ -33,14 +33,14 @@ describe.each([
   test.each([
     [LIMIT, 'x'.repeat(LIMIT - 2)],
     [LIMIT + 1, undefined],
-  ])('is kept up to 64 kB (%i bytes)', async (bytes, data) => {
+  ])('is kept if it has at most 64 kB (%i bytes)', async (bytes, data) => {
     const app = saveWith(apiCall);
     (await nextRequest()).reply(500, quoted(bytes));
     const { payload } = await app.ending();
     expect([payload.status, payload.data]).toEqual([500, data]);
   });
 
-  test('is whole when a character is split between chunks', async () => {
+  test('is decoded correctly when a character is split between chunks', async () => {
     const app = saveWith(apiCall);
     const bytes = Buffer.from('{"title":"é"}');
     const response = await (await nextRequest()).start(422, bytes.subarray(0, 11));
@@ -81,7 +81,7 @@ describe.each([
     await request.closed;
   });
 
-  test('is awaited for a second when it stalls, which is no timeout', async () => {
+  test('is awaited for one second when it stalls, without causing a timeout', async () => {
     const app = saveWith(apiCall, { timeout: 500 });
     const request = await nextRequest();
     await request.start(422);
@@ -100,7 +100,7 @@ describe.each([
     await request.closed;
   });
 
-  test('holds no socket once its attempt has been retried', async () => {
+  test('releases its socket when the request is retried', async () => {
     const app = saveWith(apiCall, { retry: 1 });
     const first = await nextRequest();
     flood(await first.start(503));
@@ -110,7 +110,7 @@ describe.each([
     await first.closed;
   });
 
-  test('holds no socket after a cancellation in the middle of it', async () => {
+  test('releases its socket when the request is cancelled during the download', async () => {
     const app = saveWith(apiCall);
     const request = await nextRequest();
     await request.start(500);
@@ -121,17 +121,20 @@ describe.each([
     await request.closed;
   });
 
-  test.each([200, 500])('holds no socket when a %i comes after a cancellation', async (status) => {
-    const app = saveWith(apiCall);
-    const request = await nextRequest();
-    app.dispatch(revertAll());
-    await request.start(status);
-    await request.closed;
-    expect((await app.ending()).meta.transaction.reason).toBe('cancelled');
-  });
+  test.each([200, 500])(
+    'releases its socket when a %i arrives after a cancellation',
+    async (status) => {
+      const app = saveWith(apiCall);
+      const request = await nextRequest();
+      app.dispatch(revertAll());
+      await request.start(status);
+      await request.closed;
+      expect((await app.ending()).meta.transaction.reason).toBe('cancelled');
+    },
+  );
 });
 
-test('a Response that the app throws gives its status and its body', async () => {
+test("a Response that the app throws provides the error's status and body", async () => {
   const app = saveWith(() => fetch(url()).then((response) => Promise.reject(response)));
   (await nextRequest()).reply(422, { title: 'taken' });
   expect((await app.ending()).payload).toMatchObject({ status: 422, data: { title: 'taken' } });

@@ -12,7 +12,7 @@ const adds = of(createOptimisticAction<string, Todo>('add')('Milk'));
 const untyped = of({ type: 'add', payload: 'Milk' });
 const check = (result: Todo) => expectTypeOf(result.id).toBeNumber();
 
-it('takes ky and the GraphQL clients for a trigger that declares its result', () => {
+it('optimistic accepts ky and the GraphQL clients for a trigger that declares its result', () => {
   adds.pipe(
     optimistic(({ payload }, { signal }) => ky.put('/', { json: payload, signal }), { check }),
   );
@@ -27,7 +27,7 @@ it('takes ky and the GraphQL clients for a trigger that declares its result', ()
     );
 });
 
-it("takes RTK Query's promise, unwrapped or not", () => {
+it("optimistic accepts RTK Query's promise, with or without unwrap()", () => {
   const api = createApi({
     baseQuery: fetchBaseQuery(),
     endpoints: (build) => ({ add: build.mutation<Todo, string>({ query: () => '/' }) }),

@@ -7,7 +7,7 @@ export const withKy =
   ({ payload }, { id, signal }) =>
     ky.put(url, { json: payload, headers: { 'idempotency-key': `"${id}"` }, signal, retry: 0 });
 
-/** Gives the function that dispatches a mutation's `initiate`. */
+/** Returns a function that dispatches a mutation's `initiate`. */
 export function initiateFor(url) {
   const query = ({ body, id }) => ({
     url,

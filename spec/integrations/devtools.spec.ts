@@ -26,7 +26,7 @@ function start({ root = combineReducers({ todos }), epic = epicFor.bind(null, ad
   };
 }
 
-/** Two requests in flight, with ordinary actions around them. */
+/** Sets up two requests in flight, with ordinary actions around them. */
 function busy(options) {
   const app = start(options);
   app.dispatch(added('before'));
@@ -39,7 +39,7 @@ expectSilence();
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-describe('mid-request', () => {
+describe('Redux DevTools while requests are in flight', () => {
   const INTERRUPTIONS = {
     'nothing is done': () => {},
     'DevTools jumps to the start and back': ({ monitor, last }) => {
@@ -59,20 +59,23 @@ describe('mid-request', () => {
   test.each([
     ...Object.keys(INTERRUPTIONS).map((name) => [name, 50]),
     ['the reducer is replaced', 2],
-  ])('the same result and no second request when %s (maxAge %i)', async (name, maxAge) => {
-    const app = busy({ maxAge });
-    const pending = selectPending(app.getState());
-    INTERRUPTIONS[name](app);
-    expect(app.titles()).toEqual(['before', 'a', 'between', 'b']);
-    expect(selectPending(app.getState())).toEqual(pending);
+  ])(
+    'gives the same result and sends no second request when %s (maxAge %i)',
+    async (name, maxAge) => {
+      const app = busy({ maxAge });
+      const pending = selectPending(app.getState());
+      INTERRUPTIONS[name](app);
+      expect(app.titles()).toEqual(['before', 'a', 'between', 'b']);
+      expect(selectPending(app.getState())).toEqual(pending);
 
-    await app.calls[0].fail();
-    await app.calls[1].succeed();
-    expect(app.getState()).toStrictEqual({ todos: ['before', 'between', 'b'] });
-    expect(app.calls.map(({ signal }) => signal.aborted)).toEqual([false, false]);
-  });
+      await app.calls[0].fail();
+      await app.calls[1].succeed();
+      expect(app.getState()).toStrictEqual({ todos: ['before', 'between', 'b'] });
+      expect(app.calls.map(({ signal }) => signal.aborted)).toEqual([false, false]);
+    },
+  );
 
-  test('a jump shows each past state with what was pending then', () => {
+  test('shows each past state with the transactions that were pending then', () => {
     const { monitor, last, titles, getState } = busy();
     const past = Array.from({ length: last() + 1 }, (_, index) => {
       monitor(jumpToState(index));
@@ -87,7 +90,7 @@ describe('mid-request', () => {
     ]);
   });
 
-  test('answers that come while DevTools shows the past are there on return', async () => {
+  test('keeps the responses that arrive while it shows a past state', async () => {
     const { monitor, last, titles, getState, calls } = busy();
     monitor(jumpToState(1));
     await calls[0].fail();
@@ -97,7 +100,7 @@ describe('mid-request', () => {
     expect(getState()).toStrictEqual({ todos: ['before', 'between', 'b'] });
   });
 
-  test('a new reducer is the one that replays', async () => {
+  test('replays with the new reducer after the reducer is replaced', async () => {
     const { reload, titles, calls } = busy();
     const loud = (state, action) =>
       todos(state, { ...action, payload: String(action.payload).toUpperCase() });
@@ -107,7 +110,7 @@ describe('mid-request', () => {
     expect(calls).toHaveLength(2);
   });
 
-  test('recomputing repeats the swap of a temporary id', async () => {
+  test('replaces a temporary id again when it recomputes the state', async () => {
     const rename = createOptimisticAction('todos/rename');
     const rows = (state = [], action) =>
       rename.begin.match(action)
@@ -131,7 +134,7 @@ describe('mid-request', () => {
   });
 });
 
-test('skipping a revert brings its guess back, and undoing that takes it away', async () => {
+test('restores a guess when its revert is skipped, and removes it when that is undone', async () => {
   const { monitor, history, titles, calls } = busy();
   await calls[0].fail();
   const revert = history().stagedActionIds.at(-1);

@@ -22,8 +22,8 @@ function open() {
   return { ...store, api, addAnother, passed };
 }
 
-describe('added by createDynamicMiddleware, and followed by another, the middleware', () => {
-  test('still owns the transactions from before, and those from after', () => {
+describe('transactionMiddleware added by createDynamicMiddleware, with another added after it', () => {
+  test('manages the transactions that began before and after that change', () => {
     const { api, dispatch, getState, addAnother } = open();
     dispatch(add(1));
     addAnother();

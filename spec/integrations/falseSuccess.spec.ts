@@ -9,7 +9,7 @@ const { url, nextRequest } = useServer();
 const spyOnWarnings = () => vi.spyOn(console, 'warn').mockImplementation(() => {});
 
 describe("RTK Query's promise, which resolves with { error }", () => {
-  test('fails through check, with its status and body', async () => {
+  test('reverts with its status and body when check throws', async () => {
     const check = ({ error }) => {
       if (error) throw error;
     };
@@ -27,7 +27,7 @@ describe("RTK Query's promise, which resolves with { error }", () => {
     expect(warn.mock.calls).toEqual([[expect.stringContaining('`check`')]]);
   });
 
-  test('is not tried again when the app aborts it', async () => {
+  test('is not retried when the app aborts it', async () => {
     const initiate = initiateFor(url());
     let request;
     const app = saveWith((...args) => (request = initiate(...args)).unwrap(), { retry: backoff() });
@@ -51,13 +51,13 @@ describe('a write that is redirected', () => {
     expect(warn.mock.calls).toEqual([[expect.stringMatching(/redirected .*\/login\).*`check`/)]]);
   });
 
-  test('to JSON commits in silence', async () => {
+  test('to JSON commits without a warning', async () => {
     const warn = spyOnWarnings();
     expect((await redirect('application/json')).getState()).toEqual({ todos: [milk] });
     expect(warn).not.toHaveBeenCalled();
   });
 
-  test('fails through check, which gets the response', async () => {
+  test('reverts when check throws for the response', async () => {
     const warn = spyOnWarnings();
     const check = (_result, { response }) => {
       if (response.redirected) throw new Error('Log in again');
@@ -71,7 +71,7 @@ describe('a write that is redirected', () => {
 test.each([
   [200, 'todos/add/commit'],
   [500, 'todos/add/revert'],
-])("ajax's progress events are not the answer, which is a %i", async (status, type) => {
+])("ajax's progress events are not mistaken for its %i response", async (status, type) => {
   const xhr = new XMLHttpRequest();
   const progress = vi.fn();
   xhr.addEventListener('progress', progress);

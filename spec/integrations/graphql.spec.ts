@@ -47,7 +47,7 @@ describe.each([
     expect(await app.ending()).toMatchObject({ type: 'todos/add/commit', payload: result });
   });
 
-  test('reverts a 200 that has errors, gives them as data, and does not ask again', async () => {
+  test('reverts a 200 that has errors, reports them as data, and does not retry', async () => {
     const app = saveWith(apiCall, { ...options, retry });
     await execute(refuse);
     const { payload } = await app.ending();
@@ -63,13 +63,13 @@ describe.each([
     expect((await app.ending()).payload).toMatchObject({ status: 400, data });
   });
 
-  test('reverts an empty answer, which says nothing of the mutation', async () => {
+  test('reverts an empty response, which does not confirm the mutation', async () => {
     const app = saveWith(apiCall, options);
     (await nextRequest()).reply(200, '');
     expect((await app.ending()).type).toBe('todos/add/revert');
   });
 
-  test('reverts an answer that is cut in its body', async () => {
+  test('reverts a response whose body is cut off', async () => {
     const app = saveWith(apiCall, options);
     (await (await nextRequest()).start(200)).destroy();
     expect((await app.ending()).type).toBe('todos/add/revert');
@@ -78,7 +78,7 @@ describe.each([
   test.each([
     ['a broken connection', (first) => first.hangUp()],
     ['a 503 that has errors', (first) => first.reply(503, { errors: [{ message: 'Busy' }] })],
-  ])('asks again after %s', async (_what, fail) => {
+  ])('retries after %s', async (_what, fail) => {
     const app = saveWith(apiCall, { ...options, retry });
     fail(await nextRequest());
     await vi.waitFor(() => expect(app.call).toHaveBeenCalledTimes(2), { timeout: 20_000 });
@@ -98,11 +98,14 @@ describe.each([
 test.each([
   ['fetch', viaFetch],
   ['urql', mutate],
-])('errors through bare %s commit, with a warning that names check', async (_name, apiCall) => {
-  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-  const app = saveWith(apiCall);
-  await execute(refuse);
-  await app.ending();
-  expect(app.getState()).toStrictEqual({ todos: [milk] });
-  expect(warn.mock.calls).toEqual([[expect.stringMatching(/"todos\/add".*`check`/)]]);
-});
+])(
+  'GraphQL errors from %s commit without check, with a warning that suggests it',
+  async (_name, apiCall) => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    const app = saveWith(apiCall);
+    await execute(refuse);
+    await app.ending();
+    expect(app.getState()).toStrictEqual({ todos: [milk] });
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/"todos\/add".*`check`/)]]);
+  },
+);

@@ -41,7 +41,7 @@ describe.each([
     ['JSON with a status of its own', { status: 'bad', data: 1, body: 2 }],
     ['a list', ['title']],
     ['nothing', undefined],
-  ])('gives reducers the body of a refusal that is %s', async (_what, body) => {
+  ])('gives reducers the body of an error response that is %s', async (_what, body) => {
     const app = save();
     (await nextRequest()).reply(422, body ?? '');
     const { payload } = await app.ending();
@@ -49,7 +49,7 @@ describe.each([
     expect(JSON.parse(JSON.stringify(payload))).toStrictEqual(payload);
   });
 
-  test('gives the text of a refusal that is not JSON, and does not ask again', async () => {
+  test('reports the text of an error response that is not JSON, and does not retry', async () => {
     const app = save({ retry: backoff() });
     (await nextRequest()).reply(404, '<h1>Not found</h1>', { 'content-type': 'text/html' });
     // XMLHttpRequest drops what it cannot parse.
@@ -86,17 +86,17 @@ describe.each([
     expect((await app.ending()).meta.transaction).toMatchObject({ reason, sent: true });
   });
 
-  // xhr2 never reports this cut, so the browser specs have it.
+  // xhr2 never reports a body that is cut off, so the browser specs cover that case for ajax.
   if (client !== withAjax) {
-    test('does not hang on a connection that is cut in the body of a success', async () => {
+    test('does not hang when the body of a successful response is cut off', async () => {
       const app = save();
       (await (await nextRequest()).start(200)).destroy();
-      // A `Response` says that the write was made. The other clients throw.
+      // With a `Response`, the status shows that the write was applied. The other clients throw.
       const ending = client === withFetch || client === withKy ? 'commit' : 'revert';
       expect((await app.ending()).type).toBe(`todos/add/${ending}`);
     });
 
-    test('gives up on a refusal that is cut in its body', async () => {
+    test('reverts when the body of an error response is cut off', async () => {
       const app = save({ retry: backoff() });
       (await (await nextRequest()).start(422)).destroy();
       const { type, payload } = await app.ending();
@@ -127,7 +127,7 @@ describe.each([
       ['a 425', 100, (r) => r.reply(425)],
       ['a 500', 100, (r) => r.reply(500)],
       ['a broken connection', 100, (r) => r.hangUp()],
-    ])('retries %s after %i ms, under the same key', async (_what, wait, fail) => {
+    ])('retries %s after %i ms, with the same idempotency key', async (_what, wait, fail) => {
       const delay = vi.fn(retry.delay);
       const app = save({ retry: { ...retry, delay } });
       const first = await nextRequest();
@@ -144,7 +144,7 @@ describe.each([
       expect((await app.ending()).type).toBe('todos/add/commit');
     });
 
-    test('gives up at once on a 404', async () => {
+    test('does not retry a 404', async () => {
       const app = save({ retry });
       (await nextRequest()).reply(404, {}, { 'retry-after': '1' });
       expect((await app.ending()).payload.status).toBe(404);

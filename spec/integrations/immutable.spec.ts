@@ -28,7 +28,7 @@ describe.each([
     return { ...store, calls: api.calls, titles: () => store.getState().get('todos').toArray() };
   }
 
-  test('takes back one guess of two, and keeps the action between them', async () => {
+  test('reverts one of two guesses, and keeps the action between them', async () => {
     const { dispatch, getState, calls, titles } = start();
     for (const action of [add('a'), added('plain'), add('b')]) dispatch(action);
     expect(titles()).toEqual(['a', 'plain', 'b']);
@@ -39,7 +39,7 @@ describe.each([
     expect(Object.getOwnPropertySymbols(getState())).toEqual([]);
   });
 
-  test('keeps its type and its keys while pending, and is itself again after a revert', async () => {
+  test('keeps its type and keys while a guess is pending, and is restored by a revert', async () => {
     const { dispatch, getState, calls } = start();
     dispatch(add('a'));
     expect(getState()).toBeInstanceOf(initial.constructor);
@@ -58,7 +58,7 @@ describe.each([
     expect(selectConfirmed(getState()).toJS()).toEqual({ todos: ['x', 'y'] });
   });
 
-  test('without copyRoot, gives an error that names the option', () => {
+  test('throws an error that names copyRoot when that option is missing', () => {
     const { dispatch } = createStore(enhanceReducer(root));
     expect(() => dispatch(begin(1, added('a')))).toThrow(/copyRoot/);
   });

@@ -3,8 +3,9 @@ import jsonServer from 'json-server';
 import { onTestFinished } from 'vitest';
 
 /**
- * Starts the real json-server on loopback, over a copy of `data`, until the test ends. `latency` is
- * the milliseconds that a request takes on its way in, and again on its way out, or a function for them.
+ * Starts the real json-server on loopback with a copy of `data`, and stops it when the test ends.
+ * `latency` delays each request and each response. It is a number of milliseconds, or a function
+ * that returns one.
  */
 export async function startJsonServer(data, { latency = 0 } = {}) {
   const router = jsonServer.router(structuredClone(data));
@@ -13,7 +14,7 @@ export async function startJsonServer(data, { latency = 0 } = {}) {
   const requests = [];
 
   router.render = (request, response) => {
-    // Copied now: json-server answers with its own rows, which later writes change.
+    // json-server responds with its own row objects, which later writes mutate, so copy them now.
     const body = structuredClone(response.locals.data);
     const send = () => lag(() => response.json(body));
     const hold = holds.get(request.method);
@@ -33,12 +34,15 @@ export async function startJsonServer(data, { latency = 0 } = {}) {
   onTestFinished(() => server.close().closeAllConnections());
 
   return {
-    /** With no slash at the end. */
+    /** The server's URL, without a trailing slash. */
     url: `http://127.0.0.1:${server.address().port}`,
-    /** Those that it has carried out, as in `'DELETE /todos/1'`. */
+    /** The requests that the server has handled, such as `'DELETE /todos/1'`. */
     requests,
     data: () => structuredClone(router.db.getState()),
-    /** Resolves once the next such request is carried out. Its answer waits for `send` or `hangUp`. */
+    /**
+     * Resolves when the next request with this method has been handled. The response is held until
+     * `send` or `hangUp` is called.
+     */
     holdAnswer: (method) => new Promise((resolve) => holds.set(method, resolve)),
   };
 }

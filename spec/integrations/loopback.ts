@@ -12,7 +12,7 @@ export const milk = { title: 'Milk' };
 
 axios.defaults.proxy = false;
 
-/** Gives each test of the file a real server, whose requests it answers by hand. */
+/** Gives each test of the file a real server, whose responses the test sends itself. */
 export function useServer() {
   let server;
   let requests;
@@ -22,7 +22,7 @@ export function useServer() {
     requests = on(server, 'request');
     await once(server, 'listening');
     vi.stubGlobal('XMLHttpRequest', XMLHttpRequest);
-    // RxJS waits with these. Sockets keep real time.
+    // Only the timers that RxJS uses are faked. Sockets run in real time.
     vi.useFakeTimers({ now: NOW, toFake: ['Date', 'setInterval', 'clearInterval'] });
   });
 
@@ -48,7 +48,7 @@ export function useServer() {
       hangUp: () => response.destroy(),
       reply: (status, body = {}, headers = {}) =>
         head(status, headers).end(typeof body === 'string' ? body : JSON.stringify(body)),
-      /** Sends the start of a body, and resolves with the response once that has left. */
+      /** Sends the start of a body, and resolves with the response once that has been flushed. */
       start: (status, text = '{"id":') =>
         new Promise((resolve) => head(status).write(text, () => resolve(response))),
     };
@@ -57,7 +57,7 @@ export function useServer() {
   return { url: () => `http://127.0.0.1:${server.address().port}/todos`, nextRequest };
 }
 
-/** Turns the event loop until the sockets have had their effect. */
+/** Runs the event loop until `condition` holds. */
 export async function until(condition) {
   const deadline = performance.now() + 20_000;
   while (!condition()) {
@@ -66,7 +66,7 @@ export async function until(condition) {
   }
 }
 
-/** A store that has just been asked to add a to-do through `apiCall`. */
+/** Creates a store, and dispatches a trigger that adds a to-do through `apiCall`. */
 export function saveWith(apiCall, options) {
   const call = vi.fn(apiCall);
   const app = createApp({ todos }, epicFor(add, call, options));

@@ -34,7 +34,7 @@ describe('stores that share a process, a reducer and the middleware', () => {
     expect(pages.flatMap(({ getState }) => selectPending(getState()))).toEqual([]);
   });
 
-  test('can share an epic: its policy applies within each store', () => {
+  test('can share an epic, whose concurrency policy applies within each store', () => {
     const api = createApi();
     const epic = epicFor(add, api, { concurrency: 'switch' });
     const stores = [1, 2].map(() => openPage(enhanced, () => epic).store);
@@ -52,7 +52,7 @@ describe('stores that share a process, a reducer and the middleware', () => {
     expect(pages.map(({ getState }) => getState().todos)).toEqual([[], ['a']]);
   });
 
-  test("know nothing of each other's temporary ids", async () => {
+  test('do not share temporary ids', async () => {
     const pages = [1, 2].map(() =>
       open(() => ({ tempIds: createTempIds(), tempId: (a) => a.payload, realId: (id) => id })),
     );
@@ -64,7 +64,7 @@ describe('stores that share a process, a reducer and the middleware', () => {
     expect(pages.map(({ getState }) => getState().todos)).toEqual([[41], [42]]);
   });
 
-  test('hand the browser confirmed state, to which a failed guess returns', async () => {
+  test('give the browser the confirmed state, to which a failed guess reverts', async () => {
     const page = open();
     page.dispatch(add('saved'));
     page.dispatch(add('guess'));

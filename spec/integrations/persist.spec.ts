@@ -9,7 +9,7 @@ import { add, added, epicFor, expectSilence, todos } from './todos';
 
 const root = combineReducers({ todos, theme: (state = 'light') => state });
 
-/** A storage that answers a read when the test says so, and remembers every write. */
+/** A storage that finishes a read when the test says so, and records every write. */
 function createStorage(titles) {
   const encode = (value) => JSON.stringify(value);
   const items = [encode({ todos: encode(titles), theme: encode('dark') })];
@@ -42,8 +42,8 @@ expectSilence();
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-describe('the set-up in the docs', () => {
-  test('never stores a guess, and does store what else happens meanwhile', async () => {
+describe('the redux-persist set-up in the docs', () => {
+  test('never stores a guess, but stores other changes made meanwhile', async () => {
     const storage = createStorage(['old']);
     const { dispatch, getState, calls } = await rehydrated(storage);
     dispatch(add('guess'));
@@ -70,7 +70,7 @@ describe('the set-up in the docs', () => {
     expect(getState().todos).toBe(screen);
   });
 
-  test('after a reload mid-request, no guess passes for saved data and nothing is pending', async () => {
+  test('restores no guess and nothing pending after a reload during a request', async () => {
     const storage = createStorage(['old']);
     const before = await rehydrated(storage);
     before.dispatch(add('saved'));
@@ -104,7 +104,7 @@ describe('the set-up in the docs', () => {
     expect(calls).toHaveLength(1);
   });
 
-  test('purges once, and for good, after revertAll', async () => {
+  test('purges the storage once after revertAll, and it stays purged', async () => {
     const storage = createStorage(['old']);
     const { dispatch, persistor, calls } = await rehydrated(storage);
     dispatch(add('guess'));

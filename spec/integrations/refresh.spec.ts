@@ -31,7 +31,7 @@ const bareRebase = (load) => (ask$) =>
     map((rows) => rebase(loaded(rows))),
   );
 
-/** A client that has loaded the list once. */
+/** Creates a client, and waits until it has loaded the list once. */
 async function open({ url }, { reading = refresh, path = '/posts?_embed=likes', ...options } = {}) {
   const [queue, ask$] = [createQueue(), new Subject()];
   const load = (_, { signal }) => fetch(url + path, { signal });
@@ -75,7 +75,7 @@ describe.each([
   { name: 'refresh', reading: refresh, isRight: true },
   { name: 'a bare rebase', reading: bareRebase, isRight: false },
 ])('polling json-server with $name', ({ reading, isRight }) => {
-  test(`${isRight ? 'never brings' : 'brings'} back a row deleted under a poll`, async () => {
+  test(`${isRight ? 'never brings' : 'brings'} back a row deleted during a poll`, async () => {
     const server = await startJsonServer(dataWith(2), { latency });
     const client = await open(server, { reading });
     const held = server.holdAnswer('GET');
@@ -92,14 +92,14 @@ describe.each([
     expect(server.data().posts).toEqual([{ id: 2 }]);
   });
 
-  test(`counts a like ${isRight ? 'once' : 'twice'} if a poll beats its answer`, async () => {
+  test(`counts a like ${isRight ? 'once' : 'twice'} if a poll arrives before its response`, async () => {
     const server = await startJsonServer(dataWith(1), { latency });
     const client = await open(server, { reading });
     const held = server.holdAnswer('POST');
     client.dispatch(like(1));
     const late = await held;
     const read = client.read();
-    // Another client's read shows that there was time for ours.
+    // A second client completes a read, which shows that the first client had time for one too.
     expect((await open(server)).screen().posts).toEqual({ 1: 1 });
     if (!isRight) await read;
     late.send();
@@ -110,7 +110,7 @@ describe.each([
 });
 
 describe('refresh, on json-server', () => {
-  test('finds a write whose answer was cut off, unasked', async () => {
+  test('refetches automatically after a write whose response was cut off', async () => {
     const server = await startJsonServer(dataWith(1), { latency });
     const client = await open(server);
     const held = server.holdAnswer('POST');
@@ -128,12 +128,12 @@ describe('refresh, on json-server', () => {
     expect(client.seen).toMatchObject([failed(error)]);
   });
 
-  test('keeps two clients right while they poll and write without a pause', async () => {
+  test('keeps two clients correct while they poll and write continuously', async () => {
     const random = createRandom(1);
     const server = await startJsonServer(dataWith(12), { latency: () => random.between(0, 20) });
     const clients = await Promise.all([1, 2].map(() => open(server, { maxWait: 50 })));
 
-    // Each likes and deletes only its own posts, so it knows at every moment what they must show.
+    // Each client likes and deletes only its own posts, so it always knows what they must show.
     async function play(client, parity) {
       const own = (shown) => Object.entries(shown).filter(([id]) => id % 2 === parity);
       const wanted = new Map(own(client.screen().posts));
@@ -146,7 +146,7 @@ describe('refresh, on json-server', () => {
         if (!isActing && String(shown) !== String([...wanted])) wrong.push(shown);
       });
 
-      // Each write is made before the last is answered, so there is always one pending.
+      // Each write is made before the previous one has finished, so one is always pending.
       for (let count = 1; count <= 40; count++) {
         const id = random.pick([...wanted.keys()]);
         const isRemoval = count % 10 === 0;
@@ -171,7 +171,7 @@ describe('refresh, on json-server', () => {
     const counts = rows.map(({ id }) => [id, likes.filter(({ postId }) => postId === id).length]);
     expect(rows).toHaveLength(4);
     for (const client of clients) {
-      // The first may be one that was already on its way.
+      // Read twice, because the first result may come from a read that had already started.
       await client.read();
       await client.read();
       expect(client.screen().posts).toEqual(Object.fromEntries(counts));

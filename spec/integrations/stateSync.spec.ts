@@ -22,7 +22,7 @@ afterEach(() => {
 });
 expectSilence();
 
-/** Each tab loads the package anew, because that is what gives it an identity. */
+/** Each tab loads its own copy of the package, which creates the tab's id as it loads. */
 function openTab() {
   delete require.cache[require.resolve('redux-state-sync')];
   const { createStateSyncMiddleware, initMessageListener } = require('redux-state-sync');
@@ -32,7 +32,10 @@ function openTab() {
   return tab;
 }
 
-/** Messages keep their order, so all that went before this one has then arrived. */
+/**
+ * Sends a message and waits for it. Messages keep their order, so all earlier ones have arrived
+ * too.
+ */
 async function drain(from, to) {
   from.dispatch({ type: 'drained' });
   await vi.waitFor(() => expect(to.types()).toContain('drained'), { timeout: 10_000 });
@@ -52,7 +55,7 @@ describe('with redux-state-sync', () => {
     }
   });
 
-  test('an equal action on its own is not taken for a member', async () => {
+  test('an equal action that is dispatched alone is not mistaken for a member', async () => {
     const [here, there] = [openTab(), openTab()];
     here.dispatch(atom([plus(1)]));
     here.dispatch(plus(1));

@@ -5,7 +5,7 @@ import { afterEach, beforeEach, expect, vi } from 'vitest';
 export const add = createOptimisticAction('todos/add');
 export const added = (payload) => ({ type: 'todos/added', payload });
 
-/** A list of titles, which both a guess and the ordinary action `added` make longer. */
+/** A list of titles. Both a guess and the ordinary action `added` append to it. */
 export const todos = (state = [], action) =>
   add.begin.match(action) || action.type === 'todos/added' ? [...state, action.payload] : state;
 

@@ -47,12 +47,12 @@ function start(root = combineSlices(todos), ...middleware) {
 }
 
 expectSilence();
-// The checks also warn when they are slow, which says more about the machine than about us.
+// Redux Toolkit's checks also warn when they run slowly, which would depend on the machine.
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-describe('the default middleware', () => {
-  test('is on: it reports an action that is not serialisable', () => {
+describe("Redux Toolkit's default middleware", () => {
+  test('is active, and reports an action that is not serialisable', () => {
     start().dispatch({ type: 'bad', payload: new Map() });
     expect(console.error).toHaveBeenCalledOnce();
     console.error.mockClear();
@@ -70,7 +70,7 @@ describe('the default middleware', () => {
     expect(titles()).toEqual(['Bagel', 'Cream']);
   });
 
-  test('never meets an ignored action again in the ledger', async () => {
+  test('does not find an ignored action again in the ledger', async () => {
     const { dispatch, calls, titles } = start();
     dispatch(remove(1));
     dispatch({ type: 'upload/pending', meta: { arg: new Map() } });
@@ -154,7 +154,7 @@ describe('createEntityAdapter', () => {
     expect(getState().todos.entities[2]).toBe(oats);
   });
 
-  test('swaps a temporary id in both ids and entities, under a pending rename', async () => {
+  test('replaces a temporary id in both ids and entities while a rename is pending', async () => {
     const { dispatch, getState, calls } = start();
     const id = tempId();
     dispatch(create({ id, title: 'Tea' }));
@@ -167,7 +167,7 @@ describe('createEntityAdapter', () => {
     expect(calls[1].trigger.payload.id).toBe(42);
   });
 
-  test('keeps a guess over a rebased setAll', () => {
+  test('keeps a guess on top of a rebased setAll', () => {
     const { dispatch, getState, titles } = start();
     dispatch(rename({ id: 1, title: 'Rye' }));
     dispatch(rebase(todos.actions.loaded([{ id: 1, title: 'Bun' }])));
@@ -179,7 +179,7 @@ describe('createEntityAdapter', () => {
 describe('combineSlices', () => {
   const lazy = createSlice({ name: 'lazy', initialState: 0, reducers: { bump: (n) => n + 1 } });
 
-  test('keeps a slice that was injected mid-request through the revert', async () => {
+  test('keeps a slice that was injected during a request when that request reverts', async () => {
     const root = combineSlices(todos);
     const { dispatch, getState, calls, titles } = start(root);
     dispatch(remove(1));

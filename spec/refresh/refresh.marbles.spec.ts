@@ -10,7 +10,7 @@ const boom = () => {
   throw new RangeError('boom');
 };
 
-/** Each read takes `answer$`, and gives the value that asked for it. */
+/** A `refresh` whose reads respond when `answer$` emits, with the value that requested them. */
 const reading = (answer$, options) =>
   refresh((value) => answer$.pipe(map(() => value)), { queue: createQueue(), loaded, ...options });
 
@@ -24,7 +24,7 @@ describe('refresh, with no write', () => {
       expectSubscriptions(answer.subscriptions).toBe(['-^-!', '-----^-!']);
     }));
 
-  it('makes one more read, with the newest value, for the asks that come during one', () =>
+  it('merges the requests made during a read into one more read, with the newest value', () =>
     marbles(({ cold, expectObservable }) => {
       expectObservable(cold('abc').pipe(reading(cold('----r')), map(brief))).toBe('----a---c');
     }));
@@ -48,7 +48,7 @@ describe('refresh, with no write', () => {
       expectSubscriptions(answer.subscriptions).toBe('^-!');
     }));
 
-  it('lets go of the source and the read when it is unsubscribed', () =>
+  it('unsubscribes from the source and the read when it is unsubscribed', () =>
     marbles(({ cold, expectObservable, expectSubscriptions }) => {
       const [source, answer] = [cold('ab'), cold('----r')];
       expectObservable(source.pipe(reading(answer)), '^-!').toBe('');
@@ -56,13 +56,13 @@ describe('refresh, with no write', () => {
       expectSubscriptions(answer.subscriptions).toBe('^-!');
     }));
 
-  it('takes a synchronous source and synchronous answers', () =>
+  it('accepts a synchronous source and synchronous responses', () =>
     marbles(({ cold, expectObservable }) => {
       expectObservable(of(...'abc').pipe(reading(of(0)), map(brief))).toBe('(abc|)');
       expectObservable(of(...'abc').pipe(reading(cold('--r')), map(brief))).toBe('--a-(c|)');
     }));
 
-  it('keeps its answers in order when one of them asks again', () =>
+  it('keeps its results in order when one of them requests another read', () =>
     marbles(({ cold, expectObservable }) => {
       const again$ = new Subject();
       const output = merge(again$, cold('-a')).pipe(
@@ -81,14 +81,14 @@ describe('refresh, with no write', () => {
     }));
 });
 
-describe('a read that goes wrong', () => {
+describe('a read that fails', () => {
   it.each([
     ['fails', () => throwError(() => 'lost'), {}, 'lost'],
     ['throws', boom, {}, 'RangeError'],
     ['returns nothing', () => {}, {}, 'TypeError'],
     ['is refused by loaded', () => of(1), { loaded: boom }, 'RangeError'],
     ['gets no action from loaded', () => of(1), { loaded: () => {} }, 'TypeError'],
-  ])('emits failed(error) if it %s, and ends nothing', (_name, load, options, error) =>
+  ])('emits failed(error) and keeps running if the read %s', (_name, load, options, error) =>
     marbles(({ cold, expectObservable }) => {
       const operator = refresh(load, { queue: createQueue(), loaded, failed, ...options });
       expectObservable(cold('a-b-|').pipe(operator, map(brief))).toBe('f-f-|', {
@@ -141,7 +141,7 @@ function check({ asks, writes, answer = '----r', error, read = '---r', writing, 
 }
 
 describe('refresh, beside writes', () => {
-  it('waits for all that are in flight, and then reads once, with the newest value', () =>
+  it('waits for all the writes in flight, and then reads once with the newest value', () =>
     check({ writes: 'a-b', asks: '-x-yz' }, { reads: '------^--!', shown: '---------z' }));
 
   it('aborts a read for a write that is due, and makes it again', () =>
@@ -153,31 +153,31 @@ describe('refresh, beside writes', () => {
   it('is not held by a guess that has not been sent', () =>
     check({ writes: 'a', writing: { delay: 9 }, asks: '-x' }, { shown: '----x' }));
 
-  it('holds new writes once an ask is maxWait old, and lets them go at the answer', () =>
+  it('holds new writes once a request is maxWait old, and releases them after the read', () =>
     check(
       { writes: 'a--b--c', asks: '-x', options: { maxWait: 4 } },
       { writes: ['^---!', '---^---!', '----------^---!'], shown: '----------x' },
     ));
 
-  it('counts maxWait from the oldest ask, across aborted reads', () =>
+  it('counts maxWait from the oldest request, across aborted reads', () =>
     check(
       { writes: '-a----b', asks: 'x---y', options: { maxWait: 5 } },
       { reads: ['^!', '-----^--!'], writes: ['-^---!', '--------^---!'], shown: '--------y' },
     ));
 
-  it('gives way for 2,000 ms by default', () =>
+  it('lets writes postpone a read for 2,000 ms by default', () =>
     check(
       { writes: '1999ms a-b', asks: 'x', read: '3s r' },
       { writes: ['1999ms ^---!', '5003ms ^---!'], shown: '5003ms x' },
     ));
 
-  it('lets held writes go when the read fails', () =>
+  it('releases held writes when the read fails', () =>
     check(
       { writes: '-a', asks: 'x', read: '---#', options: { maxWait: 0 } },
       { writes: '---^---!', shown: '' },
     ));
 
-  it('lets held writes go before the next read, however many asks there are', () =>
+  it('releases held writes before the next read, however many requests there are', () =>
     check(
       { writes: '-a', asks: 'xyzz', options: { maxWait: 0 } },
       { writes: '---^---!', shown: '---x------z' },
@@ -187,7 +187,7 @@ describe('refresh, beside writes', () => {
     ['a cut connection', { answer: '----#', error: new TypeError('fetch failed') }],
     ['a 500', { answer: '----#', error: status(500) }],
     ['a timeout', { answer: '-', writing: { timeout: 4 } }],
-  ])('reads again unasked after %s', (_name, write) =>
+  ])('refetches automatically after %s', (_name, write) =>
     check({ asks: 'x', writes: '-----a', ...write }, { shown: '---x--------x' }),
   );
 
@@ -199,10 +199,10 @@ describe('refresh, beside writes', () => {
     check({ asks: 'x', writes: '-----a', ...write }, { reads: '^--!', shown: '---x' }),
   );
 
-  it('does not read unasked before it has a value to read with', () =>
+  it('does not refetch before the source has emitted a value', () =>
     check({ asks: '-', writes: 'a', answer: '-#' }, { reads: [], shown: '' }));
 
-  it('reads between the attempts of a write that was told to wait', () =>
+  it('reads between the attempts of a write that got a 429', () =>
     check(
       { asks: '-x', writes: 'a', answer: '--#', error: status(429), writing: { retry: slowly } },
       { reads: '--^--!', shown: '-----x' },

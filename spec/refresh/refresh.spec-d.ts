@@ -19,7 +19,7 @@ const { loaded } = createSlice({
 }).actions;
 const paged = createAction<number>('paged');
 
-it("takes a slice's action creator, for a result, a stream and a Response", () => {
+it("refresh accepts a slice's action creator for a promise, an observable and a Response", () => {
   const loads = [
     timer(0).pipe(refresh(() => list(1), { queue, loaded })),
     timer(0).pipe(refresh(() => list$, { queue, loaded })),
@@ -31,17 +31,17 @@ it("takes a slice's action creator, for a result, a stream and a Response", () =
   expectTypeOf(emitted.meta.rebase).toHaveProperty('includes');
 });
 
-it('takes a plain function as `loaded`, beside an inline `load`', () => {
+it('refresh accepts a plain function as `loaded`, with an inline `load`', () => {
   const made = (payload: Todo[]) => ({ type: 'made' as const, payload });
   const output = of(0).pipe(
     refresh((_, { signal }) => fetch('/todos', { signal }), { queue, loaded: made }),
   );
   expectTypeOf(valueOf(output).payload).toEqualTypeOf<Todo[]>();
-  // @ts-expect-error a number is no list
+  // @ts-expect-error a number is not a list
   of(0).pipe(refresh((value) => Promise.resolve(value), { queue, loaded: made }));
 });
 
-it('infers the arguments of its callbacks, and the actions that they make', () => {
+it('refresh infers the arguments of its callbacks, and the actions that they return', () => {
   const output = of('a').pipe(
     refresh(
       (value, { signal }) => {
@@ -65,7 +65,7 @@ it('infers the arguments of its callbacks, and the actions that they make', () =
   expectTypeOf(valueOf(output).type).toEqualTypeOf<'todos/loaded' | 'failed'>();
 });
 
-it('fits an epic of any action, and one of a union', () => {
+it('refresh fits an epic of any action, and an epic of a union of actions', () => {
   type AppAction = ReturnType<typeof paged | typeof loaded | typeof failed>;
   const failed = createAction<unknown>('failed');
   const loose: Epic<Action> = (action$) =>
@@ -81,22 +81,22 @@ it('fits an epic of any action, and one of a union', () => {
   expectTypeOf([loose, strict]).toBeArray();
 });
 
-it('refuses what does not fit', () => {
-  // @ts-expect-error a number is no list
+it('refresh rejects callbacks and options of the wrong type', () => {
+  // @ts-expect-error a number is not a list
   refresh(() => Promise.resolve(1), { queue, loaded });
-  // @ts-expect-error nor is it when `load` has parameters to infer
+  // @ts-expect-error a number is also rejected when `load` has parameters to infer
   of(1).pipe(refresh((page) => Promise.resolve(page), { queue, loaded }));
   // @ts-expect-error the queue is missing
   refresh(() => list(1), { loaded });
-  // @ts-expect-error it returns no action
+  // @ts-expect-error `loaded` does not return an action
   refresh(() => list(1), { queue, loaded: (rows) => rows });
-  // @ts-expect-error it returns no promise
+  // @ts-expect-error `load` does not return a promise
   refresh(() => [], { queue, loaded });
   // @ts-expect-error the source has no numbers
   of('a').pipe(refresh((page: number) => list(page), { queue, loaded }));
 });
 
-it('infers the argument of `key` from the source', () => {
+it('refresh infers the argument of `key` from the source', () => {
   of(paged(2)).pipe(
     refresh(({ payload }) => list(payload), {
       queue,
@@ -113,7 +113,7 @@ it('infers the argument of `key` from the source', () => {
   of(paged(2)).pipe(refresh(() => list(1), { queue, loaded, key: (action) => action }));
 });
 
-it('still infers the source value when the options are typed apart', () => {
+it('refresh infers the source value when its options are declared separately', () => {
   const options: RefreshOptions<Todo[]> = { queue, loaded };
   of(paged(2)).pipe(refresh(({ payload }) => list(payload), options));
 });

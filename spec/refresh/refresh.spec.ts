@@ -10,7 +10,7 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
 
 describe('a read beside a write', () => {
-  it('never brings back a row that was deleted while it was on its way', async () => {
+  it('never brings back a row that was deleted during the read', async () => {
     const { dispatch, reads, writes, history } = setUp();
     dispatch(ask());
     dispatch(remove('a'));
@@ -34,7 +34,7 @@ describe('a read beside a write', () => {
     expect(history().at(-1)).toEqual({ a: 1, b: 7 });
   });
 
-  it('goes under a guess that has not been sent, which can still revert', async () => {
+  it('is applied underneath an unsent guess, which can still revert', async () => {
     const { dispatch, reads, writes, screen, ofType } = setUp({ writing: { delay: 500 } });
     dispatch(like('a'));
     dispatch(ask());
@@ -46,7 +46,7 @@ describe('a read beside a write', () => {
     expect(screen().likes).toEqual({ a: 10 });
   });
 
-  it('waits until the store has the ending, not only until the answer', async () => {
+  it('waits until the commit has reached the store, and not only for the response', async () => {
     const { dispatch, reads, writes, getState } = setUp({ after: bufferAtom({ time: 200 }) });
     dispatch(like('a'));
     dispatch(ask());
@@ -58,7 +58,7 @@ describe('a read beside a write', () => {
     expect(selectPending(getState())).toEqual([]);
   });
 
-  it('is not shown if the very sending of a write brings its answer', () => {
+  it('is dropped if its response arrives synchronously while a write is being sent', () => {
     const [queue, answer$] = [createQueue(), new Subject()];
     const save = () => (answer$.next({ a: 1 }), new Subject());
     const app = createApp({ likes }, (action$) =>
@@ -71,7 +71,7 @@ describe('a read beside a write', () => {
     expect(app.screen().likes).toEqual({ a: 1, b: 0 });
   });
 
-  it('is made unasked after revertAll() has aborted a write', async () => {
+  it('is made automatically after revertAll() has aborted a write', async () => {
     const { dispatch, reads, screen } = setUp();
     dispatch(ask('page 2'));
     await reads[0].succeed({ a: 0 });
@@ -90,16 +90,19 @@ describe('a read beside a write', () => {
     ['a 303', status(303), 2],
     ['a 504', status(504), 2],
     ["an abort of the app's own", new DOMException('stop', 'AbortError'), 2],
-  ])('is made unasked only if the write may have been applied: %s', async (_name, error, count) => {
-    const { dispatch, reads, writes } = setUp();
-    dispatch(ask());
-    await reads[0].succeed({ a: 0 });
-    dispatch(like('a'));
-    await writes[0].fail(error);
-    expect(reads).toHaveLength(count);
-  });
+  ])(
+    'is made automatically only if the write may have been applied: %s',
+    async (_name, error, count) => {
+      const { dispatch, reads, writes } = setUp();
+      dispatch(ask());
+      await reads[0].succeed({ a: 0 });
+      dispatch(like('a'));
+      await writes[0].fail(error);
+      expect(reads).toHaveLength(count);
+    },
+  );
 
-  it('is made unasked when a refusal follows an attempt that got no answer', async () => {
+  it('is made automatically when a 4xx follows an attempt that got no response', async () => {
     const { dispatch, reads, writes } = setUp({ writing: { retry: 1 } });
     dispatch(ask());
     await reads[0].succeed({ a: 0 });
@@ -111,20 +114,23 @@ describe('a read beside a write', () => {
 
   it.each([
     ['in flight', () => {}, 0],
-    ['in doubt', (write) => write.fail(status(500)), 0],
-    ['told to wait', (write) => write.fail(status(429)), 1],
-  ])('takes account of a write that was %s before it subscribed', async (_name, act, count) => {
-    const queue = createQueue();
-    const { dispatch, writes } = setUp({ queue, writing: { retry: { delay: 100 } } });
-    dispatch(like('a'));
-    await act(writes[0]);
-    const late = createApi();
-    of(0).pipe(refresh(late, { queue, loaded })).subscribe();
-    expect(late.calls).toHaveLength(count);
-    await pass(100);
-    await writes.at(-1).succeed();
-    expect(late.calls).toHaveLength(count + 1);
-  });
+    ['possibly applied', (write) => write.fail(status(500)), 0],
+    ['rate limited', (write) => write.fail(status(429)), 1],
+  ])(
+    'accounts for a write that was %s before refresh was subscribed to',
+    async (_name, act, count) => {
+      const queue = createQueue();
+      const { dispatch, writes } = setUp({ queue, writing: { retry: { delay: 100 } } });
+      dispatch(like('a'));
+      await act(writes[0]);
+      const late = createApi();
+      of(0).pipe(refresh(late, { queue, loaded })).subscribe();
+      expect(late.calls).toHaveLength(count);
+      await pass(100);
+      await writes.at(-1).succeed();
+      expect(late.calls).toHaveLength(count + 1);
+    },
+  );
 });
 
 describe('an overdue read', () => {
@@ -134,7 +140,7 @@ describe('an overdue read', () => {
     ['keeps failing', { delay: 50 }, status(500)],
     ['is tried again at once', Infinity, status(500)],
     ['has a long Retry-After', backoff(), status(503, { 'retry-after': '20' })],
-  ])('holds no write for the sake of one that %s', async (_name, retry, error) => {
+  ])('does not hold new writes while it waits for a write that %s', async (_name, retry, error) => {
     const { dispatch, reads, writes, sent } = setUp({ options, writing: { retry } });
     dispatch(like('a'));
     dispatch(ask());
@@ -146,7 +152,7 @@ describe('an overdue read', () => {
     expect(reads).toEqual([]);
   });
 
-  it('gives way while that write rests, and has its priority back at the next attempt', async () => {
+  it("holds no writes during a failed write's backoff, and holds them again at its next attempt", async () => {
     const { dispatch, reads, writes, sent } = setUp({
       options,
       writing: { retry: { delay: 500 } },
@@ -165,7 +171,7 @@ describe('an overdue read', () => {
     expect(sent()).toEqual(['a', 'b', 'a', 'b']);
   });
 
-  it('shows the guesses of the writes that it holds, on top of its answer', async () => {
+  it('keeps the guesses of the writes that it holds on top of its result', async () => {
     const { dispatch, reads, screen, sent } = setUp({ options: { maxWait: 0 } });
     dispatch(ask());
     dispatch(atom([like('a'), like('b')]));
@@ -176,7 +182,7 @@ describe('an overdue read', () => {
     expect(sent()).toEqual(['a', 'b']);
   });
 
-  it('holds again the writes that found no place after the last read', async () => {
+  it('holds writes again if the queue was full after the last read', async () => {
     const queue = createQueue({ parallel: 1 });
     const { dispatch, reads, writes, sent } = setUp({ queue, options: { maxWait: 0 } });
     dispatch(atom([ask(), like('a'), like('b'), ask()]));
@@ -187,7 +193,7 @@ describe('an overdue read', () => {
     expect(sent()).toEqual(['a', 'b']);
   });
 
-  it('cannot hold a write for ever, by turns with the reads of another refresh', async () => {
+  it('cannot hold a write for ever by alternating with another refresh', async () => {
     const [queue, other, other$] = [createQueue(), createApi(), new Subject()];
     const { dispatch, reads, sent } = setUp({ queue, options: { maxWait: 0 } });
     other$.pipe(refresh(other, { queue, loaded, maxWait: 0 })).subscribe();
@@ -202,8 +208,8 @@ describe('an overdue read', () => {
   });
 
   it.each([
-    ['lets its writes go when it is stopped', 'stop reading', ['a']],
-    ['sends none of its writes when they are stopped with it', 'stop', []],
+    ['releases its held writes when it is stopped', 'stop reading', ['a']],
+    ['does not send its held writes when they are stopped with it', 'stop', []],
   ])('%s', async (_name, type, wanted) => {
     const { dispatch, reads, sent } = setUp({ options: { maxWait: 0 } });
     dispatch(atom([ask(), like('a')]));
@@ -215,7 +221,7 @@ describe('an overdue read', () => {
   });
 });
 
-describe('a queue whose writes are also made elsewhere', () => {
+describe('refresh on a queue with writes from other tabs', () => {
   function setUpShared() {
     const elsewhere = { known$: new Subject(), holds: 0 };
     elsewhere.hold = () => (elsewhere.holds++, () => elsewhere.holds--);
@@ -224,7 +230,7 @@ describe('a queue whose writes are also made elsewhere', () => {
     return { ...setUp({ queue, writing, options: { maxWait: 100 } }), elsewhere };
   }
 
-  it('is not read until it knows those writes', async () => {
+  it('does not read until the queue has loaded its stored writes', async () => {
     const { dispatch, reads, elsewhere } = setUpShared();
     dispatch(ask());
     await pass(1000);
@@ -234,36 +240,39 @@ describe('a queue whose writes are also made elsewhere', () => {
   });
 
   it.each([
-    ['is answered', ({ reads }) => reads[0].succeed({})],
+    ['succeeds', ({ reads }) => reads[0].succeed({})],
     ['is stopped', ({ dispatch }) => (dispatch({ type: 'stop' }), settle())],
-  ])('holds them whenever it holds its own, until the read %s', async (_name, end) => {
-    const app = setUpShared();
-    const { dispatch, writes, elsewhere } = app;
-    elsewhere.known$.next();
-    dispatch(atom([like('a'), ask()]));
-    const holds = [];
-    for (const step of [
-      () => pass(99),
-      () => pass(1),
-      () => writes[0].fail(status(500)),
-      () => pass(500),
-      () => writes[1].succeed(),
-      () => end(app),
-    ]) {
-      await step();
-      holds.push(elsewhere.holds);
-    }
-    expect(holds).toEqual([0, 1, 0, 1, 1, 0]);
-  });
+  ])(
+    "holds other tabs' writes whenever it holds its own, until the read %s",
+    async (_name, end) => {
+      const app = setUpShared();
+      const { dispatch, writes, elsewhere } = app;
+      elsewhere.known$.next();
+      dispatch(atom([like('a'), ask()]));
+      const holds = [];
+      for (const step of [
+        () => pass(99),
+        () => pass(1),
+        () => writes[0].fail(status(500)),
+        () => pass(500),
+        () => writes[1].succeed(),
+        () => end(app),
+      ]) {
+        await step();
+        holds.push(elsewhere.holds);
+      }
+      expect(holds).toEqual([0, 1, 0, 1, 1, 0]);
+    },
+  );
 });
 
-describe('what load answers', () => {
+describe('the value that load returns', () => {
   it.each([
     ['a JSON body', () => Response.json({ a: 5 }), 'loaded', { a: 5 }],
     ['a 500', () => new Response('', { status: 500 }), 'failed', { status: 500 }],
     ['a web page', () => new Response('<p>Log in'), 'failed', { message: /no JSON body/ }],
     ['half a body', () => new Response('{"a":'), 'failed', { message: /no JSON body/ }],
-  ])('for a Response with %s', async (_name, respond, type, { message, ...fields }) => {
+  ])('can be a Response with %s', async (_name, respond, type, { message, ...fields }) => {
     vi.useRealTimers();
     const { dispatch, reads, seen } = setUp();
     dispatch(ask());
@@ -273,7 +282,7 @@ describe('what load answers', () => {
     if (message) expect(seen[1].payload.message).toMatch(message);
   });
 
-  it('is named in the error if it is no promise or observable', () => {
+  it('causes a clear error if it is not a promise or an observable', () => {
     const seen = [];
     of(0)
       .pipe(refresh(() => [], { queue: createQueue(), loaded, failed }))
@@ -282,7 +291,7 @@ describe('what load answers', () => {
   });
 });
 
-describe('bad options', () => {
+describe('refresh with invalid options', () => {
   const good = { queue: createQueue(), loaded };
 
   it.each([
@@ -296,11 +305,11 @@ describe('bad options', () => {
     ['maxHold must be 0 or more', of, { ...good, maxHold: NaN }],
     ['key must be a function', of, { ...good, key: 'page' }],
     ['timeout must be 0 or more', of, { ...good, timeout: '5s' }],
-  ])('throw: %s', (message, load, options) => {
+  ])('throws: %s', (message, load, options) => {
     expect(() => refresh(load, options)).toThrow(message);
   });
 
-  it('warn of a name that is unknown', () => {
+  it('warns about an unknown option', () => {
     const warned = vi.spyOn(console, 'warn').mockImplementation(() => {});
     refresh(of, { ...good, maxwait: 5 });
     expect(warned).toHaveBeenCalledWith(expect.stringContaining('no option "maxwait"'));

@@ -10,7 +10,7 @@ import { expectTypeOf, it } from 'vitest';
 type Reply = { data?: number; errors?: { message: string }[] };
 const add = createOptimisticAction<string, Reply>('add');
 
-it("infers check's result from apiCall, and its trigger from the stream", () => {
+it('check infers its result from apiCall, and its trigger from the stream', () => {
   of({ type: 'add', payload: 'a' }).pipe(
     optimistic(({ payload }) => of({ error: payload }), {
       check(result, { response, trigger }) {
@@ -22,7 +22,7 @@ it("infers check's result from apiCall, and its trigger from the stream", () => 
   );
 });
 
-it("gives check a Response's body as the trigger declares it", () => {
+it("check receives a Response's body with the type that the trigger declares", () => {
   of(add('a')).pipe(
     optimistic(() => fetch('/'), {
       check: (result) => expectTypeOf(result).toEqualTypeOf<Reply>(),
@@ -30,7 +30,7 @@ it("gives check a Response's body as the trigger declares it", () => {
   );
 });
 
-it('leaves an error and its data unknown', () => {
+it('an error and its data have the type unknown', () => {
   expectTypeOf<SerializedError['data']>().toBeUnknown();
   backoff({ retryOn: (error) => (expectTypeOf(error).toBeUnknown(), error instanceof TypeError) });
 });

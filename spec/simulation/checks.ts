@@ -3,12 +3,12 @@ import { isAtom, selectPending } from 'optimistic-epics';
 import { actions, add, like, remove } from './todos';
 
 /**
- * Checks one client. It keeps its own list of what is pending, from the actions on their way to the
- * store, and knows a row by its origin, which stays the same whatever happens to its id.
+ * Checks one client. The checks keep their own list of pending writes, built from the actions that
+ * reach the store. They identify a row by its `origin`, which stays the same when its id changes.
  */
 export function createChecks(name, server, keyOf, { note, fault }) {
   /** The guesses that have not been reverted, in order, by transaction. */
-  const standing = new Map();
+  const unreverted = new Map();
   const pending = new Set();
   const ended = [];
   const failedIds = new Set();
@@ -20,12 +20,12 @@ export function createChecks(name, server, keyOf, { note, fault }) {
 
   function end(id, { phase, reason, sent }) {
     if (!pending.delete(id)) return;
-    const guess = standing.get(id);
+    const guess = unreverted.get(id);
     const { write, origin } = guess.payload;
     ended.push({ write, phase, sent });
     note(reason ? `revert for ${reason}` : phase, write);
     if (phase === 'commit' && remove.begin.match(guess)) removed.add(origin);
-    if (phase === 'revert') standing.delete(id);
+    if (phase === 'revert') unreverted.delete(id);
     if (phase === 'revert' && add.begin.match(guess)) {
       // The row has gone. If the server made it after all, it comes back as a new one.
       failedIds.add(guess.payload.id);
@@ -37,7 +37,7 @@ export function createChecks(name, server, keyOf, { note, fault }) {
     if (isAtom(action)) action.payload.forEach(follow);
     const { transaction, rebase } = action.meta ?? {};
     if (transaction?.phase === 'begin') {
-      standing.set(transaction.id, action);
+      unreverted.set(transaction.id, action);
       pending.add(transaction.id);
     } else if (transaction) end(transaction.id, transaction);
     for (const id of rebase?.includes ?? []) end(id, { phase: 'commit' });
@@ -62,12 +62,14 @@ export function createChecks(name, server, keyOf, { note, fault }) {
     if (new Set(rows.map(({ id }) => keyOf(id))).size < seen.size) fault('view key shared', name);
   }
 
-  /** Every write that is pending or saved shows once, unless the row has a later one of the server's. */
+  /**
+   * Each pending or saved write must show once, unless the server has a later write to that row.
+   */
   function checkGuesses(rows) {
     const shown = new Map(rows.map((row) => [row.origin, row]));
     const savedAs = new Map(server.applied.map(({ write, version }) => [write, version]));
     const wanted = new Map();
-    for (const [transaction, guess] of standing) {
+    for (const [transaction, guess] of unreverted) {
       const { id, origin, write, likes: _likes, ...fields } = guess.payload;
       const isHeld = !pending.has(transaction) && shown.get(origin)?.version >= savedAs.get(write);
       if (failedIds.has(id) || isHeld) continue;
@@ -80,7 +82,7 @@ export function createChecks(name, server, keyOf, { note, fault }) {
     }
     for (const [origin, { fields, isNew, isGone }] of wanted) {
       const row = shown.get(origin);
-      // An edit can't show on a row that has been deleted under it.
+      // An edit can't show on a row that someone else has deleted.
       const shows = row
         ? !isGone && Object.entries(fields).every(([field, value]) => row[field] === value)
         : isGone || (!isNew && !server.rows().some((row) => row.origin === origin));
@@ -102,7 +104,7 @@ export function createChecks(name, server, keyOf, { note, fault }) {
       if (sent === false && times) fault('unsent write applied', write);
       if (phase === 'revert' && times) note('reverted write applied', write);
     }
-    // A write that the client has given up on may still land, at any time.
+    // The server may still apply a reverted write at any time, so only commits have an order.
     const committed = ended.filter(({ phase }) => phase === 'commit').map(({ write }) => write);
     const last = new Map();
     for (const { write, origin } of applied.filter(({ write }) => committed.includes(write))) {

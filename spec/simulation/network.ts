@@ -1,18 +1,18 @@
 import { Subject } from 'rxjs';
 
-/** One client's line to the server. How bad it is depends on the seed. */
+/** Creates one client's connection to the server. The seed decides how unreliable it is. */
 export function connect(client, { random, note }) {
   const loss = random.pick([0, 0.1, 0.1, 0.5]);
   const slowness = random.pick([0.05, 0.3]);
   const online$ = new Subject();
-  const overtaking = { request: inOrder(), answer: inOrder(), push: inOrder() };
+  const overtaking = { request: inOrder(), response: inOrder(), push: inOrder() };
   let online = true;
-  let mended = false;
-  const mishap = (probability) => !mended && random.chance(probability);
+  let isRepaired = false;
+  const goesWrong = (probability) => !isRepaired && random.chance(probability);
 
   /** Carries a message one way. Nothing arrives while the client is offline. */
   function carry(kind, what, arrive, lag = 0) {
-    const slow = mishap(slowness);
+    const slow = goesWrong(slowness);
     const isOvertaken = overtaking[kind]();
     setTimeout(
       () => {
@@ -25,28 +25,30 @@ export function connect(client, { random, note }) {
     );
   }
 
-  /** `handle` is the server's side. An abort doesn't call a request back: it still gets there. */
+  /** Sends a request, which `handle` serves. An aborted request still reaches the server. */
   const request = (what, signal, handle) =>
     new Promise((resolve, reject) => {
       // A loss either breaks the connection, or is silent until the timeout.
       function lose(name) {
         note(name, what);
-        if (random.chance(0.5)) carry('answer', what, () => reject(new TypeError('fetch failed')));
+        if (random.chance(0.5)) {
+          carry('response', what, () => reject(new TypeError('fetch failed')));
+        }
       }
       function deliver({ status, body }) {
-        if (signal.aborted) return note('answer after an abort', what);
-        note('answer', `${what}: ${status}`);
+        if (signal.aborted) return note('response after an abort', what);
+        note('response', `${what}: ${status}`);
         if (status === 200) resolve(body);
         else reject(Object.assign(new Error('refused'), { status }));
       }
 
       note('request', what);
       if (!online) return reject(new TypeError('fetch failed'));
-      if (mishap(loss)) return lose('lost request');
+      if (goesWrong(loss)) return lose('lost request');
       carry('request', what, () => {
-        const answer = mishap(0.05) ? (note('server busy', what), { status: 503 }) : handle();
-        if (mishap(loss)) lose('lost answer');
-        else carry('answer', what, () => deliver(answer));
+        const response = goesWrong(0.05) ? (note('server busy', what), { status: 503 }) : handle();
+        if (goesWrong(loss)) lose('lost response');
+        else carry('response', what, () => deliver(response));
       });
     });
 
@@ -59,12 +61,14 @@ export function connect(client, { random, note }) {
       note(value ? 'online' : 'offline', client);
       online$.next((online = value));
     },
-    /** From now on nothing goes wrong. */
-    mend: () => (mended = true),
+    /** Stops all losses and delays from now on. */
+    repair: () => (isRepaired = true),
   };
 }
 
-/** The four writes of an `Api`, each of which calls `send(kind, payload, context)`. */
+/**
+ * Creates the four write functions of an `Api`, each of which calls `send(kind, payload, context)`.
+ */
 export const writesBy = (send) =>
   Object.fromEntries(
     ['add', 'remove', 'edit', 'like'].map((kind) => [
@@ -73,7 +77,9 @@ export const writesBy = (send) =>
     ]),
   );
 
-/** Numbers messages as they leave. On arrival, each can ask whether a later one came first. */
+/**
+ * Numbers messages as they are sent, so that each can check on arrival whether it was overtaken.
+ */
 function inOrder() {
   let sent = 0;
   let newest = 0;

@@ -37,7 +37,7 @@ const withNoStalePush = (api) => ({
   push$: api.push$.pipe(map((push) => ({ ...push, version: Infinity }))),
 });
 
-/** What people write without `refresh`. It even drops a poll that a newer one has overtaken. */
+/** The usual polling code without `refresh`. It does drop a poll that a newer one has overtaken. */
 const bareRebase = (load, { loaded }) =>
   switchMap((ask) =>
     defer(() => load(ask, new AbortController())).pipe(
@@ -77,7 +77,7 @@ describe.skipIf(process.env.SEED).each([
   ['plain', plainClient, PLAIN],
   ['versioned', versionedClient, VERSIONED],
 ])('the simulation of a %s server', { timeout: SEEDS * 2000 }, (kind, client, omissions) => {
-  test('finds nothing when nothing is left out', async () => {
+  test('finds no fault when nothing is left out', async () => {
     left.out = {};
     for (let seed = 1; seed <= 20; seed++) {
       expect((await simulate(client, seed)).faults).toEqual([]);

@@ -8,7 +8,7 @@ const MAX_WAIT = 2000;
 const POLLING_TIME = 20_000;
 
 /** A client of a server that has no versions, no pushes and no idempotency keys. */
-export function plainClient({ name, server, line, alter }, { random, note, fault }) {
+export function plainClient({ name, server, connection, alter }, { random, note, fault }) {
   const poll$ = new Subject();
   /** The time of the oldest request to refresh for which no read has finished. */
   let askedAt;
@@ -33,7 +33,7 @@ export function plainClient({ name, server, line, alter }, { random, note, fault
     checkWait();
     const startedAt = Date.now();
     const end = () => (askedAt = askedAgain ? Date.now() : undefined);
-    if (!askedAgain && askedAt === undefined) note('read unasked', name);
+    if (!askedAgain && askedAt === undefined) note('read automatic', name);
     if (startedAt - askedAt >= MAX_WAIT) note('read overdue', name);
     askedAgain = false;
     signal.addEventListener('abort', () => {
@@ -41,7 +41,7 @@ export function plainClient({ name, server, line, alter }, { random, note, fault
       note('read timed out', name);
       end();
     });
-    return line
+    return connection
       .request(`${name}, read`, signal, () => ({ status: 200, body: server.rows() }))
       .then((rows) => {
         if (Date.now() - lastWriteAt < 1000) note('read got through between writes', name);
@@ -59,7 +59,7 @@ export function plainClient({ name, server, line, alter }, { random, note, fault
     }
     signal.addEventListener('abort', end);
     const handle = () => server.write({ client: name, kind, body });
-    const response = line.request(`${name}, write ${body.write}`, signal, handle);
+    const response = connection.request(`${name}, write ${body.write}`, signal, handle);
     const endUnlessAborted = () => signal.aborted || end();
     response.then(endUnlessAborted, endUnlessAborted);
     return response;
@@ -71,10 +71,12 @@ export function plainClient({ name, server, line, alter }, { random, note, fault
   return {
     ...createSync(alter({ ...writes, list }), poll$),
     reducers: { todos },
-    /** Nothing tells a client of another's last write, but its next poll. */
+    /**
+     * Polls once more, because a client learns of the other client's last write only by polling.
+     */
     catchUp() {
       checkWait();
-      line.mend();
+      connection.repair();
       poll();
     },
   };

@@ -1,4 +1,4 @@
-/** A seeded source of chance: a Weyl sequence through MurmurHash3's finaliser. */
+/** A seeded random number generator: a Weyl sequence passed through MurmurHash3's finaliser. */
 export function createRandom(seed) {
   let state = mix(seed);
   const next = () => mix((state = (state + 0x9e3779b9) | 0)) / 2 ** 32;

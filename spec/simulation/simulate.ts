@@ -8,15 +8,18 @@ import { createRandom } from './random';
 import { createServer } from './server';
 import { play } from './user';
 
-/** Known by the script's name, because shells differ in how they set a variable. */
+/**
+ * A long run is detected by the npm script's name, because shells differ in how they set a
+ * variable.
+ */
 export const isLongRun = process.env.npm_lifecycle_event === 'test:simulation';
 
 const TIMERS = ['Date', 'setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'];
 
 /**
- * Runs two clients and a server until no timer is left. Returns all that happened as `events`, and
- * what should not have as `faults`. `createClient` says which kind of server it is, and `alter`
- * may stand between the recipe and its `Api`.
+ * Runs two clients and a server until no timer is left. Returns everything that happened as
+ * `events`, and the failed checks as `faults`. `createClient` selects the kind of server, and
+ * `alter` can wrap the `Api` that the recipe gets.
  */
 export async function simulate(createClient, seed, alter = (api) => api) {
   vi.useFakeTimers({ now: 0, toFake: TIMERS });
@@ -32,16 +35,19 @@ export async function simulate(createClient, seed, alter = (api) => api) {
   try {
     const server = createServer(world);
     const clients = ['a', 'b'].map((name) => {
-      const line = connect(name, world);
-      const { reducers, epic, keyOf, catchUp } = createClient({ name, server, line, alter }, world);
+      const connection = connect(name, world);
+      const { reducers, epic, keyOf, catchUp } = createClient(
+        { name, server, connection, alter },
+        world,
+      );
       const checks = createChecks(name, server, keyOf, world);
       const app = createApp(reducers, epic, {
-        // Last, so that the checks see a backlog's gathered endings when the reducer does.
+        // The checks go last, so that they see batched commits and reverts when the reducer does.
         middleware: [transactionMiddleware, checks.middleware],
         produce: createNextState,
       });
       app.subscribe(() => checks.afterUpdate(app.getState()));
-      play(name, app, line, world);
+      play(name, app, connection, world);
       return { catchUp, checkAtQuiet: () => checks.atQuiet(app.getState()) };
     });
     await vi.runAllTimersAsync();

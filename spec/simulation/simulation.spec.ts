@@ -8,15 +8,15 @@ const SEEDS = isLongRun ? 10_000 : 200;
 const { SEED } = process.env;
 
 const KINDS = ['add', 'edit', 'like', 'remove'];
-const mishapsOf = (kind) => [`delayed ${kind}`, `reordered ${kind}`, `${kind} cut off`];
+const hazardsOf = (kind) => [`delayed ${kind}`, `reordered ${kind}`, `${kind} cut off`];
 
-/** A run that met none of one of these would prove nothing about it. */
+/** Each of these must occur in enough seeds, or the run would prove nothing about it. */
 const HAZARDS = [
   ...KINDS.map((kind) => `applied ${kind}`),
-  ...['request', 'answer'].flatMap(mishapsOf),
+  ...['request', 'response'].flatMap(hazardsOf),
   'lost request',
-  'lost answer',
-  'answer after an abort',
+  'lost response',
+  'response after an abort',
   'rejection',
   'server busy',
   'row gone',
@@ -37,7 +37,7 @@ const SERVERS = [
     client: plainClient,
     hazards: [
       ...HAZARDS,
-      ...['aborted', 'overdue', 'timed out', 'unasked'].map((fate) => `read ${fate}`),
+      ...['aborted', 'overdue', 'timed out', 'automatic'].map((fate) => `read ${fate}`),
       'read got through between writes',
       'slow write',
     ],
@@ -47,9 +47,9 @@ const SERVERS = [
     client: versionedClient,
     hazards: [
       ...HAZARDS,
-      ...mishapsOf('push'),
-      ...KINDS.map((kind) => `push beat the answer to ${kind}`),
-      'push older than an answer',
+      ...hazardsOf('push'),
+      ...KINDS.map((kind) => `push beat the response to ${kind}`),
+      'push older than a response',
       'repeated key',
     ],
   },
@@ -66,7 +66,7 @@ describe.each(SERVERS)('two clients of a $kind server', ({ kind, client, hazards
     return;
   }
 
-  test(`stay right through ${SEEDS} seeds`, { timeout: SEEDS * 2000 }, async () => {
+  test(`stay correct through ${SEEDS} seeds`, { timeout: SEEDS * 2000 }, async () => {
     const failures = [];
     const met = Object.fromEntries(hazards.map((name) => [name, 0]));
     for (let seed = 1; seed <= SEEDS; seed++) {
@@ -79,13 +79,13 @@ describe.each(SERVERS)('two clients of a $kind server', ({ kind, client, hazards
     expect(hazards.filter((name) => met[name] < SEEDS / 50)).toEqual([]);
   });
 
-  test('do the same again for the same seed, and not for another', async () => {
+  test('behave the same for the same seed, and differently for another', async () => {
     const { events } = await simulate(client, 7);
     expect((await simulate(client, 7)).events).toEqual(events);
     expect((await simulate(client, 8)).events).not.toEqual(events);
   });
 
-  test('run the very recipe that the docs give', () => {
+  test('run exactly the recipe that is in the docs', () => {
     const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
     for (const file of [`${kind}.ts`, 'todos.ts']) {
       expect(read('../../docs/sync.md')).toContain(`// ${file}\n${read(file)}\`\`\``);

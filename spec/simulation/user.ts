@@ -2,14 +2,14 @@ import { tempId } from 'optimistic-epics';
 import { add, edit, like, remove } from './todos';
 
 /** Schedules what one user does, and when their connection drops. */
-export function play(name, app, line, { random, note }) {
+export function play(name, app, connection, { random, note }) {
   let view = [];
 
   function act(write) {
-    // Now and then the click lands on a view that has not been drawn again since the last one.
+    // Sometimes the user clicks on a view that has not been rendered since the last click.
     const rows = app.getState().todos;
     if (random.chance(0.85)) view = rows;
-    // The newest row most often, so that writes to one row overlap, and overlap its create.
+    // Prefer the newest row, so that writes to one row overlap each other and its create.
     const row = random.chance(0.5) ? view.at(-1) : random.pick(view);
     const target = { id: row?.id, origin: row?.origin, write };
     const dice = random.next();
@@ -23,7 +23,7 @@ export function play(name, app, line, { random, note }) {
 
     const { id, ...fields } = trigger.payload;
     note('trigger', `${name}, ${trigger.type} ${JSON.stringify(fields)}`);
-    if (!line.isOnline()) note('trigger while offline', write);
+    if (!connection.isOnline()) note('trigger while offline', write);
     if (id === row?.id && typeof id === 'string') {
       const isShown = rows.some((shown) => shown.id === id);
       note(isShown ? 'trigger names a temporary id' : 'trigger from a stale view', write);
@@ -32,17 +32,17 @@ export function play(name, app, line, { random, note }) {
   }
 
   // Most users write in bursts. A few never leave a gap in which a read could be answered.
-  const isRestless = random.chance(0.05);
-  if (isRestless) note('constant writing', name);
+  const writesConstantly = random.chance(0.05);
+  if (writesConstantly) note('constant writing', name);
   let time = 0;
-  for (let count = 1; count <= (isRestless ? 80 : 12); count++) {
-    time += isRestless ? 100 : random.between(0, random.pick([0, 10, 100, 400])) * 10;
+  for (let count = 1; count <= (writesConstantly ? 80 : 12); count++) {
+    time += writesConstantly ? 100 : random.between(0, random.pick([0, 10, 100, 400])) * 10;
     setTimeout(() => act(`${name}${count}`), time);
   }
 
   time = 0;
   for (let spells = random.between(0, 2); spells > 0; spells--) {
-    setTimeout(() => line.setOnline(false), (time += random.between(1, 6000)));
-    setTimeout(() => line.setOnline(true), (time += random.between(1, 8000)));
+    setTimeout(() => connection.setOnline(false), (time += random.between(1, 6000)));
+    setTimeout(() => connection.setOnline(true), (time += random.between(1, 8000)));
   }
 }

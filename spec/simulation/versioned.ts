@@ -34,7 +34,7 @@ export function createSync(api: Api, random = Math.random) {
       action$.pipe(filter(edit.match), optimistic(api.edit, saving(actions.edited))),
       action$.pipe(filter(like.match), optimistic(api.like, saving(actions.edited))),
       api.push$.pipe(
-        // Not `>`: the push for an answered write may hold other users' writes too.
+        // Not `>`: the push for a committed write may hold other users' writes too.
         filter((push) => push.version >= state$.value.version),
         map(({ rows, version, ...writes }) =>
           tempIds.rebase(atom([actions.loaded(rows), reached(version)]), writes),

@@ -3,7 +3,8 @@ import { Subject, lastValueFrom, of, throwError } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { add, createApp } from '../support/store';
 
-const endingFor = (apiCall, options) => lastValueFrom(of(add()).pipe(optimistic(apiCall, options)));
+const lastActionFor = (apiCall, options) =>
+  lastValueFrom(of(add()).pipe(optimistic(apiCall, options)));
 const spyOnWarnings = () => vi.spyOn(console, 'warn').mockImplementation(() => {});
 
 afterEach(() => vi.unstubAllEnvs());
@@ -18,7 +19,7 @@ describe('an empty result', () => {
     ['', 'new'],
     [0, 0],
     [false, false],
-  ])('under replace, %o leaves %o', (result, expected) => {
+  ])('of %o leaves the state as %o when replace is set', (result, expected) => {
     const triggers = new Subject();
     const app = createApp({ title }, () =>
       triggers.pipe(optimistic(() => of(result), { replace: true })),
@@ -27,11 +28,16 @@ describe('an empty result', () => {
     expect(app.getState()).toStrictEqual({ title: expected });
   });
 
-  it.each([[null], ['']])('is %o still, without replace or for a commit mapper', async (result) => {
-    const commit = (payload) => ({ type: 'saved', payload });
-    expect((await endingFor(() => of(result))).payload).toBe(result);
-    expect((await endingFor(() => of(result), { replace: true, commit })).payload).toBe(result);
-  });
+  it.each([[null], ['']])(
+    'of %o is passed on unchanged without replace, or to a commit mapper',
+    async (result) => {
+      const commit = (payload) => ({ type: 'saved', payload });
+      expect((await lastActionFor(() => of(result))).payload).toBe(result);
+      expect((await lastActionFor(() => of(result), { replace: true, commit })).payload).toBe(
+        result,
+      );
+    },
+  );
 });
 
 describe("a failure's data", () => {
@@ -49,14 +55,14 @@ describe("a failure's data", () => {
     [Object.freeze({ response: new Response('{}', { status: 500 }) }), undefined],
     [{ data: 'mine', response: new Response('{}', { status: 500 }) }, 'mine'],
   ])('is serialisable or absent (%#)', async (error, data) => {
-    const { payload } = await endingFor(() => throwError(() => error));
+    const { payload } = await lastActionFor(() => throwError(() => error));
     expect(payload.data).toStrictEqual(data);
     expect('data' in payload).toBe(data !== undefined);
   });
 
   it('keeps a __proto__ key as data', async () => {
     const response = new Response('{"__proto__":{"admin":true}}', { status: 400 });
-    const { data } = (await endingFor(() => of(response))).payload;
+    const { data } = (await lastActionFor(() => of(response))).payload;
     expect([Object.keys(data), data.admin]).toEqual([['__proto__'], undefined]);
   });
 
@@ -64,27 +70,31 @@ describe("a failure's data", () => {
     ['no streams', { clone: () => ({ text: async () => '[1]' }) }, [1]],
     ['no streams and a huge body', { clone: () => ({ text: async () => 'x'.repeat(70_000) }) }],
     ['no clone', {}],
-  ])('copes with a Response that has %s', async (_what, fields, data) => {
-    const { payload } = await endingFor(() => of({ ok: false, status: 400, json() {}, ...fields }));
+  ])('is read if possible from a Response that has %s', async (_what, fields, data) => {
+    const { payload } = await lastActionFor(() =>
+      of({ ok: false, status: 400, json() {}, ...fields }),
+    );
     expect([payload.status, payload.data]).toEqual([400, data]);
   });
 });
 
 describe('check', () => {
-  it('gets the result, the trigger and the response, if there is one', async () => {
+  it('receives the result, the trigger and the response, if there is one', async () => {
     const check = vi.fn();
     const response = new Response('1');
-    await endingFor(() => of(response), { check });
-    await endingFor(() => of(2), { check });
-    await endingFor(() => throwError(() => 3), { check });
+    await lastActionFor(() => of(response), { check });
+    await lastActionFor(() => of(2), { check });
+    await lastActionFor(() => throwError(() => 3), { check });
     expect(check.mock.calls).toEqual([
       [1, { response, trigger: add() }],
       [2, { response: undefined, trigger: add() }],
     ]);
   });
 
-  it('is refused if it is async, as its throw would come too late', async () => {
-    const { payload } = await endingFor(() => of(1), { check: () => Promise.reject(new Error()) });
+  it('must not be async, because its error would come too late', async () => {
+    const { payload } = await lastActionFor(() => of(1), {
+      check: () => Promise.reject(new Error()),
+    });
     expect(payload.message).toMatch(/check must be synchronous/);
   });
 });
@@ -99,13 +109,13 @@ describe('the warning for a result that looks like a failure', () => {
     [{ error: '', errors: {} }, 0],
     [{ error: false, errors: 0 }, 0],
     [null, 0],
-  ])('comes for %o %i times', async (result, times) => {
+  ])('is logged for %o %i times', async (result, times) => {
     const warn = spyOnWarnings();
-    expect((await endingFor(() => of(result))).type).toBe('add/commit');
+    expect((await lastActionFor(() => of(result))).type).toBe('add/commit');
     expect(warn).toHaveBeenCalledTimes(times);
   });
 
-  it('comes once for each operator', () => {
+  it('is logged once for each operator', () => {
     const warn = spyOnWarnings();
     const options = {};
     const create = () => optimistic(() => of({ error: 'no' }), options);
@@ -114,11 +124,11 @@ describe('the warning for a result that looks like a failure', () => {
     expect(warn).toHaveBeenCalledTimes(2);
   });
 
-  it('does not come with a check, or in production', async () => {
+  it('is not logged when there is a check, or in production', async () => {
     const warn = spyOnWarnings();
-    await endingFor(() => of({ error: 'no' }), { check() {} });
+    await lastActionFor(() => of({ error: 'no' }), { check() {} });
     vi.stubEnv('NODE_ENV', 'production');
-    await endingFor(() => of({ error: 'no' }));
+    await lastActionFor(() => of({ error: 'no' }));
     expect(warn).not.toHaveBeenCalled();
   });
 });
