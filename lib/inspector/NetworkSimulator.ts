@@ -68,14 +68,18 @@ export class NetworkSimulator implements AddOn {
 
   gate(transaction: Transaction): Wait | undefined {
     const { hold, slow, failNext } = this.#settings;
-    if (!(hold || slow || failNext) || this.#released.has(transaction)) return undefined;
+    const isActive = hold || slow > 0 || failNext;
+    return isActive && !this.#released.has(transaction) ? { reason: 'held' } : undefined;
+  }
+
+  blocked(transaction: Transaction): void {
+    const { hold, slow } = this.#settings;
     if (!this.#waiting.has(transaction)) {
       this.#waiting.set(
         transaction,
         hold ? undefined : this.#startDelay(transaction, slow || FAILURE_DELAY_MS),
       );
     }
-    return { reason: 'held' };
   }
 
   observe(transaction: Transaction): void {

@@ -1,4 +1,4 @@
-import { selectPending, whenOnline } from 'optimistic-epics';
+import { createQueue, selectPending, whenOnline } from 'optimistic-epics';
 import { BehaviorSubject } from 'rxjs';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { add } from '../support/store';
@@ -100,3 +100,15 @@ it.each([{ hold: true }, { slow: 1000 }, { failNext: true }])(
     expect(vi.getTimerCount()).toBe(0);
   },
 );
+
+it('asking why a request waits does not start its delay', () => {
+  const queue = createQueue();
+  let wait = { reason: 'storage' };
+  queue.group.attach({ gate: () => wait });
+  const { app, simulator, labels } = inspect({ queue });
+  simulator.set({ slow: 1000 });
+  app.dispatch(add());
+  wait = undefined;
+  expect(labels()).toEqual(['held']);
+  expect(vi.getTimerCount()).toBe(0);
+});
