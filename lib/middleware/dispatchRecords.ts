@@ -2,7 +2,6 @@
 // and when each action was dispatched, and an operator looks its trigger up here.
 import type { Action } from '../actions/action';
 import type { StoreHandle } from './StoreHandle';
-import { createMarks, type Marks } from './createMarks';
 
 export interface DispatchRecord {
   /** `undefined` if the same object was dispatched to several stores, and could come from any of them. */
@@ -14,7 +13,7 @@ export interface DispatchRecord {
 
 /** The only global state, shared by the ESM and the CJS build. No store can reach another through it. */
 interface Shared {
-  readonly records: Marks<DispatchRecord>;
+  readonly records: WeakMap<Action, DispatchRecord>;
   sequence: number;
 }
 
@@ -22,7 +21,7 @@ const SHARED = Symbol.for('optimistic-epics.dispatchRecords');
 
 function shared(): Shared {
   const global = globalThis as { [SHARED]?: Shared };
-  return (global[SHARED] ??= { records: createMarks(), sequence: 0 });
+  return (global[SHARED] ??= { records: new WeakMap(), sequence: 0 });
 }
 
 /** Returns an ever higher number, which puts triggers, transactions and `revertAll()` in order. */
