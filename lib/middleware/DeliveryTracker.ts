@@ -1,7 +1,7 @@
 import type { Action } from '../actions/action';
 import { asOne } from '../actions/atom';
 import { Transaction } from '../transaction/Transaction';
-import type { AddOn, Change, Blueprint, Wait } from '../transaction/Transaction';
+import type { AddOn, Change, TransactionOptions, Wait } from '../transaction/Transaction';
 import { Update } from '../transaction/Update';
 import { Emission, type DeliveryStatus } from './Emission';
 import type { Emitter, Timer } from './Emitter';
@@ -12,7 +12,7 @@ const DELIVERY_TIMEOUT_MS = 1000;
 /** The same timeout for a transaction whose begin has not reached the store either. */
 const BEGIN_DELIVERY_TIMEOUT_MS = 10_000;
 
-export interface TrackerOptions extends Blueprint {
+export interface TrackerOptions extends TransactionOptions {
   /** Creates the tagged commit or revert, once the transaction is decided. */
   readonly createFinalAction: (transaction: Transaction) => Action;
   /** A `revertAll()` with a higher sequence number than this cancels the transaction. */

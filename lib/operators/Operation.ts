@@ -9,22 +9,22 @@ import { mark } from '../actions/transaction';
 import { uniqueId } from '../actions/uniqueId';
 import type { OperatorIdentity } from '../middleware/Emitter';
 import { nextSequence } from '../middleware/dispatchRecords';
-import { Lines } from '../request/Lines';
+import { KeyedQueue } from '../request/KeyedQueue';
 import { Request, type ApiCall, type RequestOptions } from '../request/Request';
 import { createJudge } from '../request/createJudge';
 import { cancelWhen, delayBy, gateOf } from '../request/streams';
 import type { AddOn, Transaction } from '../transaction/Transaction';
 import { Update } from '../transaction/Update';
 import { SUPERSEDED } from '../transaction/verdict';
-import { Outlet, type Opening } from './Outlet';
-import { Rivals } from './Rivals';
-import { asAction, endingOf } from './endingOf';
+import { TransactionEmitter, type NewTransaction } from './TransactionEmitter';
+import { LatestByKey } from './LatestByKey';
+import { asAction, createFinalAction } from './createFinalAction';
 import { isEcho } from './isEcho';
 import type { OptimisticOptions } from './options';
-import { portOf, screen } from './screen';
-import { watchersOf } from './watcher';
+import { claimStoreOf, screen } from './screen';
+import { watchersOf } from './triggerWatcher';
 
-/** One call of `optimistic`: what all subscriptions to it share. */
+/** What all the subscriptions to one call of `optimistic` share. */
 export interface Operator {
   readonly owner: OperatorIdentity;
   readonly options: OptimisticOptions;
@@ -42,33 +42,34 @@ export function operatorFor(apiCall: ApiCall, options: OptimisticOptions): Opera
   };
 }
 
-/** What an entry that builds on `optimistic` may give one transaction. */
+/** What the outbox, which builds on `optimistic`, adds to one transaction. */
 export interface Extra {
   readonly id: TransactionId;
-  /** Its gate is asked after the operator's own. */
+  /** This add-on's gate is checked after the operator's own gates. */
   readonly addOn: AddOn;
 }
 
-/** One subscription to `optimistic`: starts a transaction for each trigger, as the policy says. */
+/** One subscription to `optimistic`. It applies `concurrency` to each trigger, and opens a transaction. */
 export class Operation {
   readonly #operator: Operator;
-  readonly #outlet: Outlet;
+  readonly #emitter: TransactionEmitter;
   readonly #queue: readonly AddOn[];
-  readonly #rivals: Rivals | undefined;
-  readonly #time = nextSequence();
+  readonly #latestByKey: LatestByKey | undefined;
+  readonly #subscribedAt = nextSequence();
 
   constructor(operator: Operator, subscriber: Subscriber<Action>) {
     const { concurrency = 'merge', queue, onCallbackError = console.error } = operator.options;
-    const takesTurns = concurrency === 'concat' || concurrency === 'latest';
+    const needsQueue = concurrency === 'concat' || concurrency === 'latest';
     this.#operator = operator;
-    this.#outlet = new Outlet(operator.owner, subscriber, safely(onCallbackError));
-    this.#queue = queue?.addOns ?? (takesTurns ? [new Lines()] : []);
-    this.#rivals = concurrency === 'merge' || concurrency === 'concat' ? undefined : new Rivals();
+    this.#emitter = new TransactionEmitter(operator.owner, subscriber, safely(onCallbackError));
+    this.#queue = queue?.addOns ?? (needsQueue ? [new KeyedQueue()] : []);
+    this.#latestByKey =
+      concurrency === 'merge' || concurrency === 'concat' ? undefined : new LatestByKey();
   }
 
-  /** The output ends as `source` does. Its values go to `next`, which is `take` by default. */
+  /** Subscribes to the triggers. The outbox passes its own `next`, to store each trigger first. */
   listen(source: Observable<Action>, next = (action: Action) => this.take(action)): void {
-    this.#outlet.listen(source, next);
+    this.#emitter.listen(source, next);
   }
 
   take(action: Action, extra?: Extra): void {
@@ -77,22 +78,22 @@ export class Operation {
       const trigger = isEcho(action, this.#operator.owner) ? undefined : screen(action);
       if (!trigger || this.#start(trigger, extra)) return;
     } catch (error) {
-      this.#outlet.report(error);
+      this.#emitter.report(error);
     }
-    if (isAction(action)) for (const watcher of watchersOf(action)) watcher.refused('ignored');
+    if (isAction(action)) for (const watcher of watchersOf(action)) watcher.notStarted('ignored');
   }
 
   /**
-   * Begins a write again that was made in another tab, or before a reload. No policy judges it twice.
-   * A `revertAll()` covers it if that came after both this subscription and the `tick` that it was
-   * `madeAt`. Throws if a callback does.
+   * Opens a transaction for a write that was made in another tab or before a reload, without applying
+   * `concurrency` again. A `revertAll()` cancels it if that came after both this subscription and the
+   * sequence number `madeAt`. Throws if one of the app's callbacks does.
    */
   adopt(given: Action, { id, addOn }: Extra, madeAt: number): void {
     const trigger = this.#operator.options.tempIds?.resolve(given) ?? given;
-    const opening = this.#prepare(trigger, this.#keyOf(trigger), id, [addOn], true);
+    const prepared = this.#prepare(trigger, this.#keyOf(trigger), id, [addOn], true);
     const update = new Update();
-    this.#outlet.open({ ...opening, time: Math.max(this.#time, madeAt) }, update);
-    this.#outlet.emit(update);
+    this.#emitter.open({ ...prepared, startedAt: Math.max(this.#subscribedAt, madeAt) }, update);
+    this.#emitter.emit(update);
   }
 
   /** Throws what `adopt` would throw for this trigger, and starts nothing. */
@@ -101,47 +102,48 @@ export class Operation {
     this.#prepare(trigger, this.#keyOf(trigger), uniqueId(), []);
   }
 
-  /** Takes real ids whose creates this store has not seen. */
+  /** Records the real ids of rows that were created in another tab or before a reload. */
   learn(realIds: Readonly<Record<string, Key>>): void {
     const { tempIds } = this.#operator.options;
     for (const [temp, real] of Object.entries(realIds)) {
-      for (const swap of tempIds?.learn(temp, real) ?? []) this.#outlet.pass(swap);
+      for (const swap of tempIds?.learn(temp, real) ?? []) this.#emitter.emitUntracked(swap);
     }
   }
 
-  /** Puts a transaction behind all others, on screen and in its queue. */
+  /** Moves a transaction behind all others, both in the ledger and in its queue. */
   moveToBack(transaction: Transaction): void {
     const { trigger, key } = transaction.target;
     const update = new Update();
-    const guess = this.#guess(trigger, key, transaction.id, true);
+    const begin = this.#createBegin(trigger, key, transaction.id, true);
     transaction.retarget({ order: nextSequence() }, update);
-    this.#outlet.addGuess(transaction.id, guess, update);
-    this.#outlet.emit(update);
+    this.#emitter.addBegin(transaction.id, begin, update);
+    this.#emitter.emit(update);
   }
 
-  /** False if the policy turns the trigger down. */
+  /** Returns false if `concurrency` ignores the trigger, or a callback has closed the stream. */
   #start(given: Action, extra: Extra | undefined): boolean {
     const { concurrency, coalesce, tempIds, id: idOf } = this.#operator.options;
     let trigger = tempIds?.resolve(given) ?? given;
     const key = this.#keyOf(trigger);
-    const rival = this.#rivals?.of(key);
-    if (rival && concurrency === 'exhaust') return false;
-    const isUnsent = !!rival && !rival.attempts && (this.#operator.canSupersede?.(rival) ?? true);
-    const loser = concurrency === 'switch' || isUnsent ? rival : undefined;
-    if (loser && coalesce) {
-      trigger = coalesce(loser.target.trigger, trigger);
+    const previous = this.#latestByKey?.get(key);
+    if (previous && concurrency === 'exhaust') return false;
+    const isUnsent =
+      !!previous && !previous.attempts && (this.#operator.canSupersede?.(previous) ?? true);
+    const superseded = concurrency === 'switch' || isUnsent ? previous : undefined;
+    if (superseded && coalesce) {
+      trigger = coalesce(superseded.target.trigger, trigger);
       checkAction('what coalesce() returns', trigger);
     }
     const id = extra?.id ?? (idOf ? checkId('what id() returns', idOf(trigger)) : uniqueId());
     const addOns = [...watchersOf(given), ...(extra ? [extra.addOn] : [])];
-    const opening = this.#prepare(trigger, key, id, addOns);
-    if (this.#outlet.closed) return false;
+    const prepared = this.#prepare(trigger, key, id, addOns);
+    if (this.#emitter.closed) return false;
 
-    // Nothing has changed up to here, so that a callback that throws starts nothing.
+    // Nothing has been changed before this point, so a callback that throws leaves no trace.
     const update = new Update();
-    loser?.decide(SUPERSEDED, update);
-    this.#outlet.open(copy(opening, { store: portOf(given) }), update);
-    this.#outlet.emit(update);
+    superseded?.decide(SUPERSEDED, update);
+    this.#emitter.open(copy(prepared, { store: claimStoreOf(given) }), update);
+    this.#emitter.emit(update);
     return true;
   }
 
@@ -151,27 +153,35 @@ export class Operation {
     id: TransactionId,
     extras: AddOn[],
     again?: true,
-  ): Opening {
+  ): NewTransaction {
     const { options, request } = this.#operator;
     const { tempIds, cancelOn, delay } = options;
-    const { report } = this.#outlet;
-    if (this.#outlet.isOpen(id)) throw invalid('what id() returns', 'an id that is not open', id);
-    const guess = this.#guess(trigger, key, id, again);
-    const condition = gateOf(delay);
-    // A request passes its gates in this order, and then those of its store's group. This list is made
-    // for each transaction, and a new gate for one goes here. One that many share goes in `createQueue`.
+    const { report } = this.#emitter;
+    if (this.#emitter.isUndecided(id)) {
+      throw invalid('what id() returns', 'an id that is not open', id);
+    }
+    const begin = this.#createBegin(trigger, key, id, again);
+    const sharedDelayGate = gateOf(delay);
+    // A request must pass these gates in order, and then the gates of its store's group. Add a new
+    // option's gate here. A gate that several operators share belongs in `createQueue`.
     const addOns = [
-      this.#rivals,
+      this.#latestByKey,
       tempIds?.follow(trigger, options, report),
       cancelOn ? cancelWhen(cancelOn, report) : undefined,
-      delay && !condition ? delayBy(delay, report) : undefined,
+      delay && !sharedDelayGate ? delayBy(delay, report) : undefined,
       new Request(request),
       ...this.#queue,
-      condition,
+      sharedDelayGate,
       ...extras,
     ].filter((addOn) => addOn !== undefined);
-    const conclude = (transaction: Transaction): Action => endingOf(transaction, options, report);
-    return { id, trigger, key, guess, addOns, conclude };
+    return {
+      id,
+      trigger,
+      key,
+      begin,
+      addOns,
+      createFinalAction: (transaction) => createFinalAction(transaction, options, report),
+    };
   }
 
   #keyOf(trigger: Action): Keys | undefined {
@@ -179,7 +189,7 @@ export class Operation {
     return key ? checkKeys(key(trigger)) : undefined;
   }
 
-  #guess(trigger: Action, key: Keys | undefined, id: TransactionId, again?: true): Action {
+  #createBegin(trigger: Action, key: Keys | undefined, id: TransactionId, again?: true): Action {
     const { begin = beginOf } = this.#operator.options;
     const transaction: BeginTag = { id, phase: 'begin', key, type: trigger.type };
     if (again) transaction.again = again;

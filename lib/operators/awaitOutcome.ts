@@ -8,19 +8,19 @@ import { mark } from '../actions/transaction';
 import { after } from '../request/time';
 import type { Transaction } from '../transaction/Transaction';
 import { CANCELLED } from '../transaction/verdict';
-import { WATCHER, type Watcher } from './watcher';
+import { WATCHER, type Watcher } from './triggerWatcher';
 
 export type Outcome<Result = unknown> =
   | { status: 'committed'; result: Result }
   /** `error` is what was thrown, for the reasons `'error'` and `'timeout'`. */
   | { status: 'reverted'; reason: RevertReason; sent: boolean; error?: unknown }
-  /** A `rebase` included it, so it is saved, but its own request brought no result. */
+  /** A `rebase` included the write, so it is saved, but its own request returned no result. */
   | { status: 'included' }
-  /** It started nothing: `'exhaust'` turned it down, a callback threw, or no epic took it. */
+  /** No transaction started: `'exhaust'` ignored the trigger, a callback threw, or no epic handled it. */
   | { status: 'ignored' };
 
 const IGNORED: Outcome = { status: 'ignored' };
-const CUT: Outcome = { status: 'reverted', reason: 'cancelled', sent: false };
+const CANCELLED_BEFORE_START: Outcome = { status: 'reverted', reason: 'cancelled', sent: false };
 
 function outcomeOf({ verdict = CANCELLED, included, attempts }: Transaction): Outcome {
   const { reason, result, error } = verdict;
@@ -30,16 +30,16 @@ function outcomeOf({ verdict = CANCELLED, included, attempts }: Transaction): Ou
   return 'error' in verdict ? { ...outcome, error } : outcome;
 }
 
-/** An epic may take an atom whole, or take its members. */
-function watched<T extends Action>(trigger: T, watcher: Watcher): T {
+/** Marks an atom's members too, because an epic may use either the atom or its members as triggers. */
+function withWatcher<T extends Action>(trigger: T, watcher: Watcher): T {
   const marked = mark(trigger, { [WATCHER]: watcher });
-  if (isAtom(marked)) marked.payload = marked.payload.map((member) => watched(member, watcher));
+  if (isAtom(marked)) marked.payload = marked.payload.map((member) => withWatcher(member, watcher));
   return marked;
 }
 
 /**
- * Dispatches a trigger and resolves with what became of it. The promise never rejects. A trigger that
- * no `optimistic` has taken `within` 1,000 ms, or the time you give, counts as ignored.
+ * Dispatches a trigger and resolves with its outcome. The promise never rejects. If no `optimistic`
+ * starts a transaction for the trigger `within` 1,000 ms, or the time you give, it counts as ignored.
  *
  * @example
  * const outcome = await awaitOutcome(dispatch, rename({ id, title }));
@@ -55,26 +55,28 @@ export function awaitOutcome<T extends Action>(
   let resolve: (outcome: Outcome) => void;
   const promise = new Promise<Outcome>((settle) => (resolve = settle));
   let followed: Transaction | undefined;
-  let deadline: Subscription | undefined;
-  const unlessTaken = (outcome: Outcome) => (): void => {
-    deadline?.unsubscribe();
+  let timeout: Subscription | undefined;
+  const resolveUnlessStarted = (outcome: Outcome) => (): void => {
+    timeout?.unsubscribe();
     if (!followed) resolve(outcome);
   };
 
-  // Each answer waits for the end of the tick: another epic may yet take the trigger, and a commit
-  // that is still in redux-observable's queue may yet be overruled.
+  // The promise resolves at the end of the tick. Until then another epic may still handle the trigger,
+  // and a commit in redux-observable's queue may still be overruled.
   const watcher: Watcher = {
     observe(transaction, { event }) {
       followed ??= transaction;
-      deadline?.unsubscribe();
+      timeout?.unsubscribe();
       if (event !== 'release' || transaction !== followed) return;
       asapScheduler.schedule(() => resolve(outcomeOf(transaction)));
     },
-    refused(cause) {
-      asapScheduler.schedule(unlessTaken(cause === 'cut' ? CUT : IGNORED));
+    notStarted(cause) {
+      asapScheduler.schedule(
+        resolveUnlessStarted(cause === 'revertAll' ? CANCELLED_BEFORE_START : IGNORED),
+      );
     },
   };
-  dispatch(watched(trigger, watcher));
-  if (!followed) deadline = after(within).subscribe(unlessTaken(IGNORED));
+  dispatch(withWatcher(trigger, watcher));
+  if (!followed) timeout = after(within).subscribe(resolveUnlessStarted(IGNORED));
   return promise as Promise<Outcome<ResultOf<T>>>;
 }

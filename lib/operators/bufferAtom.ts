@@ -8,8 +8,8 @@ import { hasEnv } from '../actions/env';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import { nextSequence } from '../middleware/dispatchRecords';
 import { after } from '../request/time';
-import { Outlet } from './Outlet';
-import { guessingBatch, heldBatch } from './batch';
+import { TransactionEmitter } from './TransactionEmitter';
+import { createHoldingBuffer, createOptimisticBuffer } from './bufferModes';
 import { isEcho } from './isEcho';
 
 export interface BufferAtomOptions {
@@ -34,9 +34,9 @@ type Guessed<A> =
   | Tagged<Action<'@@transaction/revert'>, FullRevertTag>;
 
 /**
- * Gathers actions into atoms. A buffer closes at the end of the tick or, if any of `time`, `count`
- * and `until` is given, when the first of them fires. Completion flushes it. An error or a
- * cancellation drops it, except for the commits and reverts it holds.
+ * Collects actions into atoms. The buffer closes at the end of the tick or, if any of `time`, `count`
+ * and `until` is given, when the first of them fires. When the source completes, the buffer is emitted.
+ * After an error or an unsubscription it is dropped, except for the commits and reverts in it.
  *
  * @example
  * action$.pipe(ofType('edit'), bufferAtom({ time: 500 }), optimistic(saveAll));
@@ -47,13 +47,15 @@ export function bufferAtom<A extends Action, Optimistic extends boolean = false>
 export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Action, Action> {
   if (hasEnv && process.env.NODE_ENV !== 'production') checkOptions(options);
   const { time, count, until, name, optimistic } = options;
-  const byTick = (time ?? count ?? until) === undefined;
-  const owner = { createdAt: nextSequence(), signature: `bufferAtom ${name}` };
+  const closesAtEndOfTick = (time ?? count ?? until) === undefined;
+  const identity = { createdAt: nextSequence(), signature: `bufferAtom ${name}` };
 
   return (source) =>
     new Observable((subscriber) => {
-      const outlet = new Outlet(owner, subscriber);
-      const batch = optimistic ? guessingBatch(outlet) : heldBatch(owner, subscriber, name);
+      const emitter = new TransactionEmitter(identity, subscriber);
+      const buffer = optimistic
+        ? createOptimisticBuffer(emitter)
+        : createHoldingBuffer(identity, subscriber, name);
       let size = 0;
       let timer: Subscription | undefined;
       let warned = false;
@@ -61,30 +63,32 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
       function close(): void {
         size = 0;
         timer?.unsubscribe();
-        batch.close();
+        buffer.close();
       }
 
       function next(action: Action): void {
-        // Throws for what can't be a member.
+        // This throws if the action can't be a member of an atom.
         unitsOf(atomOf([action]));
-        if (isEcho(action, owner)) {
+        if (isEcho(action, identity)) {
           if (hasEnv && process.env.NODE_ENV !== 'production' && !warned) warnOfEcho(action);
           warned = true;
           return;
         }
         size += 1;
         if (size === 1) {
-          timer = byTick ? asapScheduler.schedule(close) : after(time ?? Infinity).subscribe(close);
+          timer = closesAtEndOfTick
+            ? asapScheduler.schedule(close)
+            : after(time ?? Infinity).subscribe(close);
         }
-        batch.add(action);
+        buffer.add(action);
         if (size >= (count ?? Infinity)) close();
       }
 
       subscriber.add(() => {
         timer?.unsubscribe();
-        batch.drop();
+        buffer.drop();
       });
-      // The notifier comes second, so that an action which is both member and signal is in the atom.
+      // `until` is subscribed second, so an action that also closes the buffer is still in the atom.
       const inputs = new Observable<Action>((input) => {
         source.subscribe(input);
         if (until && until !== 'complete') {
@@ -93,8 +97,8 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
           );
         }
       });
-      // Through `tap`, so that a bad member fails the stream like any other error.
-      outlet.listen(inputs.pipe(tap(next), tap({ error: batch.drop, complete: close })));
+      // `next` runs inside `tap`, so that an invalid member fails the stream like any other error.
+      emitter.listen(inputs.pipe(tap(next), tap({ error: buffer.drop, complete: close })));
     });
 }
 

@@ -3,9 +3,10 @@ import { unitsOf } from '../actions/atom';
 import { hasEnv } from '../actions/env';
 import { emissionOf, type Emission, type DeliveryStatus } from '../middleware/Emission';
 
+/** Lists the emissions behind these actions, including the members of atoms. */
 export function emissionsIn(actions: readonly Action[]): Emission[] {
   const emissions: Emission[] = [];
-  // Loops, because every request comes here twice, and `flatMap` is slow.
+  // This runs twice for every request, and plain loops are much faster than `flatMap`.
   for (const action of actions) {
     for (const unit of unitsOf(action)) {
       const emission = emissionOf(unit);
@@ -15,15 +16,15 @@ export function emissionsIn(actions: readonly Action[]): Emission[] {
   return emissions;
 }
 
-export function moveAll(emissions: readonly Emission[], status: DeliveryStatus): void {
+export function setStatusOfAll(emissions: readonly Emission[], status: DeliveryStatus): void {
   for (const emission of emissions) emission.tracker.setStatus(emission, status);
 }
 
-/** In development, names the fix if a closed stream is still out of touch at the end of the tick. */
-export function warnIfStranded(isStranded: () => boolean): void {
+/** In development, logs the fix if a closed stream still knows no store at the end of the tick. */
+export function warnIfUndeliverable(isUndeliverable: () => boolean): void {
   if (hasEnv && process.env.NODE_ENV !== 'production') {
     void Promise.resolve().then(() => {
-      if (!isStranded()) return;
+      if (!isUndeliverable()) return;
       console.error(
         'optimistic-epics: a stream was cancelled, and its commit or revert could not reach the ' +
           'store, so a guess may be left on screen. Add the middleware, last: ' +

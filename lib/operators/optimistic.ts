@@ -10,8 +10,8 @@ import { checkOptions, type Concurrency, type Mapped, type OptimisticOptions } f
 import type { Bundled, CallFor, Expected, OperatorFor, OptionsFor, Unknown } from './signature';
 
 /**
- * Turns each trigger of type `T` into a guess, `T/begin`, and a request. The request's answer emits
- * `T/commit`; its failure or cancellation emits `T/revert`, which takes the guess back.
+ * For each trigger of type `T`, emits the guess `T/begin` and makes a request. If the request succeeds,
+ * it emits `T/commit`. If it fails or is cancelled, it emits `T/revert`, which undoes the guess.
  *
  * `apiCall` returns a promise or an observable. A fetch `Response` commits with its JSON body if it
  * is `ok`, and reverts if not.
@@ -27,7 +27,7 @@ import type { Bundled, CallFor, Expected, OperatorFor, OptionsFor, Unknown } fro
  */
 export function optimistic<
   T extends Action,
-  Answer extends Expected<ResultOf<T>>,
+  Returned extends Expected<ResultOf<T>>,
   const Begin extends Mapped = never,
   const Commit extends Mapped = never,
   const Revert extends Mapped = never,
@@ -35,9 +35,9 @@ export function optimistic<
   Ids extends TempIds | undefined = undefined,
   Asked = T | Unknown<T>,
 >(
-  apiCall: CallFor<Asked, Answer>,
-  options?: OptionsFor<T, Asked, Answer, Begin, Commit, Revert, Policy, Ids>,
-): OperatorFor<T, Asked, Answer, Begin, Commit, Revert, Bundled<Policy, Ids>>;
+  apiCall: CallFor<Asked, Returned>,
+  options?: OptionsFor<T, Asked, Returned, Begin, Commit, Revert, Policy, Ids>,
+): OperatorFor<T, Asked, Returned, Begin, Commit, Revert, Bundled<Policy, Ids>>;
 export function optimistic(
   apiCall: (trigger: Action, context: RequestContext) => unknown,
   options: OptimisticOptions = {},

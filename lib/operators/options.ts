@@ -8,7 +8,7 @@ import type { TempIds } from '../temp-ids/createTempIds';
 const POLICIES = ['merge', 'switch', 'concat', 'exhaust', 'latest'] as const;
 export type Concurrency = (typeof POLICIES)[number];
 
-/** What a mapper returns: an action, or several to emit as an atom. */
+/** What the `begin`, `commit` and `revert` options return: an action, or several to emit as an atom. */
 export type Mapped = Action | readonly Action[];
 
 type Optional<Options> = { [Name in keyof Options]?: Options[Name] | undefined };
@@ -21,16 +21,19 @@ export type OptimisticOptions<
   Revert extends Mapped = Mapped,
 > = Optional<{
   /**
-   * What a trigger does while another with its key is open. `'merge'` (default): both go.
-   * `'switch'`: it supersedes the other. `'concat'`: it waits its turn. `'exhaust'`: it is ignored.
-   * `'latest'`: it waits, and supersedes any other that is waiting.
+   * What happens to a new trigger while a transaction with the same key is pending.
+   * - `'merge'` (the default) sends both requests at once.
+   * - `'switch'` reverts the older transaction and aborts its request.
+   * - `'concat'` queues the new request behind the older one.
+   * - `'exhaust'` ignores the new trigger.
+   * - `'latest'` queues the new request, and reverts any older one that has not been sent.
    */
   concurrency: Concurrency;
-  /** The row that it writes to, or the rows. The policy and the queue apply per key. */
+  /** The row or rows that a trigger writes to. `concurrency` and `queue` apply to each key. */
   key: (trigger: T) => Keys;
-  /** With `'switch'` or `'latest'`: makes one trigger of a displaced one and its successor. */
+  /** With `'switch'` or `'latest'`: merges a superseded trigger into the one that supersedes it. */
   coalesce: (older: T, newer: T) => T;
-  /** Fails an answer that only looks like a success, by throwing. It is not tried again. */
+  /** Throw from this to fail a response that only looks like a success. The request is not retried. */
   check: (result: Result, context: { response: Response | undefined; trigger: T }) => void;
   /** Your own begin, in place of `T/begin`. */
   begin: (trigger: T) => Begin;
@@ -40,21 +43,21 @@ export type OptimisticOptions<
   revert: (error: unknown, trigger: T) => Revert;
   /** The commit takes the guess's place in history, so its reducer must make the whole change. */
   replace: boolean;
-  /** The guess shows now and the request waits: milliseconds, or until the stream emits. */
+  /** Delays the request, but not the guess, by this many milliseconds or until the stream emits. */
   delay: number | ((trigger: T) => ObservableInput<unknown>);
   /** Reverts the transaction, sent or not, when the stream emits. */
   cancelOn: (trigger: T) => ObservableInput<unknown>;
-  /** Milliseconds for each attempt. */
+  /** How many milliseconds each attempt may take. */
   timeout: number;
   /** How many more attempts to make, or RxJS's `RetryConfig`, such as `backoff()`. */
   retry: number | RetryConfig;
-  /** Your own transaction ids. One that is already open is refused. */
+  /** Your own transaction ids. An id that belongs to a pending transaction is an error. */
   id: (trigger: T) => TransactionId;
-  /** Told when one of these callbacks throws. By default `console.error`. */
+  /** Called when one of these callbacks throws. The default is `console.error`. */
   onCallbackError: (error: unknown) => void;
-  /** From `createQueue()`: requests with one key take turns with those of other operators. */
+  /** From `createQueue()`: sends the requests for a key one at a time, across several operators. */
   queue: Queue;
-  /** From `createTempIds()`: a request waits for the real ids of the rows that it names. */
+  /** From `createTempIds()`: a request waits for the real ids of the rows that it refers to. */
   tempIds: TempIds;
   /** For a request that creates a row, or several: the temporary ids that the trigger gives them. */
   tempId: (trigger: T) => Keys;

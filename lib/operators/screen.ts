@@ -2,11 +2,11 @@ import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import type { StoreHandle } from '../middleware/StoreHandle';
 import { precedesRevertAll, claimDispatch } from '../middleware/dispatchRecords';
-import { watchersOf } from './watcher';
+import { watchersOf } from './triggerWatcher';
 
 /**
- * What of an action may be a trigger: none of the library's own, and nothing that was dispatched
- * before a `revertAll()` and has been held up since. An atom is judged member by member.
+ * Returns the action if it can be a trigger. The library's own actions can't, and neither can an action
+ * that was dispatched before a `revertAll()` and has been delayed since. An atom is filtered by member.
  */
 export function screen(action: Action): Action | undefined {
   if (isAtom(action)) {
@@ -17,12 +17,12 @@ export function screen(action: Action): Action | undefined {
   }
   if (String(action.type).startsWith('@@transaction/')) return undefined;
   if (!precedesRevertAll(action)) return action;
-  for (const watcher of watchersOf(action)) watcher.refused('cut');
+  for (const watcher of watchersOf(action)) watcher.notStarted('revertAll');
   return undefined;
 }
 
-/** The store that a trigger, or any member of it, came from. */
-export function portOf(trigger: Action): StoreHandle | undefined {
-  const members = isAtom(trigger) ? trigger.payload.map(portOf) : [];
+/** Marks a trigger as used, and returns the store that it or any of its members was dispatched to. */
+export function claimStoreOf(trigger: Action): StoreHandle | undefined {
+  const members = isAtom(trigger) ? trigger.payload.map(claimStoreOf) : [];
   return claimDispatch(trigger) ?? members.find(Boolean);
 }

@@ -1,4 +1,4 @@
-// The types that `optimistic` and `outbox.optimistic` infer their arguments and their output with.
+// The types with which `optimistic` and `outbox.optimistic` infer their arguments and their output.
 import type { Observable, OperatorFunction } from 'rxjs';
 import type { Action, Given } from '../actions/action';
 import type { Atom } from '../actions/atom';
@@ -8,22 +8,22 @@ import type { RequestContext } from '../request/Request';
 import type { ResponseLike } from '../request/answer';
 import type { Mapped, OptimisticOptions } from './options';
 
-/** A trigger that declares a result gets it, or a `Response`. With `void`, it doesn't care. */
+/** `apiCall` must return the result that the trigger declares, or a `Response`. `void` allows anything. */
 export type Expected<Result> = void extends Result ? unknown : Result | ResponseLike;
 
 /** A `Response` commits with its body, whose type only the trigger can declare. */
-type Body<T, Answer> = Answer extends ResponseLike
-  ? ResultOf<T, Awaited<ReturnType<Answer['json']>>>
-  : Answer;
+type Body<T, Returned> = Returned extends ResponseLike
+  ? ResultOf<T, Awaited<ReturnType<Returned['json']>>>
+  : Returned;
 
 /** `ofType` narrows Redux's `UnknownAction` to `never`, which would leave callbacks nothing to read. */
 export type Unknown<T> = [T] extends [never] ? { type: string; [field: string]: unknown } : never;
 
 /**
- * The trigger. Inside a `pipe` that is what the stream holds, however little `apiCall` asks of it.
- * Outside one, only `apiCall`'s annotation can tell.
+ * The trigger's type. Inside a `pipe` it is the stream's type, even if `apiCall` accepts a wider one.
+ * Outside a `pipe`, it comes from `Asked`, the type that `apiCall`'s parameter is annotated with.
  */
-type Taken<T extends Action, Asked> = Extract<
+type TriggerOf<T extends Action, Asked> = Extract<
   Given<[T] extends [Asked] ? T : Asked extends Action ? Asked : T & Asked>,
   Action
 >;
@@ -31,30 +31,30 @@ type Taken<T extends Action, Asked> = Extract<
 type AsAction<M> = M extends readonly (infer Member extends Action)[] ? Atom<Member> : M;
 type Or<M, Default> = [M] extends [never] ? Default : AsAction<M>;
 
-/** Superseding and id swaps put several actions into one update. */
+/** The output includes atoms if it can have a superseding begin or an id swap. */
 export type Bundled<Policy, Ids> = [
   Extract<Policy, 'switch' | 'latest'> | NonNullable<Ids>,
 ] extends [never]
   ? never
   : Atom;
 
-export type CallFor<Asked, Answer> = (
+export type CallFor<Asked, Returned> = (
   trigger: Asked,
   context: RequestContext,
-) => PromiseLike<Answer> | Observable<Answer>;
+) => PromiseLike<Returned> | Observable<Returned>;
 
 export type OptionsFor<
   T extends Action,
   Asked,
-  Answer,
+  Returned,
   Begin extends Mapped,
   Commit extends Mapped,
   Revert extends Mapped,
   Policy,
   Ids,
 > = OptimisticOptions<
-  Taken<T, Asked> | Unknown<T>,
-  Body<Taken<T, Asked>, Answer>,
+  TriggerOf<T, Asked> | Unknown<T>,
+  Body<TriggerOf<T, Asked>, Returned>,
   Begin,
   Commit,
   Revert
@@ -63,7 +63,7 @@ export type OptionsFor<
 export type OperatorFor<
   T extends Action,
   Asked,
-  Answer,
+  Returned,
   Begin,
   Commit,
   Revert,
@@ -71,9 +71,12 @@ export type OperatorFor<
 > = OperatorFunction<
   T & Given<[T] extends [Asked] ? unknown : Asked>,
   Given<
-    | Tagged<Or<Begin, BeginOf<Taken<T, Asked>>>, BeginTag>
-    | Tagged<Or<Commit, CommitOf<Taken<T, Asked>, Body<Taken<T, Asked>, Answer>>>, CommitTag>
-    | Tagged<AsAction<Revert> | RevertOf<Taken<T, Asked>>, FullRevertTag>
+    | Tagged<Or<Begin, BeginOf<TriggerOf<T, Asked>>>, BeginTag>
+    | Tagged<
+        Or<Commit, CommitOf<TriggerOf<T, Asked>, Body<TriggerOf<T, Asked>, Returned>>>,
+        CommitTag
+      >
+    | Tagged<AsAction<Revert> | RevertOf<TriggerOf<T, Asked>>, FullRevertTag>
     | Atoms
   >
 >;

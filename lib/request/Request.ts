@@ -10,9 +10,9 @@ import { after, wakeInTurn } from './time';
 import { watch } from './watch';
 
 export interface RequestContext {
-  /** Aborts when this attempt is abandoned, and never after it has succeeded. */
+  /** Aborted when this attempt is cancelled or times out, and never after it has succeeded. */
   readonly signal: AbortSignal;
-  /** The same for every attempt, and unique across tabs and reloads: an idempotency key. */
+  /** An idempotency key. It is the same for every attempt, and unique across tabs and reloads. */
   readonly id: TransactionId;
   /** 1 for the first attempt. */
   readonly attempt: number;
@@ -20,7 +20,7 @@ export interface RequestContext {
 
 export type ApiCall = (trigger: Action, context: RequestContext) => unknown;
 
-/** RxJS's `RetryConfig.delay`, which may also say how many milliseconds it will take. */
+/** RxJS's `RetryConfig.delay`, which may also call `announce` to tell the inspector how long it waits. */
 export type RetryDelay = (
   error: unknown,
   retry: number,
@@ -32,9 +32,9 @@ export interface RequestOptions {
   readonly apiCall: ApiCall;
   readonly timeout: number | undefined;
   readonly retry: number | RetryConfig | undefined;
-  /** It creates a row, whose id is in the body. If that is cut off, another attempt is worth it. */
+  /** True for a create, which needs the id in the response's body. If the body is cut off, it retries. */
   readonly needsResult: boolean;
-  /** Has the last word on an answer. */
+  /** May turn an attempt's success into a failure, as the `check` option does. */
   readonly judge: (answer: Answer, trigger: Action) => Answer;
   /**
    * Lets an add-on take over a retry. If it returns a failure, the request is made again when that
@@ -45,7 +45,10 @@ export interface RequestOptions {
 
 const GET_SIGNAL = /* @__PURE__ */ Symbol();
 
-/** Shared, because V8 keeps a literal's own getter, and all that it can reach, until a full collection. */
+/**
+ * All contexts share this getter. V8 would keep a getter in an object literal alive, with everything
+ * that it refers to, until a full garbage collection.
+ */
 const LAZY_SIGNAL: PropertyDescriptor = {
   enumerable: true,
   configurable: true,
@@ -68,7 +71,7 @@ function verdictFor(error: unknown): Verdict {
   return { reason: timedOut ? 'timeout' : 'error', error };
 }
 
-/** Makes one transaction's attempts, as its observer, and is the gate that spaces them out. */
+/** Calls `apiCall` whenever its transaction is sent, and is the gate that delays a retry. */
 export class Request implements AddOn {
   readonly #options: RequestOptions;
   /** The attempt in flight, or the wait for the next. */
@@ -91,7 +94,8 @@ export class Request implements AddOn {
       this.#wait = undefined;
       update.afterwards(() => wakeInTurn(transaction));
     }
-    // A buffer downstream may release it while its ending is being emitted, and the abort is still to come.
+    // 'release' is needed too: a `bufferAtom` can release the transaction while its revert is being
+    // emitted, and the request must be aborted before the next one starts.
     if (event === 'decide' || event === 'release') {
       update.afterwards(() => this.#work.unsubscribe());
     }
@@ -105,12 +109,12 @@ export class Request implements AddOn {
       (getSignal) => apiCall(target.trigger, contextOf(id, attempts, getSignal)),
       timeout,
     );
-    // Made first, because the answer or a cancellation may come before `subscribe` returns.
+    // This is created first, because a result or a cancellation may come before `subscribe` returns.
     const work = (this.#work = new Subscription());
-    work.add(answers.subscribe((answer) => this.#take(transaction, answer)));
+    work.add(answers.subscribe((answer) => this.#handleResult(transaction, answer)));
   }
 
-  #take(transaction: Transaction, given: Answer): void {
+  #handleResult(transaction: Transaction, given: Answer): void {
     const { judge, intercept, needsResult, retry = 0 } = this.#options;
     const answer = judge(given, transaction.target.trigger);
     const intercepted = intercept?.(answer, transaction);
@@ -146,12 +150,12 @@ export class Request implements AddOn {
         this.#wait = undefined;
         wakeInTurn(transaction);
       },
-      // A delay gives up by failing, or by ending with no value.
+      // As in RxJS's `retry`, a delay stops the retries by failing, or by completing without a value.
       error: (thrown) => transaction.finish(verdictFor(thrown)),
       empty: () => transaction.finish(verdictFor(error)),
     });
     work.add(pausing);
-    // Only now, so that one which gives up at once doesn't free its place ahead of its revert.
+    // This comes last. If the delay gives up at once, no other request may start before the revert.
     transaction.retry(error);
     wakeInTurn(transaction);
   }

@@ -3,25 +3,25 @@ import { isResponse, peekBody, responseIn } from './response';
 
 export type { ResponseLike } from './response';
 
-/** How one attempt went. */
+/** The success or failure of one attempt. */
 export type Answer =
   | {
       readonly ok: true;
       readonly result: unknown;
       readonly response?: Response | undefined;
-      /** What reading the body failed with, if the connection broke off. */
+      /** The error from reading the body, if the connection broke off. */
       readonly cutOff?: unknown;
     }
-  /** A `final` failure is not tried again, whatever `retry` says. */
+  /** A `final` failure is not retried, whatever `retry` says. */
   | { readonly ok: false; readonly error: unknown; readonly final?: true };
 
-/** `rxjs/ajax` emits its progress in the same shape as its answer. */
+/** `rxjs/ajax` emits progress events in the same shape as its response. */
 export function isProgress(value: unknown): boolean {
   const event = value as { xhr?: unknown; originalEvent?: unknown; type?: unknown } | undefined;
   return !!event?.xhr && !!event.originalEvent && event.type !== 'download_load';
 }
 
-/** Works out what a value from `apiCall` means. */
+/** Turns a value from `apiCall` into a success or a failure. A fetch `Response` is read as JSON. */
 export function readAnswer(
   value: unknown,
   succeed: (answer: Answer) => void,
@@ -43,7 +43,7 @@ export function readAnswer(
   fail(Object.assign(new Error(`HTTP status ${status}`), { name: 'HttpError', status, response }));
 }
 
-/** The answer for an error. One that holds a `Response` is first given that body, as `data`. */
+/** Emits the failure for an error. If the error has a `Response`, its body is first added as `data`. */
 export function readFailure(error: unknown): Observable<Answer> {
   const answer: Answer = { ok: false, error };
   const response = responseIn(error);
@@ -63,7 +63,7 @@ export function hasResult(result: unknown): boolean {
   return (result ?? '') !== '';
 }
 
-/** True for where a write ends up once a log-in has expired: on a web page, by a redirect. */
+/** True for a redirect to an HTML page, which is how many servers respond once a session has expired. */
 export function isRedirectToPage(response: Response | undefined): boolean {
   return !!response?.redirected && /html/i.test(response.headers.get('content-type') ?? '');
 }

@@ -2,33 +2,33 @@ import { Observable, catchError, first, from, timeout } from 'rxjs';
 import { invalid } from '../actions/check';
 import { isProgress, readAnswer, readFailure, type Answer } from './answer';
 import { discardBody } from './response';
-import { LONGEST_TIMER } from './time';
+import { MAX_TIMER_MS } from './time';
 
-/** `getSignal` is a function because a signal costs more to make than all the rest of a request. */
+/** `getSignal` is a function because creating a signal costs more than all the rest of a request. */
 export type Call = (getSignal: () => AbortSignal) => unknown;
 
-/** Calls the app once, and emits one answer. It never errors. Unsubscribing abandons the attempt. */
-export function attempt(call: Call, limit = Infinity): Observable<Answer> {
+/** Calls `apiCall` once, and emits its success or failure. It never errors. Unsubscribing aborts it. */
+export function attempt(call: Call, timeoutMs = Infinity): Observable<Answer> {
   const answers = new Observable<Answer>((subscriber) => {
     let controller: AbortController | undefined;
     const control = (): AbortController => (controller ??= new AbortController());
-    let answered = false;
+    let hasSettled = false;
     const done = (answer: Answer): void => {
-      answered = true;
+      hasSettled = true;
       subscriber.next(answer);
       subscriber.complete();
     };
-    // A promise may settle after its attempt was abandoned, if the app didn't pass on the signal.
+    // A promise may settle after its attempt was aborted, if the app didn't pass on the signal.
     const error = (thrown: unknown): void => {
       if (subscriber.closed) return discardBody(thrown);
-      answered = true;
+      hasSettled = true;
       subscriber.error(thrown);
     };
     const next = (value: unknown): void =>
       subscriber.closed ? discardBody(value) : readAnswer(value, done, error);
 
     subscriber.add(() => {
-      if (!answered) control().abort();
+      if (!hasSettled) control().abort();
     });
     try {
       const returned = call(() => control().signal) as
@@ -41,7 +41,7 @@ export function attempt(call: Call, limit = Infinity): Observable<Answer> {
         );
         subscriber.add(values.subscribe({ next, error }));
       } else {
-        // The request may have gone out, and would go out again.
+        // The failure is final, because the request may have been sent, and a retry would repeat it.
         const error = invalid('what apiCall returns', 'a promise or an observable', returned);
         done({ ok: false, error, final: true });
       }
@@ -49,7 +49,7 @@ export function attempt(call: Call, limit = Infinity): Observable<Answer> {
       error(thrown);
     }
   });
-  // The wait for a failure's body comes after the limit, or a slow 422 would pass for a timeout.
-  const limited = limit > LONGEST_TIMER ? answers : answers.pipe(timeout(limit));
+  // A failure's body is read outside the timeout, or a 422 with a slow body would count as a timeout.
+  const limited = timeoutMs > MAX_TIMER_MS ? answers : answers.pipe(timeout(timeoutMs));
   return limited.pipe(catchError(readFailure));
 }

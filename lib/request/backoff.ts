@@ -10,7 +10,7 @@ export interface BackoffOptions {
   count?: number | undefined;
   /** The longest wait before the first retry, in milliseconds, which then doubles. By default 500. */
   base?: number | undefined;
-  /** Where the doubling stops. By default 30,000. A `Retry-After` of up to a day is honoured. */
+  /** The longest wait, in milliseconds. By default 30,000. A `Retry-After` of up to a day is honoured. */
   max?: number | undefined;
   /** After each wait, also waits for this to emit. Give it `whenOnline()`. */
   until?: (() => ObservableInput<unknown>) | undefined;
@@ -20,8 +20,8 @@ export interface BackoffOptions {
   random?: (() => number) | undefined;
 }
 
-/** A day. To wait for longer would leave a guess on screen, and its row's queue held, for good. */
-const LONGEST_RETRY_AFTER = 86_400_000;
+/** One day. A longer wait would in effect leave the guess on screen, and its row's queue blocked, for ever. */
+const MAX_RETRY_AFTER_MS = 86_400_000;
 
 /** Sending the same request again would fail in the same way. */
 const PERMANENT: readonly FailureKind[] = ['aborted', 'unauthorized', 'conflict', 'refused'];
@@ -37,8 +37,8 @@ export function backoffDelay(
 }
 
 /**
- * A `retry` option that doubles its wait, with jitter, and never comes back sooner than `Retry-After`
- * says. It gives up at once on what asking again won't change: an abort, a 3xx, a 501, a 505, GraphQL
+ * A `retry` option that doubles its wait, with jitter, and never retries sooner than `Retry-After`
+ * says. It gives up at once on failures that a retry won't fix: an abort, a 3xx, a 501, a 505, GraphQL
  * errors, and a 4xx other than 408, 425, 429 and a 409 with `Retry-After`.
  *
  * @example
@@ -56,7 +56,7 @@ export function backoff(options: BackoffOptions = {}): RetryConfig {
   if (until !== undefined) checkFunction('until', until);
   const delay: RetryDelay = (error, retry, announce) => {
     const asked = retryAfter(error) ?? 0;
-    if (!retryOn(error) || asked > LONGEST_RETRY_AFTER) throw error;
+    if (!retryOn(error) || asked > MAX_RETRY_AFTER_MS) throw error;
     const wait = Math.max(asked, backoffDelay(retry, options));
     announce?.(wait);
     return until ? after(wait).pipe(switchMap(() => until())) : after(wait);

@@ -9,19 +9,19 @@ export type Check = (
   context: { response: Response | undefined; trigger: Action },
 ) => unknown;
 
-/** Makes, for one operator, the last word on each answer: the app's `check` may fail a success. */
+/** Creates the function that runs an operator's `check` option, which may turn a success into a failure. */
 export function createJudge(check: Check | undefined): (answer: Answer, trigger: Action) => Answer {
   const warned = new Set<string>();
   return (answer, trigger) => {
     if (!answer.ok) return answer;
     const { result, response } = answer;
     if (hasEnv && process.env.NODE_ENV !== 'production') {
-      if (!check) warnOfDoubts(result, response, trigger, warned);
+      if (!check) warnIfLooksLikeFailure(result, response, trigger, warned);
     }
     try {
       const returned = check?.(result, { response, trigger });
       if (returned instanceof Promise) {
-        // Its throw would come after the commit, so every failure would pass for a success.
+        // An async `check` would throw after the commit, so every failure would count as a success.
         returned.catch(() => {});
         throw invalid('check', 'synchronous', returned);
       }
@@ -32,28 +32,28 @@ export function createJudge(check: Check | undefined): (answer: Answer, trigger:
   };
 }
 
-function isFilled(value: unknown): boolean {
+function isNonEmpty(value: unknown): boolean {
   return Array.isArray(value) || isPlain(value) ? Object.keys(value).length > 0 : !!value;
 }
 
-/** Tells of each kind of success that looks like a failure, once. */
-function warnOfDoubts(
+/** Warns of a success that looks like a failure, once for each kind. */
+function warnIfLooksLikeFailure(
   result: unknown,
   response: Response | undefined,
   { type }: Action,
   warned: Set<string>,
 ): void {
-  function warn(kind: string, doubt: string): void {
+  function warn(kind: string, symptom: string): void {
     if (warned.has(kind)) return;
     warned.add(kind);
     console.warn(
-      `optimistic-epics: "${type}" counts as a success, but ${doubt}. If that is a failure, throw ` +
+      `optimistic-epics: "${type}" counts as a success, but ${symptom}. If that is a failure, throw ` +
         'from the `check` option. If not, `check: () => {}` silences this.',
     );
   }
 
   const fields = (result ?? {}) as Record<string, unknown>;
-  const field = ['error', 'errors'].find((name) => isFilled(fields[name]));
+  const field = ['error', 'errors'].find((name) => isNonEmpty(fields[name]));
   if (field) warn('errors', `its result has \`${field}\``);
   if (response && isRedirectToPage(response)) {
     // The query is left out, as it may hold a secret.

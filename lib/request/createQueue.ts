@@ -2,7 +2,7 @@ import { queueScheduler, type Observable } from 'rxjs';
 import { checkCount, checkOptionsOf } from '../actions/check';
 import { Group } from '../transaction/Group';
 import type { AddOn, Transaction } from '../transaction/Transaction';
-import { Lines } from './Lines';
+import { KeyedQueue } from './KeyedQueue';
 
 /** What `refresh` needs from a queue whose writes are also made in other tabs, or before a reload. */
 export interface SharedWrites {
@@ -19,25 +19,25 @@ export interface SharedWrites {
   confirmRead?(): Observable<unknown>;
 }
 
-/** Lets requests with the same key go one at a time, in the order of their triggers. */
+/** Sends requests with the same key one at a time, in the order of their triggers. */
 export interface Queue {
-  /** @internal What each of its transactions gets. */
+  /** @internal The add-ons for each transaction in the queue. */
   readonly addOns: readonly AddOn[];
-  /** @internal Its transactions, for `refresh` to follow. */
+  /** @internal The queue's transactions, which `refresh` observes. */
   readonly group: Group;
   /** @internal */
   readonly elsewhere?: SharedWrites;
 }
 
 /** A gate that keeps the number of requests in flight within a limit. */
-function limitTo(parallel: number): AddOn {
+function limitParallel(parallel: number): AddOn {
   const inFlight = new Set<Transaction>();
-  const turnedAway = new Set<Transaction>();
+  const waiting = new Set<Transaction>();
 
-  function fill(): void {
-    for (const transaction of turnedAway) {
+  function startWaiting(): void {
+    for (const transaction of waiting) {
       if (inFlight.size >= parallel) return;
-      turnedAway.delete(transaction);
+      waiting.delete(transaction);
       transaction.wake();
     }
   }
@@ -48,15 +48,17 @@ function limitTo(parallel: number): AddOn {
         ? undefined
         : { reason: 'place' };
     },
-    blocked: (transaction) => turnedAway.add(transaction),
+    blocked: (transaction) => waiting.add(transaction),
     observe(transaction, { event, update }) {
       if (event === 'send' || event === 'reserve') inFlight.add(transaction);
-      if (event === 'send' || event === 'decide') turnedAway.delete(transaction);
-      // A cancellation frees its place only at the end, as those behind may be cancelled in this tick.
-      const answered = event === 'decide' && transaction.verdict?.reason !== 'cancelled';
-      const isOver = answered || event === 'retry' || event === 'unreserve' || event === 'release';
+      if (event === 'send' || event === 'decide') waiting.delete(transaction);
+      // A cancelled request frees its slot only when it is released, because the waiting requests may
+      // be cancelled in the same tick.
+      const hasFinished = event === 'decide' && transaction.verdict?.reason !== 'cancelled';
+      const isOver =
+        hasFinished || event === 'retry' || event === 'unreserve' || event === 'release';
       if (isOver && inFlight.delete(transaction)) {
-        update.afterwards(() => queueScheduler.schedule(fill));
+        update.afterwards(() => queueScheduler.schedule(startWaiting));
       }
     },
   };
@@ -77,6 +79,6 @@ export function createQueue(options: { parallel?: number | undefined } = {}): Qu
   const { parallel = Infinity } = options;
   checkCount('parallel', parallel, 1);
   const group = new Group();
-  const limit = parallel === Infinity ? [] : [limitTo(parallel)];
-  return { addOns: [new Lines(), ...limit, group], group };
+  const limit = parallel === Infinity ? [] : [limitParallel(parallel)];
+  return { addOns: [new KeyedQueue(), ...limit, group], group };
 }

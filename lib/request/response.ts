@@ -1,17 +1,17 @@
 import { Observable, catchError, of, timer } from 'rxjs';
 import { parseBody } from '../actions/error';
 
-/** A fetch `Response`, known by its shape because polyfills and other realms have their own class. */
+/** A fetch `Response`, recognised by its shape because polyfills and other realms have their own class. */
 export interface ResponseLike {
   ok: boolean;
   status: number;
   json(): Promise<unknown>;
 }
 
-/** The most bytes that a failure's body may have. */
-const BODY_LIMIT = 65_536;
-/** The milliseconds that a failure waits for its body, and that the app then has to start on it. */
-const BODY_WAIT = 1000;
+/** A failure's body is ignored if it is larger than this. */
+const MAX_BODY_BYTES = 65_536;
+/** How long to wait for a failure's body. The app then has the same time to start reading it. */
+const BODY_TIMEOUT_MS = 1000;
 
 const ignore = (): void => {};
 
@@ -20,12 +20,12 @@ export function isResponse(value: unknown): value is Response {
   return typeof response?.json === 'function' && typeof response.ok === 'boolean';
 }
 
-/** The `Response` that a value is, or that it holds, as our errors and ky's do. */
+/** Returns the value if it is a `Response`, or else its `response`, which our errors and ky's have. */
 export function responseIn(value: unknown): Response | undefined {
   return [value, (value as { response?: unknown } | undefined)?.response].find(isResponse);
 }
 
-/** Frees the socket of a body that nobody reads. One that is being read refuses, and goes on. */
+/** Cancels a body that nobody reads, to free its socket. A body that is being read is unaffected. */
 export function discardBody(value: unknown): void {
   responseIn(value)?.body?.cancel?.().catch(ignore);
 }
@@ -34,7 +34,7 @@ async function readText(reader: ReadableStreamDefaultReader<Uint8Array>): Promis
   const decoder = new TextDecoder();
   let text = '';
   let size = 0;
-  while (size <= BODY_LIMIT) {
+  while (size <= MAX_BODY_BYTES) {
     const { done, value } = await reader.read();
     if (done) return text;
     size += value.length;
@@ -44,7 +44,7 @@ async function readText(reader: ReadableStreamDefaultReader<Uint8Array>): Promis
 }
 
 /**
- * Emits the body of a failure, or `undefined` for one that is too long, too slow or broken. It reads
+ * Emits the body of a failure, or `undefined` if it is too long, too slow or broken. It reads
  * a clone, so that the app can still read the response.
  */
 export function peekBody(response: Response): Observable<unknown> {
@@ -62,17 +62,17 @@ export function peekBody(response: Response): Observable<unknown> {
     (reader ? readText(reader) : copy.text()).then(
       (text) => {
         isWhole = true;
-        finish(text.length > BODY_LIMIT ? undefined : parseBody(text));
+        finish(text.length > MAX_BODY_BYTES ? undefined : parseBody(text));
       },
       () => finish(),
     );
-    subscriber.add(timer(BODY_WAIT).subscribe(() => finish()));
+    subscriber.add(timer(BODY_TIMEOUT_MS).subscribe(() => finish()));
 
     return () => {
       if (isWhole) return;
-      // The socket closes only when both the clone and the original have let go.
+      // The socket closes only when both the clone and the original have been cancelled.
       reader?.cancel().catch(ignore);
-      timer(BODY_WAIT).subscribe(() => discardBody(response));
+      timer(BODY_TIMEOUT_MS).subscribe(() => discardBody(response));
     };
   }).pipe(catchError(() => of(undefined)));
 }

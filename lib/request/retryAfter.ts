@@ -20,7 +20,7 @@ const RFC_850 = /^\w+, (\d\d)-(\w{3})-(\d\d) /;
 /** As in `Sun Nov  6 08:49:37 1994`, which is in GMT without saying so. */
 const ASCTIME = /^\w{3} (\w{3}) +(\d+) (\S+) (\d{4})$/;
 
-/** HTTP takes two digits for the latest such year that is at most 50 years ahead. */
+/** In HTTP, a two-digit year means the latest such year that is at most 50 years in the future. */
 function fullYear(twoDigits: number): number {
   const latest = new Date(asyncScheduler.now()).getUTCFullYear() + 50;
   return latest - ((latest - twoDigits) % 100);
@@ -41,7 +41,7 @@ export function retryAfter(error: unknown): number | undefined {
   if (header === undefined) return undefined;
   let wait = Number(header) * 1000;
   if (isNaN(wait)) {
-    // The server's clock comes first, since the client's may be hours out.
+    // Prefer the server's clock, because the client's may be wrong by hours.
     const sentAt = parseHttpDate(headerOf(error, 'date') ?? '');
     wait = parseHttpDate(header) - (isNaN(sentAt) ? asyncScheduler.now() : sentAt);
   }

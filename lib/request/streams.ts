@@ -5,13 +5,13 @@ import { CANCELLED, failed } from '../transaction/verdict';
 import { after, wakeInTurn } from './time';
 import { watch } from './watch';
 
-// The `delay` and `cancelOn` options. Each makes a stream for one transaction, and awaits a value.
+// The `delay` and `cancelOn` options. Each creates a stream for a transaction, and waits for its first value.
 
 type CreateStream = (trigger: Action) => ObservableInput<unknown>;
 type Report = (error: unknown) => void;
 
-/** An observer that watches such a stream from the begin until the verdict. */
-function watching(
+/** Creates an observer that subscribes to the stream from the begin until the transaction is decided. */
+function observeStream(
   create: CreateStream,
   report: Report,
   next: (transaction: Transaction) => void,
@@ -45,7 +45,7 @@ function watching(
 }
 
 export function cancelWhen(create: CreateStream, report: Report): AddOn {
-  return { observe: watching(create, report, (transaction) => transaction.finish(CANCELLED)) };
+  return { observe: observeStream(create, report, (transaction) => transaction.finish(CANCELLED)) };
 }
 
 export function delayBy(delay: number | CreateStream, report: Report): AddOn {
@@ -61,11 +61,11 @@ export function delayBy(delay: number | CreateStream, report: Report): AddOn {
   const cancel = (transaction: Transaction): void => transaction.finish(CANCELLED);
   return {
     gate: () => wait,
-    observe: watching(timed ? () => after(delay) : delay, report, pass, cancel),
+    observe: observeStream(timed ? () => after(delay) : delay, report, pass, cancel),
   };
 }
 
-/** Keys, on a `delay` function, the gate that it stands for. `whenOnline()` is one. */
+/** A `delay` function such as `whenOnline()` has a gate under this key, which is used in its place. */
 export const GATE = Symbol.for('optimistic-epics.gate');
 
 export function gateOf(delay: unknown): AddOn | undefined {

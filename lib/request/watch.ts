@@ -1,26 +1,26 @@
 import { defer, take, type ObservableInput, type Subscription } from 'rxjs';
 
-interface Watcher {
+interface Callbacks {
   next(): void;
   /** The stream failed, or `create` threw. */
   error(error: unknown): void;
-  /** It ended with no value. */
+  /** The stream completed without a value. */
   empty?(): void;
 }
 
 /** Waits for the first value of a stream that the app makes. */
-export function watch(create: () => ObservableInput<unknown>, watcher: Watcher): Subscription {
+export function watch(create: () => ObservableInput<unknown>, callbacks: Callbacks): Subscription {
   let empty = true;
   return defer(create)
     .pipe(take(1))
     .subscribe({
       next() {
         empty = false;
-        watcher.next();
+        callbacks.next();
       },
-      error: watcher.error,
+      error: callbacks.error,
       complete() {
-        if (empty) watcher.empty?.();
+        if (empty) callbacks.empty?.();
       },
     });
 }

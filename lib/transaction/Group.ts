@@ -1,19 +1,20 @@
 import { firstWait, type AddOn, type Change, type Transaction, type Wait } from './Transaction';
 
 /**
- * The transactions of one queue or one store. It is an add-on of each, and stands in for whatever
- * add-ons come and go while they run, such as `refresh` and the inspector.
+ * The transactions of one queue or one store. A transaction's own add-ons are fixed when it opens, and
+ * the group is one of them. It forwards to the add-ons that are attached at any time, such as `refresh`
+ * and the inspector.
  */
 export class Group implements AddOn {
   readonly #transactions = new Set<Transaction>();
   readonly #addOns = new Set<AddOn>();
 
-  /** Those that have not ended, oldest first. */
+  /** The transactions that have not ended, oldest first. */
   get transactions(): ReadonlySet<Transaction> {
     return this.#transactions;
   }
 
-  /** Returns the way to take it off again. */
+  /** Returns a function that detaches the add-on. */
   attach(addOn: AddOn): () => void {
     this.#addOns.add(addOn);
     return () => {
@@ -36,7 +37,7 @@ export class Group implements AddOn {
     for (const addOn of this.#addOns) addOn.observe?.(transaction, change);
   }
 
-  /** For a transaction that turns out to belong to another store. */
+  /** Removes a transaction that turns out to belong to another store. */
   forget(transaction: Transaction): void {
     this.#transactions.delete(transaction);
   }

@@ -6,20 +6,26 @@ import type { Verdict } from './verdict';
 
 /** Why a gate is closed. */
 export type Wait =
+  /** An earlier request with the same key is ahead in the queue. */
   | { readonly reason: 'turn'; readonly behind: Transaction }
+  /** The trigger refers to a row that has no real id yet. */
   | { readonly reason: 'id'; readonly tempId: string }
   /** `until` is on the clock of RxJS's schedulers, if it is known. */
   | { readonly reason: 'delay' | 'retry' | 'server'; readonly until?: number | undefined }
+  /** `'place'` is the `parallel` limit, `'read'` is `refresh`, and `'held'` is the inspector. */
   | { readonly reason: 'place' | 'offline' | 'read' | 'storage' | 'paused' | 'tab' | 'held' };
 
 export interface Change {
   readonly event: Event;
   readonly update: Update;
-  /** At a verdict: takes the actions that are to go just ahead of the commit or revert. */
+  /** At 'decide' and 'overrule', an add-on can push actions here to precede the commit or revert. */
   readonly preface: Action[];
 }
 
-/** The two ways in which anything meets a transaction. */
+/**
+ * Extends a transaction. An add-on can be a gate, which blocks the request until some condition holds,
+ * or an observer of the transaction's events, or both.
+ */
 export interface AddOn {
   /**
    * Says why the transaction may not be sent now, or returns `undefined` if it may. The inspector asks
@@ -28,31 +34,35 @@ export interface AddOn {
   gate?(transaction: Transaction): Wait | undefined;
   /** Called when this gate has stopped an attempt. The add-on calls `wake` when the gate may have opened. */
   blocked?(transaction: Transaction): void;
-  /** An observer, told of each event once it has taken effect. */
+  /** Called for each event, after it has taken effect. */
   observe?(transaction: Transaction, change: Change): void;
 }
 
+/** What a transaction writes to. These fields can change while it is pending. */
 export interface Target {
-  /** With the real id of each row that has one. */
+  /** The trigger, with the real id of each row that has one. */
   readonly trigger: Action;
   readonly key: Keys | undefined;
-  /** In a queue, the lower goes first. */
+  /** In a queue, the transaction with the lower order is sent first. */
   readonly order: number;
 }
 
-export interface Blueprint extends Target {
+export interface TransactionOptions extends Target {
   readonly id: TransactionId;
-  /** Gates are asked, and observers told, in this order. */
+  /** Gates are checked, and observers are called, in this order. */
   readonly addOns: readonly AddOn[];
-  /** Hands on, and closes, an update that ends it. */
+  /** Emits the update that has the transaction's commit or revert, and closes that update. */
   readonly emit: (update: Update) => void;
 }
 
-/** One guess and its request. Its methods are its events, and `TRANSITIONS` says which count. */
+/**
+ * The state machine of one guess and its request. Most methods fire the event of the same name, and do
+ * nothing if `TRANSITIONS` doesn't allow that event in the current state.
+ */
 export class Transaction {
   readonly id: TransactionId;
   readonly #addOns: readonly AddOn[];
-  readonly #emit: Blueprint['emit'];
+  readonly #emit: TransactionOptions['emit'];
   #state: State = 'opening';
   #target: Target;
   #attempts = 0;
@@ -60,7 +70,7 @@ export class Transaction {
   #verdict: Verdict | undefined;
   #included = false;
 
-  constructor({ id, addOns, emit, trigger, key, order }: Blueprint) {
+  constructor({ id, addOns, emit, trigger, key, order }: TransactionOptions) {
     this.id = id;
     this.#addOns = addOns;
     this.#emit = emit;
@@ -79,7 +89,7 @@ export class Transaction {
     return this.#attempts;
   }
 
-  /** What the last attempt that led to another failed with. */
+  /** The error that caused the latest retry. */
   get lastError(): unknown {
     return this.#lastError;
   }
@@ -88,18 +98,18 @@ export class Transaction {
     return this.#verdict;
   }
 
-  /** Once settled: the store had it as committed before its ending came, from a push or by hand. */
+  /** Set at 'settle'. True if a `rebase` or a hand-written commit had already confirmed the guess. */
   get included(): boolean {
     return this.#included;
   }
 
-  /** The first gate that is closed. */
+  /** Says why the first closed gate is closed. */
   waitingFor(): Wait | undefined {
     if (this.#state !== 'waiting') return undefined;
     return firstWait(this.#addOns, this);
   }
 
-  /** `update` is the one that will carry its begin. */
+  /** `update` is the update that will have the transaction's begin. */
   open(update: Update): void {
     this.#fire('open', update);
     update.afterwards(() => {
@@ -108,7 +118,7 @@ export class Transaction {
     });
   }
 
-  /** Sends it, if it is waiting and every gate is open. */
+  /** Sends the request if the transaction is waiting and every gate is open. */
   wake(): void {
     if (this.#state !== 'waiting') return;
     const closed = this.#addOns.find((addOn) => addOn.gate?.(this));
@@ -141,17 +151,17 @@ export class Transaction {
     this.#fire('retarget', update, () => (this.#target = { ...this.#target, ...target }));
   }
 
-  /** Gives it a verdict, and adds its ending to an update that someone else will hand on. */
+  /** Decides the transaction, and adds its commit or revert to an update that the caller will emit. */
   decide(verdict: Verdict, update: Update): void {
     update.add(() => this.#fire('decide', update, () => (this.#verdict = verdict)));
   }
 
-  /** `decide`, and then emits its ending in an update of its own. */
+  /** Decides the transaction, and emits its commit or revert. */
   finish(verdict: Verdict): void {
     Transaction.finishAll([this], verdict);
   }
 
-  /** Ends many as one, so that none of them is sent because the one ahead of it has gone. */
+  /** Finishes transactions in one update, so that none is sent because the one ahead of it has ended. */
   static finishAll(transactions: readonly Transaction[], verdict: Verdict): void {
     const first = transactions.find((transaction) => !transaction.#verdict);
     if (!first) return;
@@ -164,17 +174,15 @@ export class Transaction {
     update.add(() => this.#fire('overrule', update, () => (this.#verdict = verdict)));
   }
 
-  /** The store has its ending. */
   settle(included: boolean, update?: Update): void {
     this.#fire('settle', update, () => (this.#included = included));
   }
 
-  /** Epics have seen that too, so whatever waited for it may go. */
   release(): void {
     this.#fire('release');
   }
 
-  /** The one place where the state changes. With no `given` update, the event has one to itself. */
+  /** The one place where the state changes. If no update is `given`, the event gets its own. */
   #fire(event: Event, given?: Update, apply?: () => void): void {
     const next = TRANSITIONS[this.#state][event];
     if (!next) return;

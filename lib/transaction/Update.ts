@@ -1,27 +1,27 @@
 import type { Action } from '../actions/action';
 
 /**
- * What one store update is made of while transactions change. Many can end in it as one atom, and
- * nothing is aborted or sent until it has been handed on.
+ * Collects the actions and side effects of changes to transactions. The actions are emitted together as
+ * one store update, and only then do the side effects run, such as aborting or sending a request.
  */
 export class Update {
   readonly actions: Action[] = [];
   readonly #steps: (() => void)[] = [];
   readonly #effects: (() => void)[] = [];
 
-  /** Runs a step after those that are under way, so that a long chain of endings is a loop. */
+  /** Runs a step now, or after the running step. A long chain of dependent reverts then needs no recursion. */
   add(step: () => void): void {
     if (this.#steps.push(step) > 1) return;
     for (const next of this.#steps) next();
     this.#steps.length = 0;
   }
 
-  /** Puts off an abort, a wake-up or anything else that runs the app's code, until `close`. */
+  /** Defers a side effect until `close`. Use it for anything that can run the app's code. */
   afterwards(effect: () => void): void {
     this.#effects.push(effect);
   }
 
-  /** For whoever made the update to call, once its actions are emitted or reduced. */
+  /** Runs the side effects. The update's creator calls this after emitting or reducing the actions. */
   close(): void {
     for (const effect of this.#effects.splice(0)) effect();
   }

@@ -1,22 +1,23 @@
 export type State =
-  /** Its begin is being emitted. */
+  /** The begin is being emitted. */
   | 'opening'
-  /** A gate holds its first attempt, or its next. */
+  /** A gate is blocking the next attempt. */
   | 'waiting'
   /** An attempt is in flight. */
   | 'sending'
-  /** It has a verdict, and its ending is on its way to the store. */
+  /** The commit or revert has been created, and is on its way to the store. */
   | 'decided'
-  /** The store has its ending, to which epics may still be answering. */
+  /** The store has the commit or revert, and epics may still be reacting to it. */
   | 'settled'
-  /** Over. Whatever waited for it may go. */
+  /** The transaction is over, and the requests that waited for it can start. */
   | 'ended';
 
 export type Event =
+  /** The transaction has been created, or has joined a store's group. */
   | 'open'
-  /** Its begin has been emitted. */
+  /** The begin has been emitted. */
   | 'start'
-  /** The last gate is preparing an attempt, which takes a place among those in flight. */
+  /** The last gate is preparing an attempt, which counts towards a queue's `parallel` limit. */
   | 'reserve'
   /** The prepared attempt will not be made after all. */
   | 'unreserve'
@@ -24,17 +25,19 @@ export type Event =
   | 'retryNow'
   /** Every gate is open. */
   | 'send'
-  /** Another tab has sent it, or this one did before a reload. */
+  /** Another tab has sent the request, or this tab did before a reload. */
   | 'sendElsewhere'
   /** An attempt has failed, and there will be another. */
   | 'retry'
-  /** Its trigger, key or order changes, as when a row that it names gets its real id. */
+  /** The trigger, key or order changes, for example because a row has got its real id. */
   | 'retarget'
-  /** Its request is answered, fails or is cancelled. The first verdict stands... */
+  /** The request has succeeded, failed or been cancelled. Only the first of these counts. */
   | 'decide'
-  /** ...unless the store reverts it before its commit has arrived. */
+  /** The store reverts the transaction while its commit is still on the way. */
   | 'overrule'
+  /** The commit or revert has been reduced. */
   | 'settle'
+  /** Epics have had the chance to react to the commit or revert. */
   | 'release';
 
 /** What each event does in each state. An event that is not listed does nothing. */
@@ -52,6 +55,7 @@ export const TRANSITIONS: Readonly<Record<State, Partial<Record<Event, State>>>>
   sending: { retry: 'waiting', retarget: 'sending', decide: 'decided' },
   decided: { retarget: 'decided', overrule: 'decided', settle: 'settled' },
   settled: { release: 'ended' },
-  // With no store in sight a transaction ends as it emits. One may yet turn up, and overrule it.
+  // A transaction that knows no store ends as soon as it emits its commit. If its actions then do reach
+  // a store, that store can still overrule the commit.
   ended: { overrule: 'ended' },
 };

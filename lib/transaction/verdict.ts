@@ -1,15 +1,15 @@
 import type { RevertReason } from '../actions/tag';
 
-/** How a transaction is to end. */
+/** Whether a transaction commits or reverts, and with what result or error. */
 export interface Verdict {
-  /** Why it reverts. A commit has none. */
+  /** Why the transaction reverts. A commit has no reason. */
   readonly reason?: RevertReason;
   readonly result?: unknown;
-  /** Present, even if undefined, for a failure. */
+  /** A failure always has this field, even if its value is `undefined`. */
   readonly error?: unknown;
-  /** Its stream, or that of a create it waits for, was unsubscribed or failed. Nobody asked for that. */
+  /** The user did not cancel. The epic was unsubscribed or failed, or that of a create it depends on. */
   readonly stopped?: true;
-  /** It names a row whose create this store has never heard of. */
+  /** The trigger has a temporary id, and this store has seen no create for that row. */
   readonly unheardOf?: true;
 }
 

@@ -7,11 +7,13 @@ import { hasResult } from '../request/answer';
 import type { Transaction } from '../transaction/Transaction';
 import type { Mapped, OptimisticOptions } from './options';
 
+/** Turns what a `begin`, `commit` or `revert` option returned into one action. */
 export function asAction(mapped: Mapped): Action {
   return Array.isArray(mapped) ? atomOf([...(mapped as Action[])]) : (mapped as Action);
 }
 
-export function tagEnding(transaction: Transaction, action: Action, replace = false): Action {
+/** Tags an action as the commit or the revert of a decided transaction. */
+export function tagFinalAction(transaction: Transaction, action: Action, replace = false): Action {
   const { id, verdict, attempts } = transaction;
   const tag: TransactionTag = verdict?.reason
     ? { id, phase: 'revert', reason: verdict.reason, sent: attempts > 0 }
@@ -19,8 +21,11 @@ export function tagEnding(transaction: Transaction, action: Action, replace = fa
   return mark(action, { transaction: tag });
 }
 
-/** The commit or revert for a verdict: the app's own, unless it has no mapper or that throws. */
-export function endingOf(
+/**
+ * Creates the commit or revert of a decided transaction, with the app's `commit` or `revert` option.
+ * If that option is missing or throws, the result is the default `T/commit` or `T/revert`.
+ */
+export function createFinalAction(
   transaction: Transaction,
   { commit, revert, replace = false }: OptimisticOptions,
   report: (error: unknown) => void,
@@ -30,17 +35,18 @@ export function endingOf(
   const { reason, result, error } = verdict;
   try {
     if (!reason && commit) {
-      return tagEnding(transaction, asAction(commit(result, trigger)), replace);
+      return tagFinalAction(transaction, asAction(commit(result, trigger)), replace);
     }
     if ('error' in verdict && revert) {
-      return tagEnding(transaction, asAction(revert(error, trigger)));
+      return tagFinalAction(transaction, asAction(revert(error, trigger)));
     }
   } catch (thrown) {
     report(thrown);
   }
-  if (reason) return tagEnding(transaction, revertOf(trigger, verdict));
-  if (!replace || commit) return tagEnding(transaction, commitOf(trigger, result));
-  // With nothing to put in its place, the guess stays, and no reducer takes `''` for the row.
-  if (!hasResult(result)) return tagEnding(transaction, commitOf(trigger, undefined));
-  return tagEnding(transaction, commitOf(trigger, result), true);
+  if (reason) return tagFinalAction(transaction, revertOf(trigger, verdict));
+  if (!replace || commit) return tagFinalAction(transaction, commitOf(trigger, result));
+  // An empty response has nothing to replace the guess with, so the guess stays. The payload is left
+  // out, so that no reducer stores `''` as the row.
+  if (!hasResult(result)) return tagFinalAction(transaction, commitOf(trigger, undefined));
+  return tagFinalAction(transaction, commitOf(trigger, result), true);
 }

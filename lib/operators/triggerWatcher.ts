@@ -2,13 +2,13 @@ import { metaOf, type Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import type { AddOn } from '../transaction/Transaction';
 
-/** Keys a `Watcher` under a trigger's `meta`. */
+/** The key of the `Watcher` in a trigger's `meta`. */
 export const WATCHER = Symbol.for('optimistic-epics.watcher');
 
-/** Observes the transactions that a trigger starts. */
+/** An add-on for the transactions that a trigger starts. `awaitOutcome` puts one on its trigger. */
 export interface Watcher extends AddOn {
-  /** An operator started none: a `revertAll()` has come since the trigger, or it turned it down. */
-  refused(cause: 'cut' | 'ignored'): void;
+  /** Called when an operator gets the trigger, but starts no transaction for it. */
+  notStarted(cause: 'revertAll' | 'ignored'): void;
 }
 
 export function watchersOf(trigger: Action): Watcher[] {
