@@ -15,7 +15,7 @@ export interface Transactions {
   /** The position that the next entry will get. */
   readonly nextPosition: number;
   readonly pending: Pending;
-  /** Every begin from the oldest guess on, including later begins that are no longer pending. */
+  /** The guesses, oldest first. Between them may be begins that are no longer pending. */
   readonly begins: Log;
 }
 

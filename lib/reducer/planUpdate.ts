@@ -10,7 +10,7 @@ import {
   tagOf,
   type TransactionId,
 } from '../actions/tag';
-import { append, byPosition, entriesOf, logOf, type Entry, type Transaction } from './log';
+import { append, byPosition, logOf, type Entry, type Transaction } from './log';
 import {
   addPending,
   createTransaction,
@@ -82,12 +82,6 @@ export function planUpdate(
   const replacements: Entry[] = [];
   const removals = new Map<Transaction | undefined, Entry | undefined>();
 
-  if (logSwaps) {
-    begins = logOf(entriesOf(begins).map((entry) => afterSwaps(entry, logSwaps)));
-    // A swap may change the transactions' keys. The selectors notice that by the identity of `pending`.
-    pending = pending.slice();
-  }
-
   function open(id: TransactionId): Transaction {
     const transaction = createTransaction(id, nextPosition);
     pending = addPending(pending, transaction);
@@ -138,6 +132,12 @@ export function planUpdate(
       rebase = { action, included: new Set(includes.map(close).filter(Boolean)) };
       changesConfirmed ||= rebase.included.size > 0;
     }
+  }
+
+  if (logSwaps) {
+    begins = logOf(guessesOf({ begins, pending }).map((guess) => afterSwaps(guess, logSwaps)));
+    // A swap may change the transactions' keys. The selectors notice that by the identity of `pending`.
+    pending = pending.slice();
   }
 
   const newEntries: NewEntry[] = [];

@@ -28,6 +28,8 @@ interface EditedLog {
 
 /** An old state is recomputed only if stopping there would save this many times the work. */
 const MIN_SAVING_FACTOR = 4;
+/** The factor is higher with `produce`, because the entries that would be skipped share one cheap draft. */
+const MIN_SAVING_FACTOR_WITH_PRODUCE = 16;
 
 function editLog(old: readonly Entry[], start: Checkpoint, edit: Edit): EditedLog {
   const entries: Entry[] = [];
@@ -74,7 +76,8 @@ function recomputeOldStates(
   const [first, end] = [indexAt(old, known.position), indexAt(old, last)];
   const nextCheckpoint = history.checkpoints.find(({ position }) => position >= last);
   const skippable = indexAt(old, nextCheckpoint?.position ?? Infinity, end) - end;
-  if ((end - first) * MIN_SAVING_FACTOR > skippable) return [];
+  const factor = slice.produce ? MIN_SAVING_FACTOR_WITH_PRODUCE : MIN_SAVING_FACTOR;
+  if ((end - first) * factor > skippable) return [];
   return positions.map((position) => {
     const between = old.slice(indexAt(old, known.position), indexAt(old, position));
     return (known = { position, state: fold(slice, known.state, between) });

@@ -72,7 +72,8 @@ function editFor(
   const older = replacements.filter(({ position }) => position < start.position);
   return {
     startState: fold(slice, swaps ? swaps.inState(start.state) : start.state, older, onError),
-    editEntry: (entry) => afterRemovals(afterSwaps(entry, swaps), removals),
+    editEntry: (entry) =>
+      removals.has(entry.transaction) ? afterRemovals(entry, removals) : afterSwaps(entry, swaps),
   };
 }
 
