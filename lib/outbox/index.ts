@@ -1,7 +1,9 @@
 export { createOutbox, type Outbox } from './createOutbox';
-export { indexedDbStorage } from './indexedDbStorage';
-export { keyValueStorage } from './keyValueStorage';
 export type { OutboxOptions } from './options';
-export type { OutboxStatus, OutboxWrite } from './overview';
 export type { OutboxProblem } from './problem';
-export { memoryStorage, type OutboxStorage } from './storage';
+export type { OutboxStatus, OutboxWrite } from './status';
+export type { OutboxStorage } from './storage/adapter';
+export { indexedDbStorage } from './storage/indexedDbStorage';
+export { keyValueStorage } from './storage/keyValueStorage';
+export { memoryStorage } from './storage/memoryStorage';
+export type { FailedWrite } from './writes/failedWrites';

@@ -5,14 +5,16 @@ export interface OutboxProblem {
   readonly kind:
     /** Storage failed, or can't hold a trigger whole. The write is sent all the same. */
     | 'storage'
-    /** A record, or a message from another tab, makes no sense. */
+    /** A record, the saved state or a message from another tab can't be understood. */
     | 'damaged'
-    /** It is from a later release of the app or of this library. */
+    /** A record or the saved state is from a later release of the app or of this library. */
     | 'too-new'
-    /** It is past `maxAge`, or from an earlier `version` and there is no `migrate`. */
+    /** A write is past `maxAge`, or data has an earlier `version` and there is no `migrate`. */
     | 'too-old'
-    /** No `outbox.optimistic` has its name. */
-    | 'no-operator';
+    /** No `outbox.optimistic` has the name in a stored write. */
+    | 'no-operator'
+    /** The write keeps failing while other requests succeed. */
+    | 'stuck';
   readonly id?: TransactionId;
   readonly error?: unknown;
 }

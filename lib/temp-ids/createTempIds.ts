@@ -32,6 +32,8 @@ export interface TempIds {
    * pending here. If requests were waiting for the id, returns the assign action to emit.
    */
   learn(tempId: string, realId: Key): Action[];
+  /** @internal Forgets a row's real id, so that its create can be replayed. */
+  forget(tempId: string): void;
   /** @internal Makes the add-on for a trigger's transaction. Changes nothing, and throws for a bad id. */
   follow(trigger: Action, callbacks: Callbacks, report: (error: unknown) => void): AddOn;
 }
@@ -86,6 +88,8 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
         rebase(action, { includes: includedIds }),
       ]) as Atom;
     },
+
+    forget: (tempId) => table.delete(tempId),
 
     learn(tempId, realId) {
       if (graph.createOf(tempId)) return [];

@@ -34,13 +34,15 @@ export const status = (page) => page.evaluate(() => app.status);
 export const problems = (page) => page.evaluate(() => app.problems);
 export const endings = (page) => page.evaluate(() => app.endings);
 
-/** Reads IndexedDB by the documented format, and not through the outbox. */
+/** Reads the records of pending writes from IndexedDB by the documented format, not through the outbox. */
 export const records = (page) =>
   page.evaluate(async () => {
     const result = (request) =>
       new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
     const database = await result(indexedDB.open('optimistic-epics'));
-    const all = await result(database.transaction('writes').objectStore('writes').getAll());
+    // Everything else that an outbox stores has a key that starts with an array.
+    const writes = IDBKeyRange.upperBound([[]], true);
+    const all = await result(database.transaction('writes').objectStore('writes').getAll(writes));
     database.close();
     return all;
   });

@@ -1,0 +1,155 @@
+import { Subject, asyncScheduler, merge, type Subscription } from 'rxjs';
+import { safely } from '../actions/safely';
+import { httpStatusOf } from '../request/httpStatusOf';
+import type { Verdict } from '../transaction/verdict';
+import type { OutboxContext } from './context';
+import type { OutboxOptions } from './options';
+import { problem, type OutboxProblem, type Report } from './problem';
+import { Connectivity } from './sending/Connectivity';
+import { PauseController } from './sending/PauseController';
+import { ReadHolds } from './sending/ReadHolds';
+import { SharedStorage } from './storage/SharedStorage';
+import { StorageSync } from './storage/StorageSync';
+import type { OutboxStorage } from './storage/adapter';
+import { hasIndexedDb, indexedDbStorage } from './storage/indexedDbStorage';
+import { OUTCOME, PRUNED, SAVED_STATE, WRITE, writeKeyOf } from './storage/keys';
+import { memoryStorage } from './storage/memoryStorage';
+import { isFailed, isOutcome } from './storage/outcome';
+import { isRecord } from './storage/writeRecord';
+import { Tabs } from './tabs/Tabs';
+import { pageSuspended } from './tabs/pageSuspended';
+import { Discarder } from './writes/Discarder';
+import { OperatorRegistry } from './writes/OperatorRegistry';
+import { Restorer } from './writes/Restorer';
+import { WriteRegistry } from './writes/WriteRegistry';
+import { finishWrite } from './writes/finishWrite';
+import { pruneOutcomes } from './writes/pruneOutcomes';
+import { readWrites } from './writes/readWrites';
+
+const PRUNE_INTERVAL_MS = 60_000;
+
+function logProblem({ kind, error }: OutboxProblem): void {
+  console.error(`optimistic-epics: the outbox has a problem (${kind}):`, error);
+}
+
+function defaultStorage(report: Report): OutboxStorage {
+  if (hasIndexedDb()) return indexedDbStorage();
+  const message =
+    "there is no IndexedDB here, so writes won't outlive this page or process. Give createOutbox " +
+    'a storage: keyValueStorage(store), or memoryStorage() if that is as it should be.';
+  report(problem('storage', message));
+  return memoryStorage();
+}
+
+/** Makes the parts of an outbox, and connects them to storage, the other tabs and the page. */
+export function createContext(
+  options: OutboxOptions,
+  work: Subscription,
+): { context: OutboxContext; discarder: Discarder } {
+  const { version = 0, migrate, maxAge = Infinity, keepFailed = false } = options;
+  const name = String(options.name);
+  const report = safely(options.onProblem ?? logProblem);
+  const { storage: where = defaultStorage(report) } = options;
+
+  const adapter = where.open(name);
+  const sync = (done = (): void => {}): void => storage.request({ done });
+  const tabs = where.isPrivate ? undefined : Tabs.join(name, { sync, oldTab: onOldTab }, report);
+  const shared = tabs && new SharedStorage(adapter, tabs);
+  const storage: StorageSync = new StorageSync(adapter, shared, {
+    changed: onRead,
+    failed: onFailure,
+  });
+  const context: OutboxContext = {
+    storage,
+    tabs,
+    writes: new WriteRegistry(storage, version, report),
+    operators: new OperatorRegistry(),
+    restorer: new Restorer(() => context),
+    pauses: new PauseController(storage, !!tabs),
+    connectivity: new Connectivity(options.online),
+    holds: new ReadHolds(storage, tabs),
+    report,
+    maxAge,
+    keepFailed,
+    stale$: new Subject(),
+    isSuspended: false,
+    successfulReads: 0,
+  };
+  const { writes, restorer, pauses, connectivity, holds } = context;
+  const discarder = new Discarder(context);
+
+  /** Storage has been read, at start-up or because another tab has changed it. */
+  function onRead(keys: readonly string[], previousReadAt: number | undefined): void {
+    const isFirstRead = previousReadAt === undefined;
+    const { cache } = storage;
+    pauses.follow(keys, isFirstRead);
+    holds.follow(keys);
+    readWrites(context, keys, { version, migrate, isFirstRead });
+    if (!isFirstRead && Number(cache.fieldsOf(PRUNED).upTo) > previousReadAt) {
+      context.persister?.missedCommit();
+      context.stale$.next();
+    }
+    if (keys.includes(SAVED_STATE) && !cache.values.has(SAVED_STATE)) context.persister?.cleared();
+    discarder.sweep(keys);
+    restorer.run({ skipCommits: isFirstRead });
+  }
+
+  function onFailure(error: unknown, keys: readonly string[]): void {
+    const { cache } = storage;
+    const key = writeKeyOf(keys[0] ?? '');
+    const record = cache.values.get(WRITE + key);
+    const id = isRecord(record) ? record.id : key;
+    report({ kind: 'storage', ...(id !== undefined && { id }), error });
+    if ((error as Error | undefined)?.name !== 'QuotaExceededError') return;
+    // Storage is full, so it keeps only what the user would lose. The rest must not hold up deletes.
+    for (const storageKey of keys) {
+      const value = cache.values.get(storageKey);
+      if (storageKey.startsWith(OUTCOME) && isOutcome(value) && !isFailed(value)) {
+        cache.keepInMemory(storageKey);
+      }
+      if (storageKey === SAVED_STATE) cache.set([[SAVED_STATE, undefined]]);
+    }
+  }
+
+  function onOldTab(finished: ReadonlyMap<string, Verdict>): void {
+    for (const [key, verdict] of finished) {
+      const write = writes.byKey.get(key);
+      if (write && !write.verdict) finishWrite(context, write, verdict);
+    }
+    restorer.run();
+    reread();
+  }
+
+  function reread(key?: string): void {
+    shared?.log.hint(key);
+    storage.request();
+  }
+
+  function followAll(isReconnection: boolean | void): void {
+    for (const { running, record } of [...writes.pending]) {
+      // A request that got no response goes again as soon as the network is back.
+      if (isReconnection && !httpStatusOf(record.failures?.error)) running?.sender.endBackoff();
+      running?.sender.follow();
+    }
+    writes.changed$.next();
+  }
+
+  let prunedAt = asyncScheduler.now();
+  function pruneNowAndThen(): void {
+    if (asyncScheduler.now() - prunedAt < PRUNE_INTERVAL_MS) return;
+    prunedAt = asyncScheduler.now();
+    pruneOutcomes(context);
+  }
+
+  function onPageChange(isSuspended: boolean): void {
+    context.isSuspended = isSuspended;
+    storage.setSuspended(isSuspended);
+    followAll();
+  }
+
+  work.add(merge(pauses.changed$, holds.changed$, connectivity.changed$).subscribe(followAll));
+  work.add(pageSuspended().subscribe(onPageChange));
+  if (shared) work.add(adapter.changedElsewhere$?.subscribe(reread));
+  if (shared) work.add(writes.changed$.subscribe(pruneNowAndThen));
+  return { context, discarder };
+}

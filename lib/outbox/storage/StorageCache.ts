@@ -1,0 +1,100 @@
+import { isPlain } from '../../actions/plain';
+import type { ReadResult } from './ChangeLog';
+import { UnsavedKeys, type KeyGroup } from './UnsavedKeys';
+import type { Change, ChangeGroup } from './adapter';
+import { CHANGE_LOG, FORMAT, relatedKeys } from './keys';
+import { resolveConflict } from './resolveConflict';
+
+/** This tab's copy of what storage holds, with its own unsaved changes on top. It does no I/O. */
+export class StorageCache {
+  readonly unsaved = new UnsavedKeys();
+  readonly #values = new Map<string, unknown>();
+  /** The keys that storage is known to have. Only these can be deleted by another tab. */
+  readonly #stored = new Set<string>();
+  readonly #memoryOnly = new Set<string>();
+  /** Until storage has been read: the keys that this tab has changed, which that read must not undo. */
+  #changedBeforeLoad: Set<string> | undefined = new Set();
+
+  get values(): ReadonlyMap<string, unknown> {
+    return this.#values;
+  }
+
+  get isLoaded(): boolean {
+    return !this.#changedBeforeLoad;
+  }
+
+  /** The fields of a value, or none if it is missing, damaged or of another format. */
+  fieldsOf(key: string): Record<string, unknown> {
+    const value = this.#values.get(key);
+    return isPlain(value) && value.format === FORMAT ? value : {};
+  }
+
+  /** Makes changes that are to be stored together. */
+  set(changes: readonly Change[]): void {
+    for (const [key, value] of changes) {
+      this.#apply(key, value);
+      this.#changedBeforeLoad?.add(key);
+    }
+    this.unsaved.add(changes.map(([key]) => key));
+  }
+
+  /** From now on this key's value is left out of storage. */
+  keepInMemory(key: string): void {
+    this.#memoryOnly.add(key);
+  }
+
+  isUnsaved(key: string): boolean {
+    return this.unsaved.has(key);
+  }
+
+  isMemoryOnly(key: string): boolean {
+    return this.#memoryOnly.has(key);
+  }
+
+  /** The current values of a group's keys, with the puts ahead of the deletes. */
+  changesOf({ keys }: KeyGroup): ChangeGroup {
+    const puts: Change[] = [];
+    const deletes: Change[] = [];
+    for (const key of keys) {
+      const value = this.#values.get(key);
+      if (value === undefined) deletes.push([key, undefined]);
+      else if (!this.#memoryOnly.has(key)) puts.push([key, value]);
+    }
+    return [...puts, ...deletes];
+  }
+
+  markStored(changes: ChangeGroup): void {
+    for (const [key, value] of changes) {
+      if (value === undefined) this.#stored.delete(key);
+      else this.#stored.add(key);
+    }
+  }
+
+  /** Takes what has been read from storage, and returns the keys that may have changed. */
+  merge({ values, isComplete, wasErased }: ReadResult): string[] {
+    const theirs = new Map<string, unknown>();
+    for (const key of new Set([...values.keys(), ...(isComplete ? this.#stored : [])])) {
+      const value = values.get(key);
+      if (key === CHANGE_LOG || this.#changedBeforeLoad?.has(key)) continue;
+      if (value === undefined && !this.#stored.has(key)) continue;
+      this.markStored([[key, value]]);
+      // Writes that the browser has erased are still sent, for as long as this page lives.
+      if (value === undefined && wasErased) this.keepInMemory(key);
+      else theirs.set(key, value);
+    }
+    this.#changedBeforeLoad = undefined;
+
+    for (const key of new Set([...theirs.keys()].flatMap(relatedKeys))) {
+      if (this.unsaved.has(key)) {
+        this.#apply(key, resolveConflict(key, this.#values.get(key), theirs));
+      } else if (theirs.has(key)) this.#apply(key, theirs.get(key));
+    }
+    return [...theirs.keys()];
+  }
+
+  #apply(key: string, value: unknown): void {
+    if (value !== undefined) return void this.#values.set(key, value);
+    this.#values.delete(key);
+    this.#memoryOnly.delete(key);
+  }
+}

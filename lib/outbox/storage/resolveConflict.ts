@@ -1,0 +1,34 @@
+import { isPlain } from '../../actions/plain';
+import { OUTCOME, RATE_LIMIT, WRITE, withoutPrefix } from './keys';
+import { isCommit, isOutcome } from './outcome';
+import { attemptsOf, isRecord } from './writeRecord';
+
+/**
+ * Picks the value for a key that this tab has changed and not yet stored. `theirs` holds what other tabs
+ * have stored meanwhile, with `undefined` for a key that they have deleted.
+ */
+export function resolveConflict(
+  key: string,
+  ours: unknown,
+  theirs: ReadonlyMap<string, unknown>,
+): unknown {
+  const their = theirs.get(key);
+  if (key === RATE_LIMIT && isPlain(their)) {
+    return isPlain(ours) && Number(ours.until) > Number(their.until) ? ours : their;
+  }
+  if (ours === undefined) return undefined;
+
+  const finished = withoutPrefix(OUTCOME, key);
+  if (finished !== undefined) {
+    // A commit is a fact about the server, so it wins over another tab's revert.
+    if (their !== undefined) return isOutcome(ours) && isCommit(ours) ? ours : their;
+    // The write was cleared, or finished so long ago that its outcome is gone. It must not come back.
+    const isGone = theirs.has(WRITE + finished) && theirs.get(WRITE + finished) === undefined;
+    return isGone || theirs.has(key) ? undefined : ours;
+  }
+
+  if (!key.startsWith(WRITE) || !theirs.has(key)) return ours;
+  if (!isRecord(ours) || !isRecord(their)) return their;
+  const newer = attemptsOf(their) > attemptsOf(ours) ? their : ours;
+  return { ...newer, realIds: { ...their.realIds, ...ours.realIds } };
+}

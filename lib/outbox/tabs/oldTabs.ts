@@ -1,0 +1,49 @@
+// During a deploy, a tab on the first release may be open beside this one. Such a tab stores no outcomes
+// and doesn't watch storage: it learns everything from a list of `messages` on the same channel.
+import { isPlain } from '../../actions/plain';
+import type { Verdict } from '../../transaction/verdict';
+import type { Change } from '../storage/adapter';
+import { OUTCOME, WRITE, withoutPrefix } from '../storage/keys';
+import { isOutcome, isVerdict, toError } from '../storage/outcome';
+import { toJsonData } from '../storage/serializable';
+
+/** An old tab reads storage again when it is told of a write that it doesn't know. */
+const READ_STORAGE = { type: 'write', key: '', record: null };
+
+export function messagesForOldTabs(changes: readonly Change[]): unknown[] {
+  const messages: unknown[] = [];
+  const announced = new Set<string>();
+  // A group's puts come before its deletes, so an outcome comes before the deletion of its record.
+  for (const [storageKey, value] of changes) {
+    const key = withoutPrefix(OUTCOME, storageKey) ?? withoutPrefix(WRITE, storageKey);
+    if (key === undefined || announced.has(key)) continue;
+    if (isOutcome(value)) {
+      const { reason, result, error } = value;
+      messages.push({ type: 'end', key, verdict: toJsonData({ reason, result, error }) });
+      announced.add(key);
+    } else if (value === undefined && storageKey.startsWith(WRITE)) {
+      messages.push({ type: 'end', key, verdict: { reason: 'cancelled' } });
+    }
+  }
+  const hasRecord = changes.some(([key, value]) => key.startsWith(WRITE) && value !== undefined);
+  return hasRecord ? [...messages, READ_STORAGE] : messages;
+}
+
+export function readOldMessages(messages: readonly unknown[]): {
+  finished: Map<string, Verdict>;
+  isDamaged: boolean;
+} {
+  const finished = new Map<string, Verdict>();
+  let isDamaged = false;
+  for (const message of messages) {
+    if (isPlain(message) && message.type !== 'end') continue;
+    if (isPlain(message) && isVerdict(message.verdict)) {
+      const { reason, result, error } = message.verdict;
+      const revert = reason && { reason, ...(error !== undefined && { error: toError(error) }) };
+      finished.set(String(message.key), revert ?? { result });
+    } else {
+      isDamaged = true;
+    }
+  }
+  return { finished, isDamaged };
+}

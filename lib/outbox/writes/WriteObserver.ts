@@ -1,0 +1,130 @@
+import type { Operation } from '../../operators/Operation';
+import type { AddOn, Change, Transaction, Wait } from '../../transaction/Transaction';
+import type { Update } from '../../transaction/Update';
+import { CANCELLED, type Verdict } from '../../transaction/verdict';
+import type { OutboxContext } from '../context';
+import { Sender, canSend } from '../sending/Sender';
+import { isCommit } from '../storage/outcome';
+import { toStorable } from '../storage/writeRecord';
+import type { Write } from './Write';
+import { abandonRows, finishWrite, isUnwanted } from './finishWrite';
+
+/** The key of the write that each update supersedes, for the write that begins in the same update. */
+const superseded = new WeakMap<Update, string>();
+
+const senders = new WeakMap<Transaction, Sender>();
+
+export function senderOf(transaction: Transaction): Sender | undefined {
+  return senders.get(transaction);
+}
+
+/** Ties one transaction to its write: stores the write as it begins, and finishes it as it settles. */
+export class WriteObserver implements AddOn {
+  readonly #context: OutboxContext;
+  readonly #write: Write;
+  readonly #operation: Operation;
+  /** The transaction comes from a trigger, and not from a stored record. */
+  readonly #isNew: boolean;
+  /** The transaction shows a commit that happened in another tab, or before a reload. */
+  readonly #isReplay: boolean;
+  #sender: Sender | undefined;
+
+  constructor(context: OutboxContext, write: Write, operation: Operation, isNew: boolean) {
+    this.#context = context;
+    this.#write = write;
+    this.#operation = operation;
+    this.#isNew = isNew;
+    this.#isReplay = !!write.verdict;
+  }
+
+  gate(): Wait | undefined {
+    return this.#sender?.gate();
+  }
+
+  blocked(): void {
+    this.#sender?.blocked();
+  }
+
+  observe(transaction: Transaction, { event, update }: Change): void {
+    const { verdict } = transaction;
+    if (event === 'open') this.#open(transaction, update);
+    this.#sender?.observe(event);
+    if ((event === 'start' || event === 'retarget') && !verdict) this.#storeRealIds();
+    if (event === 'decide' && verdict?.reason === 'superseded') {
+      superseded.set(update, this.#write.key);
+    }
+    if (event === 'settle' && verdict) update.afterwards(() => this.#settled(transaction, verdict));
+  }
+
+  #open(transaction: Transaction, update: Update): void {
+    const { writes, operators, tabs } = this.#context;
+    const write = this.#write;
+    const sender = (this.#sender = new Sender(this.#context, write, transaction));
+    senders.set(transaction, sender);
+    write.running = { transaction, operation: this.#operation, sender };
+    write.isReserved = false;
+    if (writes.abandonedRows.size) {
+      for (const tempId of operators.createdBy(write.record)) writes.abandonedRows.delete(tempId);
+    }
+    if (!this.#isNew) return writes.index(write);
+
+    // The operator may have merged the trigger with an earlier one, or put real ids into it.
+    const trigger = toStorable(transaction.target.trigger);
+    const replaces = superseded.get(update);
+    const lock = !write.record.sent && (canSend(this.#context) ? tabs?.ownLock() : tabs?.spareLock);
+    write.record = {
+      ...write.record,
+      trigger,
+      ...(replaces && { replaces }),
+      ...(lock && { lock }),
+    };
+    writes.store(write);
+  }
+
+  /** A restart must not need the create again to find the rows that this write names. */
+  #storeRealIds(): void {
+    const { writes, operators } = this.#context;
+    const { record } = this.#write;
+    const missing = [...writes.tempIdsOf(this.#write)].filter(
+      (id) => record.realIds?.[id] === undefined,
+    );
+    if (!missing.length) return;
+    // A push may have named the write's own rows. If it is restored, it must still find their temporary ids.
+    const own = operators.createdBy(record);
+    const found = operators.realIdsOf(
+      record,
+      missing.filter((id) => !own.includes(id)),
+    );
+    if (found) writes.update(this.#write, { realIds: { ...record.realIds, ...found } });
+  }
+
+  /** The store has the transaction's commit or revert. */
+  #settled(transaction: Transaction, verdict: Verdict): void {
+    const context = this.#context;
+    const { writes, restorer } = context;
+    const write = this.#write;
+    const isCommitted = !verdict.reason;
+    // The tab that made the write may know a create that this tab doesn't, so it is left to that tab.
+    const isLeftToOthers = verdict.unheardOf && !this.#sender?.hasLock;
+    write.running = undefined;
+    writes.toApply.delete(write);
+    if (isCommitted) write.isApplied = true;
+
+    if (write.verdict && !(isCommitted && write.outcome?.reason)) {
+      const hasMissedCommit = !isCommitted && isCommit(write.outcome);
+      if (hasMissedCommit && (!this.#isReplay || verdict.stopped)) writes.toApply.add(write);
+      if (!verdict.stopped && isUnwanted(context, write, verdict)) abandonRows(context, write);
+      if (writes.toApply.has(write)) restorer.schedule();
+    } else if (verdict.stopped || isLeftToOthers) {
+      writes.index(write);
+      if (verdict.stopped) restorer.schedule();
+    } else {
+      // A push has already brought the write into the state, so its request's failure is no loss.
+      finishWrite(context, write, transaction.included && !isCommitted ? CANCELLED : verdict);
+      // A read may have shown the first attempt's result already.
+      if (isCommitted && write.record.reusesId) context.stale$.next();
+    }
+    this.#sender?.stop();
+    writes.changed$.next();
+  }
+}

@@ -1,0 +1,71 @@
+import { serializeError } from '../../actions/error';
+import { ORPHANED, type Verdict } from '../../transaction/verdict';
+import type { OutboxContext } from '../context';
+import { FORMAT, OUTCOME, SAVED_STATE, WRITE } from '../storage/keys';
+import type { Outcome } from '../storage/outcome';
+import { toJsonData } from '../storage/serializable';
+import type { Write } from './Write';
+
+/** Ends a write for good: stores its outcome if anyone will need that, and deletes its record. */
+export function finishWrite(context: OutboxContext, write: Write, verdict: Verdict): void {
+  const { writes, storage, operators } = context;
+  const { key, record } = write;
+  const { reason, result } = verdict;
+  const isKept = context.keepFailed && !!reason && !isUnwanted(context, write, verdict);
+  const created = reason ? undefined : operators.createdRealIds(record);
+  const needsCommits = !!context.persister || storage.cache.values.has(SAVED_STATE);
+  const isStored = isKept || !!context.tabs || (!reason && needsCommits);
+
+  const outcome: Outcome | undefined = isStored
+    ? {
+        format: FORMAT,
+        finishedAt: writes.nextOrder(),
+        reason,
+        result: result === undefined || storage.canHold(result) ? result : toJsonData(result),
+        error: 'error' in verdict ? serializeError(verdict.error) : undefined,
+        created,
+        record: isKept || !reason ? record : undefined,
+      }
+    : undefined;
+  if (outcome && storage.cache.isMemoryOnly(WRITE + key)) storage.cache.keepInMemory(OUTCOME + key);
+  if (!reason) writes.commits += 1;
+  Object.assign(write, { verdict, outcome });
+  if (write.running) writes.toApply.add(write);
+  // These go in one group, so the record stays in storage until the others have been put.
+  storage.set([
+    ...(outcome ? [[OUTCOME + key, outcome] as const] : []),
+    ...writes.learnRealIds(created ?? {}),
+    [WRITE + key, undefined],
+  ]);
+  writes.index(write);
+  if (isUnwanted(context, write, verdict)) abandonRows(context, write);
+}
+
+/** Removes a write from the failed list. */
+export function deleteFailed({ writes, storage }: OutboxContext, write: Write): void {
+  write.outcome = undefined;
+  storage.set([[OUTCOME + write.key, undefined]]);
+  writes.index(write);
+}
+
+/** Whether the user has taken back this write, or the create that it depends on. */
+export function isUnwanted({ writes }: OutboxContext, write: Write, { reason }: Verdict): boolean {
+  if (reason !== 'dependency') return reason === 'cancelled' || reason === 'superseded';
+  return [...writes.tempIdsOf(write)].some((tempId) => writes.abandonedRows.has(tempId));
+}
+
+/** Deletes the writes that depend on an unwanted create. Those that are running revert by themselves. */
+export function abandonRows(context: OutboxContext, create: Write): void {
+  const { writes, operators } = context;
+  for (const tempId of operators.createdBy(create.record)) {
+    writes.abandonedRows.add(tempId);
+    for (const dependent of writes.naming(tempId)) {
+      if (writes.failed.has(dependent)) {
+        deleteFailed(context, dependent);
+        abandonRows(context, dependent);
+      } else if (writes.idle.has(dependent)) {
+        finishWrite(context, dependent, ORPHANED);
+      }
+    }
+  }
+}

@@ -1,0 +1,105 @@
+import { tick } from '../../middleware/sightings';
+import { STOPPED, SUPERSEDED } from '../../transaction/verdict';
+import type { OutboxContext } from '../context';
+import type { OutboxProblem } from '../problem';
+import { OUTCOME, WRITE, writeKeyOf } from '../storage/keys';
+import { isCommit, isFailed, isOutcome, verdictOf, type Outcome } from '../storage/outcome';
+import { readRecord, type Versioning } from '../storage/writeRecord';
+import { byOrder, type Write } from './Write';
+import { deleteFailed, finishWrite } from './finishWrite';
+
+/**
+ * Brings this tab's writes in line with what has been read from storage. Start-up, another tab's
+ * announcement and waking from a freeze all end here. The `Restorer` then updates the store.
+ */
+export function readWrites(
+  context: OutboxContext,
+  storageKeys: readonly string[],
+  { isFirstRead, ...versioning }: Versioning & { isFirstRead: boolean },
+): void {
+  const { writes, storage, report } = context;
+  const { values } = storage.cache;
+  const madeBeforeLoad = isFirstRead ? [...writes.pending] : [];
+  const changed: Write[] = [];
+
+  function markUnusable(storageKey: string, value: unknown, problem: OutboxProblem): void {
+    if (!writes.unusable.has(storageKey)) report(problem);
+    writes.unusable.set(storageKey, { id: problem.id ?? storageKey, kind: problem.kind, value });
+  }
+
+  /** Returns the write with this stored record, or the write as it was if the record is unusable. */
+  function takeRecord(key: string, value: unknown, listAs?: string): Write | undefined {
+    const { record, problem } = readRecord(key, value, versioning);
+    const known = writes.byKey.get(key);
+    if (record) {
+      return Object.assign(known ?? { key, madeAt: isFirstRead ? 0 : tick() }, { record });
+    }
+    if (listAs && !known) markUnusable(listAs, value, problem);
+    return known;
+  }
+
+  function readFinished(key: string, outcome: Outcome): Write | undefined {
+    // The page that finished the write died before it had deleted the record.
+    if (values.has(WRITE + key)) storage.set([[WRITE + key, undefined]]);
+    const listAs = isFailed(outcome) ? OUTCOME + key : undefined;
+    const write = outcome.record ? takeRecord(key, outcome.record, listAs) : writes.byKey.get(key);
+    if (!write) return undefined;
+    const isNewCommit = isCommit(outcome) && !isCommit(write.outcome);
+    if (isNewCommit) writes.commits += 1;
+    if (write.running || isNewCommit) writes.toApply.add(write);
+    return Object.assign(write, { outcome, verdict: verdictOf(outcome) });
+  }
+
+  function readDeleted(key: string): Write | undefined {
+    const write = writes.byKey.get(key);
+    if (!write) return undefined;
+    if (isCommit(write.outcome) && !write.isApplied) context.persister?.missedCommit();
+    // It was cleared, or finished long ago. Only the server knows whether it was applied.
+    if (!write.verdict) context.stale$.next();
+    if (write.running) writes.toApply.add(write);
+    return Object.assign(write, { outcome: undefined, verdict: STOPPED });
+  }
+
+  function read(key: string): Write | undefined {
+    const [record, outcome] = [values.get(WRITE + key), values.get(OUTCOME + key)];
+    if (record === undefined || isOutcome(outcome)) writes.unusable.delete(WRITE + key);
+    if (outcome === undefined) writes.unusable.delete(OUTCOME + key);
+    if (isOutcome(outcome)) return readFinished(key, outcome);
+    // A damaged outcome may have been a failed write, so it is listed like a damaged record.
+    if (outcome !== undefined) takeRecord(key, outcome, OUTCOME + key);
+    return record === undefined ? readDeleted(key) : takeRecord(key, record, WRITE + key);
+  }
+
+  for (const key of new Set(storageKeys.flatMap((storageKey) => writeKeyOf(storageKey) ?? []))) {
+    const write = read(key);
+    if (!write) continue;
+    writes.index(write);
+    changed.push(write);
+  }
+  for (const write of changed) repair(context, write);
+  moveBehindStored(context, madeBeforeLoad, changed);
+  writes.changed$.next();
+  for (const write of changed) write.running?.sender.follow();
+}
+
+/** Completes what a page left half done when it died, or could not know when it stored a write. */
+function repair(context: OutboxContext, { record, outcome }: Write): void {
+  const { writes, storage } = context;
+  const replaced = writes.byKey.get(record.replaces ?? '');
+  if (replaced && writes.failed.has(replaced)) deleteFailed(context, replaced);
+  else if (replaced && !replaced.verdict) finishWrite(context, replaced, SUPERSEDED);
+
+  for (const [tempId, realId] of Object.entries(record.realIds ?? {})) {
+    writes.realIds.set(tempId, realId);
+  }
+  if (outcome?.created) storage.set(writes.learnRealIds(outcome.created));
+}
+
+/** A write made before storage was read must go after the stored ones, even if the clock has gone back. */
+function moveBehindStored({ writes }: OutboxContext, early: Write[], stored: Write[]): void {
+  const [first] = early.sort(byOrder);
+  if (!first || stored.every((write) => byOrder(write, first) < 0)) return;
+  const moves = early.map((write) => ({ write, order: writes.nextOrder() }));
+  // The newest is stored first, so that a crash halfway keeps their order.
+  for (const { write, order } of moves.reverse()) writes.update(write, { order });
+}

@@ -1,0 +1,149 @@
+import { EMPTY, Observable, finalize, ignoreElements, mergeMap, takeUntil, tap } from 'rxjs';
+import type { OperatorFunction } from 'rxjs';
+import type { Action } from '../../actions/action';
+import type { Atom } from '../../actions/atom';
+import { checkAction, checkFunction, checkId, invalid } from '../../actions/check';
+import type { ResultOf } from '../../actions/emissions';
+import { safely } from '../../actions/safely';
+import { Operation, operatorFor, type Operator } from '../../operators/Operation';
+import { isEcho } from '../../operators/isEcho';
+import {
+  checkOptions,
+  type Concurrency,
+  type Mapped,
+  type OptimisticOptions,
+} from '../../operators/options';
+import { screen } from '../../operators/screen';
+import type {
+  CallFor,
+  Expected,
+  OperatorFor,
+  OptionsFor,
+  Unknown,
+} from '../../operators/signature';
+import type { ApiCall } from '../../request/Request';
+import type { Queue } from '../../request/createQueue';
+import type { TempIds } from '../../temp-ids/createTempIds';
+import { CANCELLED } from '../../transaction/verdict';
+import type { OutboxContext } from '../context';
+import { withOutboxRules } from '../sending/withOutboxRules';
+import type { Write } from './Write';
+import { WriteObserver, senderOf } from './WriteObserver';
+import { finishWrite } from './finishWrite';
+
+const DEFAULT_TIMEOUT_MS = 30_000;
+
+/** `optimistic`'s signature, with a name in front. It always has `tempIds`, and so may emit atoms. */
+export type StoredOptimistic = <
+  T extends Action,
+  Answer extends Expected<ResultOf<T>>,
+  const Begin extends Mapped = never,
+  const Commit extends Mapped = never,
+  const Revert extends Mapped = never,
+  Asked = T | Unknown<T>,
+>(
+  name: string,
+  apiCall: CallFor<Asked, Answer>,
+  options?: OptionsFor<T, Asked, Answer, Begin, Commit, Revert, Concurrency, TempIds | undefined>,
+) => OperatorFor<T, Asked, Answer, Begin, Commit, Revert, Atom>;
+
+/** What all the operators of one outbox have in common. */
+export interface OperatorDefaults {
+  readonly queue: Queue;
+  readonly tempIds: TempIds;
+  readonly closed$: Observable<unknown>;
+}
+
+/** `outbox.optimistic`, without its types. */
+export function storedOptimistic(
+  context: OutboxContext,
+  defaults: OperatorDefaults,
+  name: string,
+  apiCall: ApiCall,
+  given: OptimisticOptions = {},
+): OperatorFunction<Action, Action> {
+  if (typeof name !== 'string' || !name) {
+    const fix = "It goes first: outbox.optimistic('rename', apiCall).";
+    throw invalid("an outbox operator's name", 'a non-empty string', name, fix);
+  }
+  checkFunction('apiCall', apiCall);
+  if (typeof given !== 'object' || !given) {
+    throw invalid("outbox.optimistic's options", 'an object', given);
+  }
+  const { writes, operators, restorer } = context;
+  const { queue = defaults.queue, tempIds = defaults.tempIds, id: idOf } = given;
+  const { timeout = DEFAULT_TIMEOUT_MS, onCallbackError = console.error } = given;
+  const options = { ...given, queue, tempIds, timeout };
+  checkOptions(options);
+  operators.declared.set(name, options);
+  const plain = operatorFor(apiCall, options);
+  const operator: Operator = {
+    ...plain,
+    request: withOutboxRules(plain.request, name, senderOf),
+    canSupersede: (transaction) => !!senderOf(transaction)?.hasLock,
+  };
+
+  function take(trigger: Action, operation: Operation): Observable<never> {
+    let write: Write;
+    try {
+      checkAction('a trigger', trigger);
+      if (isEcho(trigger, operator.owner)) return EMPTY;
+      write = writes.draft(name, trigger, idOf && checkId('what id() returns', idOf(trigger)));
+    } catch (error) {
+      safely(onCallbackError)(error);
+      return EMPTY;
+    }
+    const begin = (): void => {
+      const addOn = new WriteObserver(context, write, operation, true);
+      operation.take(trigger, { id: write.record.id, addOn });
+    };
+    if (restorer.isBusy) return beginLater(context, write, trigger, begin);
+    begin();
+    return EMPTY;
+  }
+
+  return (source) =>
+    new Observable<Action>((subscriber) => {
+      const running = { name, operation: new Operation(operator, subscriber) };
+      operators.running.add(running);
+      if (writes.idle.size || writes.toApply.size) restorer.schedule();
+      running.operation.listen(
+        source.pipe(
+          mergeMap((trigger) => take(trigger, running.operation)),
+          finalize(() => operators.running.delete(running)),
+        ),
+      );
+    }).pipe(takeUntil(defaults.closed$));
+}
+
+/** Stores a trigger that comes while the outbox is restoring, and begins it after the restored writes. */
+function beginLater(
+  context: OutboxContext,
+  write: Write,
+  trigger: Action,
+  begin: () => void,
+): Observable<never> {
+  const { writes, restorer, tabs } = context;
+  write.isReserved = true;
+  if (tabs) write.record = { ...write.record, lock: tabs.spareLock };
+  writes.store(write);
+
+  let hasHadTurn = false;
+  return restorer.turn().pipe(
+    tap(() => {
+      hasHadTurn = true;
+      if (!write.verdict) begin();
+    }),
+    finalize(() => {
+      if (!write.isReserved) return;
+      write.isReserved = false;
+      if (write.verdict) return;
+      // The policy turned the trigger down, a callback threw, or a `revertAll()` has come since.
+      if (hasHadTurn || !screen(trigger)) return finishWrite(context, write, CANCELLED);
+      // The epic has stopped, so the write now waits like any stored one.
+      writes.index(write);
+      restorer.schedule();
+    }),
+    ignoreElements(),
+  );
+}

@@ -1,0 +1,148 @@
+import { listKeys, type Key } from '../../actions/tag';
+import { findTempIds } from '../../temp-ids/createReplacer';
+import { Transaction } from '../../transaction/Transaction';
+import { CANCELLED, STOPPED } from '../../transaction/verdict';
+import type { OutboxContext } from '../context';
+import { problem } from '../problem';
+import { byOrder, type Running, type Write } from './Write';
+import { WriteObserver } from './WriteObserver';
+import { finishWrite } from './finishWrite';
+
+/**
+ * The rows on which a write has just begun, on top of writes that come after it. Those must move behind
+ * it, on screen and in the queue. The value is true if even the writes that have been sent must move.
+ */
+type Overtaken = Map<Key | undefined, boolean>;
+
+/**
+ * Brings this tab's transactions in line with its writes. The store shows the saved state, then the
+ * commits that it lacks, then the writes that have been sent, and then the rest in their order.
+ */
+export function updateStore(
+  context: OutboxContext,
+  { mayBegin, skipCommits }: { mayBegin: boolean; skipCommits: boolean },
+): void {
+  const overtaken: Overtaken = new Map();
+  applyVerdicts(context, overtaken, mayBegin && !skipCommits);
+  if (!mayBegin) return;
+  if (context.persister?.loadIfNeeded()) applyVerdicts(context, overtaken, true);
+  if (context.writes.idle.size || overtaken.size) beginPending(context, overtaken);
+}
+
+function applyVerdicts(context: OutboxContext, overtaken: Overtaken, mayReplay: boolean): void {
+  const { toApply } = context.writes;
+  const finishedAt = ({ outcome }: Write): number => outcome?.finishedAt ?? 0;
+  const finished = [...toApply].sort((a, b) => finishedAt(a) - finishedAt(b));
+
+  // A log-out ends all its writes as one, so that none is sent because the one ahead of it has gone.
+  for (const together of [STOPPED, CANCELLED]) {
+    const writes = finished.filter(
+      ({ verdict }) => verdict?.reason === 'cancelled' && verdict.stopped === together.stopped,
+    );
+    Transaction.finishAll(
+      writes.flatMap(({ running }) => running?.transaction ?? []),
+      together,
+    );
+  }
+
+  for (const write of finished) {
+    if (!toApply.has(write) || !write.verdict) continue;
+    if (write.running) {
+      moveIfOvertaken(write.running, overtaken);
+    } else if (!mayReplay || !begin(context, write, overtaken)) {
+      // Saved state needs the commit, so it waits for its operator. Without that, a read will show it.
+      if (!mayReplay || !context.persister) toApply.delete(write);
+      continue;
+    }
+    toApply.delete(write);
+    // A read that is in flight must learn that the server has had this write meanwhile.
+    if (!write.verdict.reason || write.record.sent) write.running?.transaction.sendElsewhere();
+    write.running?.transaction.finish(write.verdict);
+  }
+}
+
+function beginPending(context: OutboxContext, overtaken: Overtaken): void {
+  const { writes } = context;
+  const bySentThenOrder = (a: Write, b: Write): number =>
+    Number(!a.record.sent) - Number(!b.record.sent) || byOrder(a, b);
+  /** For each temporary id: whether the first write to name it, which is its create, is running. */
+  const isBeingCreated = new Map<string, boolean>();
+  const unusable = new Set(
+    [...writes.unusable.values()].flatMap(({ value }) => [...findTempIds(value)]),
+  );
+
+  for (const write of [...writes.pending].sort(bySentThenOrder)) {
+    if (write.verdict || write.isReserved) continue;
+    const tempIds = [...writes.tempIdsOf(write)].filter((id) => !writes.realIds.has(id));
+    if (write.running) {
+      moveIfOvertaken(write.running, overtaken);
+    } else if (isAlreadyCreated(context, write)) {
+      finishWrite(context, write, {});
+      continue;
+    } else {
+      // Without its create the write would revert, so it waits.
+      const own = unusable.size ? context.operators.createdBy(write.record) : [];
+      const canFindRow = (id: string): boolean =>
+        isBeingCreated.get(id) ?? (own.includes(id) || !unusable.has(id));
+      if (tempIds.every(canFindRow)) begin(context, write, overtaken);
+    }
+    for (const id of tempIds) {
+      if (!isBeingCreated.has(id)) isBeingCreated.set(id, !writes.idle.has(write));
+    }
+  }
+}
+
+/** True for a create whose page died after storing the real id. It must not be sent again. */
+function isAlreadyCreated({ writes, operators }: OutboxContext, { record }: Write): boolean {
+  const inStore = operators.createdRealIds(record) ?? {};
+  const created = operators.createdBy(record);
+  return created.length > 0 && created.every((id) => writes.realIds.has(id) || id in inStore);
+}
+
+/** Begins a transaction for a stored write. Returns false if no operator can run the write. */
+function begin(context: OutboxContext, write: Write, overtaken: Overtaken): boolean {
+  const { writes, operators, report } = context;
+  const { id, operator, trigger } = write.record;
+  const operation = operators.operationFor(write.record);
+  if (write.problem === 'damaged') return false;
+  if (!operation) {
+    if (operators.declared.has(operator) || write.problem || write.verdict) return false;
+    write.problem = 'no-operator';
+    const message = `no outbox.optimistic is named "${operator}", so the stored write "${id}" waits.`;
+    report(problem('no-operator', message, id));
+    return false;
+  }
+  try {
+    const own = operators.createdBy(write.record);
+    for (const tempId of writes.tempIdsOf(write)) {
+      const realId = writes.realIds.get(tempId);
+      // A create that is replayed gives its rows their real ids again.
+      if (own.includes(tempId)) operators.declared.get(operator)?.tempIds?.forget(tempId);
+      else if (realId !== undefined) operation.learn({ [tempId]: realId });
+    }
+    const addOn = new WriteObserver(context, write, operation, false);
+    operation.adopt(trigger, { id, addOn }, write.madeAt);
+  } catch (error) {
+    write.problem = 'damaged';
+    report({ kind: 'damaged', id, error });
+    return false;
+  }
+  for (const row of write.running ? rowsOf(write.running.transaction) : []) {
+    overtaken.set(row, !!write.verdict || !!overtaken.get(row));
+  }
+  return true;
+}
+
+function moveIfOvertaken({ transaction, operation }: Running, overtaken: Overtaken): void {
+  const rows = rowsOf(transaction);
+  const mustMove = rows.some((row) =>
+    transaction.attempts ? overtaken.get(row) : overtaken.has(row),
+  );
+  if (!mustMove || transaction.verdict) return;
+  for (const row of rows) overtaken.set(row, !!overtaken.get(row));
+  operation.moveToBack(transaction);
+}
+
+function rowsOf({ target }: Transaction): readonly (Key | undefined)[] {
+  return target.key === undefined ? [undefined] : listKeys(target.key);
+}
