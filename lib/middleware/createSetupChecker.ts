@@ -1,7 +1,7 @@
 import type { Action } from '../actions/action';
 import { unitsOf } from '../actions/atom';
 import { isPlain } from '../actions/plain';
-import { LEDGER } from '../actions/tag';
+import { LEDGER, isTagged } from '../actions/tag';
 import { emissionOf } from './Emission';
 
 /** Called after each dispatch, with the reduced action and the state before and after it. */
@@ -44,7 +44,10 @@ export function createSetupChecker(): SetupChecker {
         checkedLedger = true;
         if (!hasLedger(after, 3)) warnOfNoLedger();
       }
-      if (!changed && actionsThatChangedState.has(target.trigger) && !warnedTypes.has(type)) {
+      // Reducers are right to handle a trigger that is another transaction's begin or commit.
+      const handlesTrigger =
+        actionsThatChangedState.has(target.trigger) && !isTagged(target.trigger);
+      if (handlesTrigger && !changed && !warnedTypes.has(type)) {
         warnedTypes.add(type);
         warnOfHandledTrigger(type, emission.action.type);
       }

@@ -19,7 +19,7 @@ import { SUPERSEDED } from '../transaction/verdict';
 import { TransactionEmitter, type NewTransaction } from './TransactionEmitter';
 import { LatestByKey } from './LatestByKey';
 import { asAction, createFinalAction } from './createFinalAction';
-import { isEcho } from './isEcho';
+import { isEcho, stopLoop, trialFor } from './isEcho';
 import type { OptimisticOptions } from './options';
 import { claimStoreOf, screen } from './screen';
 import { watchersOf } from './triggerWatcher';
@@ -75,7 +75,8 @@ export class Operation {
   take(action: Action, extra?: Extra): void {
     try {
       checkAction('a trigger', action);
-      const trigger = isEcho(action, this.#operator.owner) ? undefined : screen(action);
+      if (isEcho(action, this.#operator.owner)) return stopLoop(action, this.#operator.owner);
+      const trigger = screen(action);
       if (!trigger || this.#start(trigger, extra)) return;
     } catch (error) {
       this.#emitter.report(error);
@@ -135,7 +136,8 @@ export class Operation {
       checkAction('what coalesce() returns', trigger);
     }
     const id = extra?.id ?? (idOf ? checkId('what id() returns', idOf(trigger)) : uniqueId());
-    const addOns = [...watchersOf(given), ...(extra ? [extra.addOn] : [])];
+    const addOns = [...watchersOf(given), ...trialFor(given, this.#operator.owner)];
+    if (extra) addOns.push(extra.addOn);
     const prepared = this.#prepare(trigger, key, id, addOns);
     if (this.#emitter.closed) return false;
 

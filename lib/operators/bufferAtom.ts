@@ -10,7 +10,7 @@ import { nextSequence } from '../middleware/dispatchRecords';
 import { after } from '../request/time';
 import { TransactionEmitter } from './TransactionEmitter';
 import { createHoldingBuffer, createOptimisticBuffer } from './bufferModes';
-import { isEcho } from './isEcho';
+import { isEcho, stopLoop } from './isEcho';
 
 export interface BufferAtomOptions {
   /** Closes the buffer this many milliseconds after its first action. */
@@ -72,7 +72,7 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
         if (isEcho(action, identity)) {
           if (hasEnv && process.env.NODE_ENV !== 'production' && !warned) warnOfEcho(action);
           warned = true;
-          return;
+          return stopLoop(action, identity);
         }
         size += 1;
         if (size === 1) {

@@ -1,41 +1,105 @@
+// Whatever an epic emits comes back to it through `action$`. If an operator took its own begin for a
+// trigger, it would loop for ever. This file recognises such echoes.
+//
+// The hard case is an operator inside `mergeMap`, which is created anew for each action. The operator
+// that gets the echo is then not the one that emitted it, but a later one from the same line of code.
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import { shownOf } from '../actions/shown';
-import type { DeliveryTracker } from '../middleware/DeliveryTracker';
+import { bufferedAtomOf } from '../middleware/BufferedAtom';
 import { emissionOf } from '../middleware/Emission';
 import type { OperatorIdentity } from '../middleware/Emitter';
-import { bufferedAtomOf } from '../middleware/BufferedAtom';
+import { dispatchRecordOf } from '../middleware/dispatchRecords';
+import { delayBy } from '../request/streams';
+import type { AddOn, Transaction } from '../transaction/Transaction';
+import { CANCELLED } from '../transaction/verdict';
 
-/** Transactions whose epic lets their emissions back in. Only a memo: it is keyed by them. */
-const looping = new WeakSet<DeliveryTracker>();
+/** What is known about a transaction that may be part of a loop. */
+type LoopStatus =
+  /** The transaction's begin was a possible echo, and has started a trial. */
+  | 'suspected'
+  /** A possible echo started this transaction. If its own begin comes back too, there is a loop. */
+  | 'onTrial'
+  /** The transaction's begin came back as an echo, so its commit or revert will be one too. */
+  | 'looping';
 
-/** Under `mergeMap`, each action gets an operator of its own: alike, and made after the emission. */
-function isSuccessor(owner: OperatorIdentity, maker: OperatorIdentity, madeAt: number): boolean {
-  return owner.createdAt > madeAt && String(owner.signature) === String(maker.signature);
+const loopStatuses = new WeakMap<Transaction, LoopStatus>();
+
+/** The action, the atoms that it was a member of, and its own members at any depth. */
+function withRelatives(action: Action): Action[] {
+  const members = isAtom(action) ? action.payload.flatMap(withRelatives) : [];
+  return [action, ...(shownOf(action)?.atoms ?? []), ...members];
 }
 
-function isOwn(action: Action, owner: OperatorIdentity): boolean {
-  const buffered = bufferedAtomOf(action);
-  if (buffered?.operator === owner) return true;
-  if (buffered?.store && isSuccessor(owner, buffered.operator, buffered.emittedAt)) return true;
+/** True if `operator` was created after `emitter` emitted, and could be from the same line of code. */
+function couldBeRecreated(
+  operator: OperatorIdentity,
+  emitter: OperatorIdentity,
+  emittedAt: number,
+): boolean {
+  return operator.createdAt > emittedAt && String(operator.signature) === String(emitter.signature);
+}
+
+/** Says whether one action is an echo for this operator, without looking at its relatives. */
+function classify(action: Action, operator: OperatorIdentity): 'yes' | 'possibly' | 'no' {
+  const atom = bufferedAtomOf(action);
+  if (atom?.operator === operator) return 'yes';
+  if (atom?.store && couldBeRecreated(operator, atom.operator, atom.emittedAt)) return 'yes';
 
   const emission = emissionOf(action);
-  if (!emission) return false;
-  const { tracker, phase } = emission;
-  if (tracker.emitter.operator === owner) return true;
-  if (!isSuccessor(owner, tracker.emitter.operator, tracker.startedAt)) return false;
-  // Another epic with the same `apiCall` may well follow up on an ending. One that takes begins, or
-  // what is typed like the trigger, would go round for ever.
-  const { trigger } = tracker.transaction.target;
-  if (phase === 'begin' || action.type === trigger.type) looping.add(tracker);
-  return looping.has(tracker);
+  if (!emission) return 'no';
+  const { emitter, transaction, startedAt } = emission.tracker;
+  if (emitter.operator === operator) return 'yes';
+  if (!couldBeRecreated(operator, emitter.operator, startedAt)) return 'no';
+
+  const { trigger } = transaction.target;
+  const status = loopStatuses.get(transaction);
+  // An action with the trigger's type passes the same filter that the trigger did.
+  if (status === 'looping' || action.type === trigger.type) return 'yes';
+  // Another epic with the same `apiCall` may well follow up on a commit or revert.
+  if (emission.phase !== 'begin') return status === 'suspected' ? 'possibly' : 'no';
+  // An operator that is older than its trigger is not created for each action, so this is another epic.
+  if (emitter.operator.createdAt < (dispatchRecordOf(trigger)?.sequence ?? 0)) return 'no';
+  if (status === 'onTrial' || operator.signature === emitter.operator.signature) return 'yes';
+  // Two closures with the same source may be from one epic, or from two that call a shared helper.
+  return 'possibly';
 }
 
-/** True for an operator's own emission, an atom around one, or a member of one being shown. */
-export function isEcho(action: Action, owner: OperatorIdentity): boolean {
-  return (
-    isOwn(action, owner) ||
-    !!shownOf(action)?.atoms.some((atom) => isOwn(atom, owner)) ||
-    (isAtom(action) && action.payload.some((member) => isEcho(member, owner)))
-  );
+/** True for an operator's own output, an atom that contains it, or a member of it. */
+export function isEcho(action: Action, operator: OperatorIdentity): boolean {
+  return withRelatives(action).some((relative) => classify(relative, operator) === 'yes');
+}
+
+function transactionsBehind(
+  action: Action,
+  operator: OperatorIdentity,
+  kind: 'yes' | 'possibly',
+): Transaction[] {
+  return withRelatives(action)
+    .filter((relative) => classify(relative, operator) === kind)
+    .flatMap((relative) => emissionOf(relative)?.tracker.transaction ?? []);
+}
+
+/** Call this for an echo. A transaction on trial is reverted, normally before its request is sent. */
+export function stopLoop(echo: Action, operator: OperatorIdentity): void {
+  for (const transaction of transactionsBehind(echo, operator, 'yes')) {
+    const wasOnTrial = loopStatuses.get(transaction) === 'onTrial';
+    loopStatuses.set(transaction, 'looping');
+    if (wasOnTrial) transaction.finish(CANCELLED);
+  }
+}
+
+/**
+ * Returns the add-ons that put a transaction on trial, if its trigger is possibly an echo. The request
+ * then waits until the end of the tick, by when a loop has brought the transaction's begin back.
+ */
+export function trialFor(trigger: Action, operator: OperatorIdentity): AddOn[] {
+  const suspects = transactionsBehind(trigger, operator, 'possibly');
+  if (!suspects.length) return [];
+  const observe: AddOn['observe'] = (transaction, { event }) => {
+    if (event !== 'open') return;
+    for (const suspect of suspects) loopStatuses.set(suspect, 'suspected');
+    loopStatuses.set(transaction, 'onTrial');
+  };
+  return [{ observe }, delayBy(() => Promise.resolve(), console.error)];
 }
