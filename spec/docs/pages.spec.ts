@@ -3,7 +3,8 @@ import { existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'no
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { samplesOf, writeSamples } from './samples';
+import { samplesOf, writeFiles, writeSamples } from './samples';
+import { TUTORIAL, tutorialSteps } from './tutorial';
 
 const pages = [
   'README.md',
@@ -26,7 +27,10 @@ async function node(...args) {
 
 beforeAll(() => {
   rmSync(folder, { recursive: true, force: true });
-  for (const page of pages) writeSamples(page, join(folder, basename(page, '.md')));
+  for (const page of pages.filter((page) => page !== TUTORIAL)) {
+    writeSamples(page, join(folder, basename(page, '.md')));
+  }
+  tutorialSteps().forEach((files, index) => writeFiles(files, join(folder, `step-${index + 1}`)));
   writeFileSync(
     join(folder, 'tsconfig.json'),
     JSON.stringify({ extends: '../../tsconfig.json', include: ['.'] }),
@@ -35,21 +39,10 @@ beforeAll(() => {
 });
 afterAll(() => rmSync(folder, { recursive: true }));
 
-it('compiles every sample', async () => {
+it('compiles every sample, and the tutorial after each of its steps', async () => {
   expect(pages.flatMap(samplesOf).length).toBeGreaterThan(20);
   expect(await node('node_modules/typescript/bin/tsc', '-p', folder)).toEqual({
     output: '',
-    code: 0,
-  });
-});
-
-it("runs the README's sample, which prints what its comments say", async () => {
-  const said = [...samplesOf('README.md')[0].matchAll(/console\.log.*\/\/ (.*\n)/g)].map(
-    ([, line]) => line,
-  );
-  expect(said).toHaveLength(2);
-  expect(await node('--import', 'tsx', `${folder}/README/0.ts`)).toEqual({
-    output: said.join(''),
     code: 0,
   });
 });

@@ -1,12 +1,24 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 
+/** A sample with this line completes the samples before it, which are only fragments. */
+const PLACEHOLDER = '// The examples above go here.\n';
+
 /** The TypeScript blocks of a text. A block is named by its first line, such as `// store.ts`. */
-export const filesOf = (markdown) =>
-  [...markdown.matchAll(/^```(tsx?)\n(.*?)^```/gms)].map(([, extension, code], index) => ({
-    name: /^\/\/ (\S+\.tsx?)\n/.exec(code)?.[1] ?? `${index}.${extension}`,
-    code,
-  }));
+export function filesOf(markdown) {
+  const files = [...markdown.matchAll(/^```(tsx?)\n(.*?)^```/gms)].map(
+    ([, extension, code], index) => ({
+      name: /^\/\/ (\S+\.tsx?)\n/.exec(code)?.[1] ?? `${index}.${extension}`,
+      code,
+    }),
+  );
+  const host = files.find(({ code }) => code.includes(PLACEHOLDER));
+  if (host) {
+    const fragments = files.splice(0, files.indexOf(host)).map(({ code }) => code);
+    host.code = host.code.replace(PLACEHOLDER, () => fragments.join('\n'));
+  }
+  return files;
+}
 
 export const samplesOf = (page) => filesOf(readFileSync(page, 'utf8')).map(({ code }) => code);
 

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import manifest from '../../package.json';
+import { writeSamples } from '../docs/samples';
 import { openPage } from './inPage';
 import { STACKS } from './stacks';
 import { createWorkspace, publish } from './workspace';
@@ -77,14 +78,14 @@ describe.each(INSTALLS)('installed from %s beside %s', (source, stack) => {
     await tsc('--module node16 --skipDefaultLibCheck --noEmit entries.mts entries.cts');
   });
 
-  describe('the main job and the offline one', () => {
+  describe('an online app and an offline app', () => {
     let compiled;
 
     beforeAll(async () => {
       const files = ['job.mts', 'job.cts', 'offline.mts', 'offline.cts'];
       for (const name of files) app.copy(`spec/installed/app/${name.slice(0, -3)}ts`, name);
       compiled = tsc(`--module node16 --types node --skipLibCheck ${files.join(' ')}`);
-      // It emits in spite of type errors, which are the next test's business.
+      // tsc emits even if there are type errors. The next test reports those.
       await compiled.catch(() => {});
     });
 
@@ -122,6 +123,11 @@ describe.each(INSTALLS)('installed from %s beside %s', (source, stack) => {
       await tsc('--module preserve --types node --skipLibCheck --noEmit quickstart/main.ts');
       const { stdout } = await app.tool('tsx/dist/cli.mjs', 'quickstart/main.ts');
       expect(stdout).toContain('The two agree');
+    });
+
+    test("the README's samples type-check", async () => {
+      writeSamples('README.md', `${app.path}/readme`);
+      await tsc('--module preserve --skipLibCheck --noEmit readme/post.ts readme/store.ts');
     });
   }
 });
