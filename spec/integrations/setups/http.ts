@@ -4,7 +4,7 @@ import { map } from 'rxjs';
 import { ajax } from 'rxjs/ajax';
 
 type Save = { type: string; payload: object };
-const keyed = (id: string | number) => ({
+const headersFor = (id: string | number) => ({
   'content-type': 'application/json',
   'idempotency-key': `"${id}"`,
 });
@@ -12,15 +12,15 @@ const keyed = (id: string | number) => ({
 export const withFetch =
   (url: string) =>
   ({ payload }: Save, { id, signal }: RequestContext) =>
-    fetch(url, { method: 'PUT', body: JSON.stringify(payload), headers: keyed(id), signal });
+    fetch(url, { method: 'PUT', body: JSON.stringify(payload), headers: headersFor(id), signal });
 
 export const withAxios =
   (url: string) =>
   ({ payload }: Save, { id, signal }: RequestContext) =>
-    axios.put(url, payload, { headers: keyed(id), signal }).then(({ data }) => data);
+    axios.put(url, payload, { headers: headersFor(id), signal }).then(({ data }) => data);
 
-// Unsubscribing aborts it, so it needs no signal.
+// Unsubscribing from an `ajax` request aborts it, so this one needs no signal.
 export const withAjax =
   (url: string) =>
   ({ payload }: Save, { id }: RequestContext) =>
-    ajax.put(url, payload, keyed(id)).pipe(map(({ response }) => response));
+    ajax.put(url, payload, headersFor(id)).pipe(map(({ response }) => response));

@@ -5,7 +5,7 @@ import { createEpicMiddleware, type Epic } from 'redux-observable';
 import { createPersistoid, persistReducer, persistStore, type PersistConfig } from 'redux-persist';
 import { PERSIST, PURGE, REHYDRATE } from 'redux-persist';
 
-// Stored data goes under any guess that was made while it loaded.
+// Applies the stored data underneath any guess that the user made while it was loading.
 const rebaseStored: Middleware = () => (next) => (action) =>
   next(isAction(action) && action.type === REHYDRATE ? rebase(action) : action);
 
@@ -20,7 +20,7 @@ export function createStore<State>(root: Reducer<State>, epic: Epic, config: Per
         transactionMiddleware,
       ),
   });
-  // The persistor only reads. The writer is given confirmed state alone.
+  // The paused persistor only reads. A separate writer saves the confirmed state.
   const persistor = persistStore(store);
   persistor.pause();
   const writer = createPersistoid(config);

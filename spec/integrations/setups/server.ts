@@ -2,7 +2,7 @@ import { revertAll, selectConfirmed, transactionMiddleware } from 'optimistic-ep
 import { applyMiddleware, legacy_createStore as createStore, type Reducer } from 'redux';
 import { createEpicMiddleware, type Epic } from 'redux-observable';
 
-/** Call it for each page that the server renders. `enhanced` is the one `enhanceReducer(root)`. */
+/** Creates the store for one rendered page. `enhanced` is the result of `enhanceReducer(root)`. */
 export function openPage<State>(enhanced: Reducer<State>, createEpic: () => Epic) {
   const epics = createEpicMiddleware();
   const store = createStore(enhanced, applyMiddleware(epics, transactionMiddleware));
