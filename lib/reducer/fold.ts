@@ -6,6 +6,17 @@ import { reduceSlice, type OnError, type Slice } from './slices';
 /** For fewer entries than this, a shared draft costs more than it saves. */
 const MIN_DRAFT_ENTRIES = 8;
 
+function foldOneByOne(
+  slice: Slice,
+  start: unknown,
+  entries: readonly Entry[],
+  onError: OnError,
+): unknown {
+  let state = start;
+  for (const { action } of entries) state = reduceSlice(slice, state, action, onError);
+  return state;
+}
+
 /**
  * Reduces as many of the entries as possible inside one Immer draft, and returns how many that was. A
  * draft can't take an entry that throws, returns a new state, or is stopped by the guard. Such an entry
@@ -49,9 +60,7 @@ export function fold(
   entries: readonly Entry[],
   onError: OnError = () => {},
 ): unknown {
-  const foldOneByOne = (state: unknown, part: readonly Entry[]): unknown =>
-    part.reduce((next, { action }) => reduceSlice(slice, next, action, onError), state);
-  if (!slice.produce) return foldOneByOne(start, entries);
+  if (!slice.produce) return foldOneByOne(slice, start, entries, onError);
 
   let state = start;
   let rest = entries;
@@ -60,7 +69,7 @@ export function fold(
   for (let withoutDraft = MIN_DRAFT_ENTRIES; rest.length; withoutDraft *= 2) {
     const drafted = foldInOneDraft(slice, state, rest);
     const end = drafted.count + withoutDraft;
-    state = foldOneByOne(drafted.state, rest.slice(drafted.count, end));
+    state = foldOneByOne(slice, drafted.state, rest.slice(drafted.count, end), onError);
     rest = rest.slice(end);
   }
   return state;

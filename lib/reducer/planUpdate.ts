@@ -2,15 +2,9 @@ import type { Action } from '../actions/action';
 import { checkId } from '../actions/check';
 import { hasEnv } from '../actions/env';
 import type { CombinedSwaps } from '../actions/swap';
-import {
-  REVERT_ALL,
-  isEnding,
-  isGuessedAgain,
-  rebaseOf,
-  tagOf,
-  type TransactionId,
-} from '../actions/tag';
-import { append, byPosition, logOf, type Entry, type Transaction } from './log';
+import { REVERT_ALL, isEnding, isGuessedAgain, rebaseOf, tagOf } from '../actions/tag';
+import type { CommitTag, RevertTag, TransactionId } from '../actions/tag';
+import { append, byPosition, logOf, type Entry, type Log, type Transaction } from './log';
 import {
   addPending,
   createTransaction,
@@ -18,6 +12,7 @@ import {
   guessesOf,
   isGuess,
   removePending,
+  type Pending,
   type Transactions,
 } from './pending';
 
@@ -63,6 +58,99 @@ export function afterRemovals(entry: Entry, removals: Removals): Entry | undefin
   return replacement?.position === entry.position ? replacement : undefined;
 }
 
+/** A plan while it is being made. `entries` are the entries to append, before any removals. */
+interface PlanBuilder {
+  nextPosition: number;
+  pending: Pending;
+  begins: Log;
+  changesConfirmed: boolean;
+  rebase: Plan['rebase'];
+  readonly entries: Entry[];
+  readonly replacements: Entry[];
+  readonly removals: Map<Transaction | undefined, Entry | undefined>;
+}
+
+function addEntry(builder: PlanBuilder, action: Action, transaction?: Transaction): Entry {
+  const entry = { position: builder.nextPosition++, action, transaction };
+  builder.entries.push(entry);
+  return entry;
+}
+
+/** A begin joins the pending transaction that has its id, or else opens a new one. */
+function planBegin(builder: PlanBuilder, action: Action, id: TransactionId): void {
+  let transaction = findPending(builder.pending, id);
+  if (!transaction) {
+    transaction = createTransaction(id, builder.nextPosition);
+    builder.pending = addPending(builder.pending, transaction);
+  }
+  builder.begins = append(builder.begins, addEntry(builder, action, transaction));
+}
+
+function close(builder: PlanBuilder, id: TransactionId): Transaction | undefined {
+  const transaction = findPending(builder.pending, id);
+  if (transaction) builder.pending = removePending(builder.pending, transaction);
+  return transaction;
+}
+
+/** If the id is not pending, a commit or revert is only an ordinary action. */
+function planCommitOrRevert(
+  builder: PlanBuilder,
+  action: Action,
+  tag: CommitTag | RevertTag,
+): void {
+  const closed = close(builder, tag.id);
+  if (closed && tag.phase === 'revert') builder.removals.set(closed, undefined);
+  if (closed && tag.phase === 'commit') builder.changesConfirmed = true;
+  if (closed && tag.phase === 'commit' && tag.replace) {
+    const replacement = { position: closed.position, action };
+    builder.removals.set(closed, replacement);
+    builder.replacements.push(replacement);
+  } else {
+    addEntry(builder, action);
+  }
+}
+
+function planAction(
+  builder: PlanBuilder,
+  original: Action,
+  swaps: CombinedSwaps | undefined,
+): void {
+  // The tags are read before the swap, because a transaction's id may itself be a temporary id.
+  const tag = tagOf(original);
+  const includes = rebaseOf(original)?.includes;
+  if (tag && tag.id === undefined && hasEnv && process.env.NODE_ENV !== 'production') {
+    checkId('a transaction id', tag.id);
+  }
+  const action = swaps ? swaps.inAction(original, tag?.id) : original;
+
+  if (action.type === REVERT_ALL) {
+    for (const guess of guessesOf(builder)) builder.removals.set(guess.transaction, undefined);
+    builder.pending = [];
+  }
+  if (!tag) addEntry(builder, action);
+  else if (tag.phase === 'begin') planBegin(builder, action, tag.id);
+  else planCommitOrRevert(builder, action, tag);
+
+  if (includes) {
+    const included = new Set(includes.map((id) => close(builder, id)).filter(Boolean));
+    builder.rebase = { action, included };
+    builder.changesConfirmed ||= included.size > 0;
+  }
+}
+
+function newEntriesOf({ entries, removals, pending }: PlanBuilder): NewEntry[] {
+  const newEntries: NewEntry[] = [];
+  for (const added of entries) {
+    const entry = afterRemovals(added, removals);
+    if (!entry) continue;
+    // A transaction must close even if its commit or revert throws. A restored write must not be lost
+    // just because its row has not loaded yet.
+    const skipOnError = isEnding(entry.action) || isGuessedAgain(entry.action);
+    newEntries.push({ entry, isGuess: isGuess(pending, entry), skipOnError });
+  }
+  return newEntries;
+}
+
 /**
  * Collects the edits of all the actions, so that an atom of many commits and reverts needs one replay.
  * Ids are always swapped in the actions. They are swapped in what was logged earlier only by the first
@@ -75,86 +163,30 @@ export function planUpdate(
   isFirstPlan: boolean,
 ): Plan {
   const logSwaps = isFirstPlan ? swaps : undefined;
-  let { nextPosition, pending, begins } = before;
-  let changesConfirmed = !!logSwaps;
-  let rebase: Plan['rebase'];
-  const entries: Entry[] = [];
-  const replacements: Entry[] = [];
-  const removals = new Map<Transaction | undefined, Entry | undefined>();
-
-  function open(id: TransactionId): Transaction {
-    const transaction = createTransaction(id, nextPosition);
-    pending = addPending(pending, transaction);
-    return transaction;
-  }
-
-  function close(id: TransactionId): Transaction | undefined {
-    const transaction = findPending(pending, id);
-    if (transaction) pending = removePending(pending, transaction);
-    return transaction;
-  }
-
-  function addEntry(action: Action, transaction?: Transaction): void {
-    const entry = { position: nextPosition++, action, transaction };
-    entries.push(entry);
-    if (transaction) begins = append(begins, entry);
-  }
-
-  for (const original of actions) {
-    // The tag is read before the swap, because a transaction's id may itself be a temporary id.
-    const tag = tagOf(original);
-    if (tag && tag.id === undefined && hasEnv && process.env.NODE_ENV !== 'production') {
-      checkId('a transaction id', tag.id);
-    }
-    const action = swaps ? swaps.inAction(original, tag?.id) : original;
-    const closed = tag && tag.phase !== 'begin' ? close(tag.id) : undefined;
-    if (closed && tag?.phase === 'revert') removals.set(closed, undefined);
-    if (closed && tag?.phase === 'commit') changesConfirmed = true;
-    if (original.type === REVERT_ALL) {
-      for (const guess of guessesOf({ begins, pending })) {
-        removals.set(guess.transaction, undefined);
-      }
-      pending = [];
-    }
-
-    if (tag?.phase === 'begin') {
-      addEntry(action, findPending(pending, tag.id) ?? open(tag.id));
-    } else if (closed && tag?.phase === 'commit' && tag.replace) {
-      const replacement = { position: closed.position, action };
-      removals.set(closed, replacement);
-      replacements.push(replacement);
-    } else {
-      addEntry(action);
-    }
-
-    const includes = rebaseOf(original)?.includes;
-    if (includes) {
-      rebase = { action, included: new Set(includes.map(close).filter(Boolean)) };
-      changesConfirmed ||= rebase.included.size > 0;
-    }
-  }
-
+  const builder: PlanBuilder = {
+    nextPosition: before.nextPosition,
+    pending: before.pending,
+    begins: before.begins,
+    changesConfirmed: !!logSwaps,
+    rebase: undefined,
+    entries: [],
+    replacements: [],
+    removals: new Map(),
+  };
+  for (const action of actions) planAction(builder, action, swaps);
   if (logSwaps) {
-    begins = logOf(guessesOf({ begins, pending }).map((guess) => afterSwaps(guess, logSwaps)));
+    builder.begins = logOf(guessesOf(builder).map((guess) => afterSwaps(guess, logSwaps)));
     // A swap may change the transactions' keys. The selectors notice that by the identity of `pending`.
-    pending = pending.slice();
+    builder.pending = builder.pending.slice();
   }
 
-  const newEntries: NewEntry[] = [];
-  for (const added of entries) {
-    const entry = afterRemovals(added, removals);
-    if (!entry) continue;
-    // A transaction must close even if its commit or revert throws. A restored write must not be lost
-    // just because its row has not loaded yet.
-    const skipOnError = isEnding(entry.action) || isGuessedAgain(entry.action);
-    newEntries.push({ entry, isGuess: isGuess(pending, entry), skipOnError });
-  }
+  const { nextPosition, pending, begins, removals, changesConfirmed, rebase } = builder;
   return {
     before,
     after: { nextPosition, pending, begins },
-    newEntries,
+    newEntries: newEntriesOf(builder),
     removals,
-    replacements: replacements.sort(byPosition),
+    replacements: builder.replacements.sort(byPosition),
     changesConfirmed,
     swaps: logSwaps,
     rebase,
