@@ -1,7 +1,8 @@
 import { asyncScheduler, type Subscription } from 'rxjs';
-import { wakeInTurn } from '../request/time';
-import type { AddOn, Transaction, Wait } from '../transaction/Transaction';
-import { failed } from '../transaction/verdict';
+import { scheduleWake } from '../request/time';
+import type { AddOn, Wait } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
+import { failed } from '../transaction/decision';
 
 export interface Settings {
   readonly hold: boolean;
@@ -43,7 +44,7 @@ export class NetworkSimulator implements AddOn {
     for (const transaction of waiting) this.#stopWaiting(transaction);
     this.#released.clear();
     this.#onChange();
-    for (const transaction of waiting) wakeInTurn(transaction);
+    for (const transaction of waiting) scheduleWake(transaction);
   }
 
   reset(): void {
@@ -58,7 +59,7 @@ export class NetworkSimulator implements AddOn {
   release(transaction: Transaction): void {
     if (!this.#stopWaiting(transaction)) return;
     this.#released.add(transaction);
-    wakeInTurn(transaction);
+    scheduleWake(transaction);
   }
 
   fail(transaction: Transaction): void {

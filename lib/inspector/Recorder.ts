@@ -74,7 +74,7 @@ export class Recorder {
 
   /** Updates an entry from the transaction's state, because earlier events may have been missed. */
   record(transaction: Transaction, event: Event): void {
-    const { id, state, target, verdict, included } = transaction;
+    const { id, state, target, decision, included } = transaction;
     let entry = this.entryOf(transaction);
     if (!entry) {
       entry = this.begin({ id, ...target });
@@ -85,8 +85,8 @@ export class Recorder {
     entry.key = target.key;
     recordAttempt(entry, transaction, event);
     if (state === 'settled' || state === 'ended') {
-      const phase = verdict?.reason && !included ? 'revert' : 'commit';
-      this.end(entry, { ...verdict, phase, included });
+      const phase = decision?.reason && !included ? 'revert' : 'commit';
+      this.end(entry, { ...decision, phase, included });
     }
     this.#onChange();
   }
@@ -107,7 +107,7 @@ export class Recorder {
 }
 
 function recordAttempt({ attempts }: TimelineEntry, transaction: Transaction, event: Event): void {
-  const { state, attempts: number, verdict, lastError } = transaction;
+  const { state, attempts: number, decision, lastError } = transaction;
   if (number > (attempts[attempts.length - 1]?.number ?? 0)) {
     attempts.push({ number, sent: asyncScheduler.now(), elsewhere: event === 'sendElsewhere' });
     if (attempts.length > MAX_ATTEMPTS_KEPT) attempts.shift();
@@ -115,6 +115,6 @@ function recordAttempt({ attempts }: TimelineEntry, transaction: Transaction, ev
   const last = attempts[attempts.length - 1];
   if (!last || last.ended !== undefined || state === 'sending') return;
   last.ended = asyncScheduler.now();
-  if (!verdict) last.error = lastError;
-  else if ('error' in verdict) last.error = verdict.error;
+  if (!decision) last.error = lastError;
+  else if ('error' in decision) last.error = decision.error;
 }

@@ -5,7 +5,8 @@ import { REVERT_ALL, rebaseOf, tagOf, type TransactionId } from '../actions/tag'
 import type { StoreApi } from '../middleware/TransactionCoordinator';
 import { ledgerOf } from '../reducer/ledger';
 import { selectPending } from '../reducer/selectPending';
-import type { AddOn, Change, Transaction } from '../transaction/Transaction';
+import type { AddOn, Change } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
 import type { Outcome, TimelineEntry } from './TimelineEntry';
 import type { Recorder } from './Recorder';
 

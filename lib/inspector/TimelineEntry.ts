@@ -1,7 +1,7 @@
 import type { Action } from '../actions/action';
 import type { Keys, TransactionId } from '../actions/tag';
 import type { Transaction } from '../transaction/Transaction';
-import type { Verdict } from '../transaction/verdict';
+import type { Decision } from '../transaction/decision';
 
 export interface Attempt {
   /** Counted from 1. */
@@ -14,7 +14,7 @@ export interface Attempt {
   error?: unknown;
 }
 
-export interface Outcome extends Verdict {
+export interface Outcome extends Decision {
   /** `'unknown'` if the action that ended the transaction does not say how. */
   readonly phase: 'commit' | 'revert' | 'unknown';
   /** A push or a manual `commit` confirmed the write before its request finished. */

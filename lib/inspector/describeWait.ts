@@ -1,6 +1,7 @@
 import { asyncScheduler } from 'rxjs';
 import { retryAfter } from '../request/retryAfter';
-import type { Transaction, Wait } from '../transaction/Transaction';
+import type { Wait } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
 import type { InspectorModel } from './InspectorModel';
 import { plainText, typeOf } from './format';
 

@@ -83,8 +83,8 @@ export function statusOf(
       `${explanation} The inspector can’t see its request.`,
     );
   }
-  if (transaction.verdict) {
-    const label = `${transaction.verdict.reason ? 'revert' : 'commit'} on its way`;
+  if (transaction.decision) {
+    const label = `${transaction.decision.reason ? 'revert' : 'commit'} on its way`;
     return sending(
       label,
       'The action has not reached the store yet. A bufferAtom may be holding it.',

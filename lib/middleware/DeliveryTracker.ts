@@ -1,8 +1,9 @@
 import type { Action } from '../actions/action';
 import { asOne } from '../actions/atom';
 import { Transaction } from '../transaction/Transaction';
-import type { AddOn, Change, TransactionOptions, Wait } from '../transaction/Transaction';
-import { Update } from '../transaction/Update';
+import type { AddOn, Change, Wait } from '../transaction/AddOn';
+import type { TransactionOptions } from '../transaction/Transaction';
+import { StoreUpdate } from '../transaction/StoreUpdate';
 import { Emission, type DeliveryStatus } from './Emission';
 import type { Emitter, Timer } from './Emitter';
 import type { StoreHandle } from './StoreHandle';
@@ -76,10 +77,10 @@ export class DeliveryTracker implements AddOn {
   }
 
   observe(transaction: Transaction, change: Change): void {
-    const { event, preface, update } = change;
+    const { event, precedingActions, update } = change;
     if (event === 'decide' || event === 'overrule') {
       for (const overruled of this.finalActions) this.setStatus(overruled, 'discarded');
-      const actions = [...preface, this.#createFinalAction(transaction)];
+      const actions = [...precedingActions, this.#createFinalAction(transaction)];
       this.finalActions = actions.map((action) => new Emission(this, action));
       for (const { action } of this.finalActions) update.actions.push(action);
     }
@@ -104,8 +105,8 @@ export class DeliveryTracker implements AddOn {
     this.store = store;
     store.add(this);
     for (const emission of [...this.#earlyBegins, ...this.finalActions]) store.index(emission);
-    const update = new Update();
-    store.group.observe(this.transaction, { event: 'open', update, preface: [] });
+    const update = new StoreUpdate();
+    store.group.observe(this.transaction, { event: 'open', update, precedingActions: [] });
     update.close();
   }
 
@@ -165,7 +166,7 @@ export class DeliveryTracker implements AddOn {
 
   #dispatchMissing(): void {
     // A guess that was never applied needs no revert. If its begin does arrive, the timeout restarts.
-    const isNeedlessRevert = !this.hasBegun && this.transaction.verdict?.reason;
+    const isNeedlessRevert = !this.hasBegun && this.transaction.decision?.reason;
     if (!this.store || isNeedlessRevert) return this.#endWithoutStore();
     const actions = this.#missingActions().map((emission) => this.reissue(emission, 'discarded'));
     this.store.dispatch(asOne(actions));

@@ -3,7 +3,7 @@ import { invalid } from '../actions/check';
 import { swapOf } from '../actions/swap';
 import { REVERT_ALL, isEnding, rebaseOf, tagOf } from '../actions/tag';
 import { mark, revert } from '../actions/transaction';
-import { CANCELLED, failed } from '../transaction/verdict';
+import { CANCELLED, failed } from '../transaction/decision';
 import type { DeliveryTracker } from './DeliveryTracker';
 import { emissionOf, type Emission } from './Emission';
 import type { StoreHandle } from './StoreHandle';
@@ -156,7 +156,7 @@ export class DispatchPlan {
   /** If a commit has overtaken its begin, the begin may never arrive, so it is added here. */
   #prepareForFinalAction(tracker: DeliveryTracker): void {
     tracker.joinStore(this.#store);
-    if (tracker.transaction.verdict?.reason) return;
+    if (tracker.transaction.decision?.reason) return;
     for (const begin of tracker.missingBegins) this.add(tracker.reissue(begin, 'discarded'));
   }
 

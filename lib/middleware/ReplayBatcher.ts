@@ -1,6 +1,7 @@
 import type { Action } from '../actions/action';
 import { LISTED, isEnding, rebaseOf, tagOf } from '../actions/tag';
-import type { AddOn, Change, Transaction } from '../transaction/Transaction';
+import type { AddOn, Change } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
 import { emissionOf, type Emission } from './Emission';
 import type { Timer } from './Emitter';
 
@@ -64,7 +65,7 @@ export class ReplayBatcher implements AddOn {
     else this.#inFlight.delete(transaction);
     if (this.#inFlight.size) return;
     // By the end of the update, this response has joined the batch and a queued request may have started.
-    update.afterwards(() => {
+    update.defer(() => {
       if (!this.#inFlight.size) this.#flush();
     });
   }

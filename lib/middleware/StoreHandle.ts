@@ -2,7 +2,7 @@ import { metaOf, type Action } from '../actions/action';
 import { isCopy } from '../actions/isCopy';
 import { tagOf, type TransactionId } from '../actions/tag';
 import { mark } from '../actions/transaction';
-import { Group } from '../transaction/Group';
+import { TransactionGroup } from '../transaction/TransactionGroup';
 import type { DeliveryTracker } from './DeliveryTracker';
 import { emissionOf, type Emission } from './Emission';
 import type { ReplayBatcher } from './ReplayBatcher';
@@ -11,7 +11,7 @@ import { nextSequence } from './dispatchRecords';
 /** The transactions of one store, and the way for them and their operators to reach that store. */
 export class StoreHandle {
   /** Add-ons that are attached to this group apply to every transaction of the store. */
-  readonly group = new Group();
+  readonly group = new TransactionGroup();
   readonly dispatch: (action: Action) => void;
   readonly #batcher: ReplayBatcher;
   /** Every transaction from its trigger until its commit or revert is reduced. */

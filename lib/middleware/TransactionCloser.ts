@@ -1,7 +1,7 @@
 import type { Action } from '../actions/action';
 import { revert } from '../actions/transaction';
-import { Update } from '../transaction/Update';
-import type { Verdict } from '../transaction/verdict';
+import { StoreUpdate } from '../transaction/StoreUpdate';
+import type { Decision } from '../transaction/decision';
 import type { DeliveryTracker } from './DeliveryTracker';
 import { emissionOf, type Emission } from './Emission';
 import type { StoreHandle } from './StoreHandle';
@@ -20,7 +20,7 @@ export class TransactionCloser {
   readonly toNotify: Action[] = [];
   readonly #store: StoreHandle;
   readonly #toReduce: Action[];
-  readonly #update = new Update();
+  readonly #update = new StoreUpdate();
 
   /** The actions that reducers must get are appended to `toReduce`. */
   constructor(store: StoreHandle, toReduce: Action[]) {
@@ -70,13 +70,13 @@ export class TransactionCloser {
    */
   revert(
     tracker: DeliveryTracker,
-    verdict: Verdict,
+    decision: Decision,
     { shouldDiscard, skipReducers }: RevertOptions = {},
   ): void {
     if (tracker.isClosed) return;
     const { transaction } = tracker;
-    if (!transaction.verdict) transaction.decide(verdict, this.#update);
-    else if (!transaction.verdict.reason) transaction.overrule(verdict, this.#update);
+    if (!transaction.decision) transaction.decide(decision, this.#update);
+    else if (!transaction.decision.reason) transaction.overrule(decision, this.#update);
     // These are the transaction's own revert, unless it already had one, and its dependents' reverts.
     const created = this.#update.actions.splice(0).flatMap((action) => emissionOf(action) ?? []);
 

@@ -2,7 +2,7 @@ import { isAction, type Action } from '../actions/action';
 import { asOne, isAtom, isOrdinary, unitsOf } from '../actions/atom';
 import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
-import type { Group } from '../transaction/Group';
+import type { TransactionGroup } from '../transaction/TransactionGroup';
 import { bufferedAtomOf } from './BufferedAtom';
 import { DispatchPlan } from './DispatchPlan';
 import { EpicNotifier } from './EpicNotifier';
@@ -40,7 +40,7 @@ export class TransactionCoordinator {
   }
 
   /** Add-ons that are attached to this group apply to every transaction of the store. */
-  get group(): Group {
+  get group(): TransactionGroup {
     return this.#store.group;
   }
 

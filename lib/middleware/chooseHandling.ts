@@ -62,7 +62,7 @@ function chooseForBegin(action: Action, { tracker }: Emission): Handling {
   }
   if (hasBegun && isGuessedAgain(action)) return isOpen ? 'moveGuess' : 'skip';
   if (isOpen) return 'applyGuess';
-  if (transaction.verdict?.reason && !isIncluded) {
+  if (transaction.decision?.reason && !isIncluded) {
     // The transaction was reverted first. Epics may see its begin only if a revert will follow.
     return finalActions.some(({ isExpected }) => isExpected) ? 'skip' : 'hide';
   }

@@ -38,9 +38,9 @@ export function createSetupChecker(): SetupChecker {
 
     for (const emission of unitsOf(action).map(emissionOf)) {
       if (emission?.phase !== 'begin') continue;
-      const { target, verdict } = emission.tracker.transaction;
+      const { target, decision } = emission.tracker.transaction;
       const { type } = target.trigger;
-      if (!checkedLedger && !verdict) {
+      if (!checkedLedger && !decision) {
         checkedLedger = true;
         if (!hasLedger(after, 3)) warnOfNoLedger();
       }

@@ -1,5 +1,6 @@
 import type { Keys } from '../actions/tag';
-import type { AddOn, Change, Transaction } from '../transaction/Transaction';
+import type { AddOn, Change } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
 
 /**
  * Turns a key, or a list of keys in any order, into one string. A write supersedes only a write to
@@ -28,7 +29,7 @@ export class LatestByKey implements AddOn {
     const old = this.#filedUnder.get(transaction);
     if (old !== undefined && this.#latest.get(old) === transaction) this.#latest.delete(old);
     this.#filedUnder.delete(transaction);
-    if (transaction.verdict) return;
+    if (transaction.decision) return;
 
     const key = serializeKeys(transaction.target.key);
     this.#filedUnder.set(transaction, key);

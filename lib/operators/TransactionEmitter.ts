@@ -7,9 +7,10 @@ import type { Emission } from '../middleware/Emission';
 import type { Emitter, OperatorIdentity, Timer } from '../middleware/Emitter';
 import type { StoreHandle } from '../middleware/StoreHandle';
 import { nextSequence } from '../middleware/dispatchRecords';
-import type { AddOn, Transaction } from '../transaction/Transaction';
-import { Update } from '../transaction/Update';
-import { STOPPED } from '../transaction/verdict';
+import type { AddOn } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
+import { StoreUpdate } from '../transaction/StoreUpdate';
+import { STOPPED } from '../transaction/decision';
 import { emissionsIn, setStatusOfAll, warnIfUndeliverable } from './emissions';
 
 export interface NewTransaction extends Omit<TrackerOptions, 'order' | 'emit' | 'startedAt'> {
@@ -71,17 +72,17 @@ export class TransactionEmitter implements Emitter {
   }
 
   /** Opens a transaction and adds its begin to `update`, which the caller then passes to `emit`. */
-  open(options: NewTransaction, update: Update): Transaction {
+  open(options: NewTransaction, update: StoreUpdate): Transaction {
     const { id, trigger, key, createFinalAction } = options;
     const bookkeeping: AddOn = {
       observe: (_, { event, update }) => {
         if (event === 'release') this.#trackers.delete(tracker);
         if (event !== 'decide') return;
         this.#undecided.delete(id);
-        update.afterwards(() => this.#countDown());
+        update.defer(() => this.#countDown());
       },
     };
-    const emit = (update: Update): void => this.#emitOrBatch(update, tracker.store);
+    const emit = (update: StoreUpdate): void => this.#emitOrBatch(update, tracker.store);
     const addOns = [...options.addOns, bookkeeping];
     const order = nextSequence();
     const startedAt = options.startedAt ?? order;
@@ -100,13 +101,13 @@ export class TransactionEmitter implements Emitter {
   }
 
   /** Adds another begin of an undecided transaction to `update`. */
-  addBegin(id: TransactionId, begin: Action, update: Update): void {
+  addBegin(id: TransactionId, begin: Action, update: StoreUpdate): void {
     const tracker = this.#undecided.get(id);
     if (tracker) update.actions.push(tracker.linkBegin(begin));
   }
 
   /** Emits an update's actions, as an atom if there are several, and then closes the update. */
-  emit(update: Update): void {
+  emit(update: StoreUpdate): void {
     this.#send(emissionsIn(update.actions), update);
   }
 
@@ -116,7 +117,7 @@ export class TransactionEmitter implements Emitter {
   }
 
   /** Emits commits and reverts now, unless the store takes them into a replay batch. */
-  #emitOrBatch(update: Update, store: StoreHandle | undefined): void {
+  #emitOrBatch(update: StoreUpdate, store: StoreHandle | undefined): void {
     const finalActions = emissionsIn(update.actions);
     const emitLater = (): void => {
       this.#send(finalActions.filter(({ isExpected }) => isExpected));
@@ -127,7 +128,7 @@ export class TransactionEmitter implements Emitter {
     update.close();
   }
 
-  #send(emissions: readonly Emission[], update?: Update): void {
+  #send(emissions: readonly Emission[], update?: StoreUpdate): void {
     if (this.closed) {
       // The stream is gone, so dispatch directly. A revert whose begin is in transit waits for that.
       const ready = emissions.filter(({ tracker }) => tracker.hasBegun);
@@ -145,7 +146,7 @@ export class TransactionEmitter implements Emitter {
   #revertAndFail(error: unknown): void {
     // Decide every transaction before emitting any revert, or a revert would start a queued request.
     const updates = [...this.#undecided.values()].map(({ transaction }) => {
-      const update = new Update();
+      const update = new StoreUpdate();
       transaction.decide(STOPPED, update);
       return update;
     });
@@ -158,7 +159,7 @@ export class TransactionEmitter implements Emitter {
     // This is never counted down, so that `cancelled` stays true.
     this.#outstanding += 1;
     const trackers = [...this.#trackers];
-    const update = new Update();
+    const update = new StoreUpdate();
     for (const { transaction } of trackers) transaction.decide(STOPPED, update);
     this.emit(update);
     for (const tracker of trackers) tracker.restartTimeout();

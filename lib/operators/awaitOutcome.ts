@@ -7,7 +7,7 @@ import type { RevertReason } from '../actions/tag';
 import { mark } from '../actions/transaction';
 import { after } from '../request/time';
 import type { Transaction } from '../transaction/Transaction';
-import { CANCELLED } from '../transaction/verdict';
+import { CANCELLED } from '../transaction/decision';
 import { WATCHER, type Watcher } from './triggerWatcher';
 
 export type Outcome<Result = unknown> =
@@ -22,12 +22,12 @@ export type Outcome<Result = unknown> =
 const IGNORED: Outcome = { status: 'ignored' };
 const CANCELLED_BEFORE_START: Outcome = { status: 'reverted', reason: 'cancelled', sent: false };
 
-function outcomeOf({ verdict = CANCELLED, included, attempts }: Transaction): Outcome {
-  const { reason, result, error } = verdict;
+function outcomeOf({ decision = CANCELLED, included, attempts }: Transaction): Outcome {
+  const { reason, result, error } = decision;
   if (!reason) return { status: 'committed', result };
   if (included) return { status: 'included' };
   const outcome = { status: 'reverted', reason, sent: attempts > 0 } as const;
-  return 'error' in verdict ? { ...outcome, error } : outcome;
+  return 'error' in decision ? { ...outcome, error } : outcome;
 }
 
 /** Marks an atom's members too, because an epic may use either the atom or its members as triggers. */

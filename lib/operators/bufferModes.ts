@@ -9,8 +9,9 @@ import { BufferedAtom } from '../middleware/BufferedAtom';
 import type { OperatorIdentity } from '../middleware/Emitter';
 import type { StoreHandle } from '../middleware/StoreHandle';
 import { dispatchRecordOf } from '../middleware/dispatchRecords';
-import type { AddOn, Transaction } from '../transaction/Transaction';
-import { Update } from '../transaction/Update';
+import type { AddOn } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
+import { StoreUpdate } from '../transaction/StoreUpdate';
 import type { TransactionEmitter } from './TransactionEmitter';
 import { tagFinalAction } from './createFinalAction';
 import { emissionsIn, setStatusOfAll, warnIfUndeliverable } from './emissions';
@@ -81,7 +82,7 @@ export function createHoldingBuffer(
 const NEVER_SEND: AddOn = { gate: () => ({ reason: 'delay' }) };
 
 function createFinalAction(transaction: Transaction): Action {
-  const phase = transaction.verdict?.reason ? 'revert' : 'commit';
+  const phase = transaction.decision?.reason ? 'revert' : 'commit';
   return tagFinalAction(transaction, { type: `@@transaction/${phase}` });
 }
 
@@ -89,7 +90,7 @@ function createFinalAction(transaction: Transaction): Action {
 export function createOptimisticBuffer(emitter: TransactionEmitter): ActionBuffer {
   let current: Transaction | undefined;
 
-  function open(trigger: Action, update: Update): Transaction {
+  function open(trigger: Action, update: StoreUpdate): Transaction {
     const id = uniqueId();
     const store = dispatchRecordOf(trigger)?.store;
     const options = { id, trigger, key: undefined, addOns: [NEVER_SEND], createFinalAction, store };
@@ -100,8 +101,8 @@ export function createOptimisticBuffer(emitter: TransactionEmitter): ActionBuffe
     add(action) {
       // A rebase, or an action of another transaction, can't be a guess of this transaction.
       if (unitsOf(action).some(isForLedger)) return emitter.emitUntracked(action);
-      const update = new Update();
-      if (!current || current.verdict) current = open(action, update);
+      const update = new StoreUpdate();
+      if (!current || current.decision) current = open(action, update);
       else emitter.addBegin(current.id, begin(current.id, action), update);
       emitter.emit(update);
     },

@@ -3,7 +3,7 @@ import { atomOf } from '../actions/atom';
 import { commitOf, revertOf } from '../actions/emissions';
 import type { TransactionTag } from '../actions/tag';
 import { mark } from '../actions/transaction';
-import { hasResult } from '../request/answer';
+import { hasResult } from '../request/attemptResult';
 import type { Transaction } from '../transaction/Transaction';
 import type { Mapped, OptimisticOptions } from './options';
 
@@ -14,9 +14,9 @@ export function asAction(mapped: Mapped): Action {
 
 /** Tags an action as the commit or the revert of a decided transaction. */
 export function tagFinalAction(transaction: Transaction, action: Action, replace = false): Action {
-  const { id, verdict, attempts } = transaction;
-  const tag: TransactionTag = verdict?.reason
-    ? { id, phase: 'revert', reason: verdict.reason, sent: attempts > 0 }
+  const { id, decision, attempts } = transaction;
+  const tag: TransactionTag = decision?.reason
+    ? { id, phase: 'revert', reason: decision.reason, sent: attempts > 0 }
     : { id, phase: 'commit', ...(replace ? { replace } : {}) };
   return mark(action, { transaction: tag });
 }
@@ -30,20 +30,20 @@ export function createFinalAction(
   { commit, revert, replace = false }: OptimisticOptions,
   report: (error: unknown) => void,
 ): Action {
-  const { verdict = {}, target } = transaction;
+  const { decision = {}, target } = transaction;
   const { trigger } = target;
-  const { reason, result, error } = verdict;
+  const { reason, result, error } = decision;
   try {
     if (!reason && commit) {
       return tagFinalAction(transaction, asAction(commit(result, trigger)), replace);
     }
-    if ('error' in verdict && revert) {
+    if ('error' in decision && revert) {
       return tagFinalAction(transaction, asAction(revert(error, trigger)));
     }
   } catch (thrown) {
     report(thrown);
   }
-  if (reason) return tagFinalAction(transaction, revertOf(trigger, verdict));
+  if (reason) return tagFinalAction(transaction, revertOf(trigger, decision));
   if (!replace || commit) return tagFinalAction(transaction, commitOf(trigger, result));
   // An empty response has nothing to replace the guess with, so the guess stays. The payload is left
   // out, so that no reducer stores `''` as the row.

@@ -10,9 +10,10 @@ import { bufferedAtomOf } from '../middleware/BufferedAtom';
 import { emissionOf } from '../middleware/Emission';
 import type { OperatorIdentity } from '../middleware/Emitter';
 import { dispatchRecordOf } from '../middleware/dispatchRecords';
-import { delayBy } from '../request/streams';
-import type { AddOn, Transaction } from '../transaction/Transaction';
-import { CANCELLED } from '../transaction/verdict';
+import { delayBy } from '../request/delayAndCancel';
+import type { AddOn } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
+import { CANCELLED } from '../transaction/decision';
 
 /** What is known about a transaction that may be part of a loop. */
 type LoopStatus =

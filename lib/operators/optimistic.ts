@@ -5,7 +5,7 @@ import type { ResultOf } from '../actions/emissions';
 import { hasEnv } from '../actions/env';
 import type { RequestContext } from '../request/Request';
 import type { TempIds } from '../temp-ids/createTempIds';
-import { Operation, operatorFor } from './Operation';
+import { OptimisticSubscription, createOperatorConfig } from './OptimisticSubscription';
 import { checkOptions, type Concurrency, type Mapped, type OptimisticOptions } from './options';
 import type { Bundled, CallFor, Expected, OperatorFor, OptionsFor, Unknown } from './signature';
 
@@ -46,7 +46,7 @@ export function optimistic(
     checkFunction('apiCall', apiCall);
     checkOptions(options);
   }
-  const operator = operatorFor(apiCall, options);
+  const operator = createOperatorConfig(apiCall, options);
   return (source) =>
-    new Observable((subscriber) => new Operation(operator, subscriber).listen(source));
+    new Observable((subscriber) => new OptimisticSubscription(operator, subscriber).listen(source));
 }

@@ -5,7 +5,7 @@ import type { Atom } from '../actions/atom';
 import type { BeginOf, CommitOf, FullRevertTag, ResultOf, RevertOf } from '../actions/emissions';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import type { RequestContext } from '../request/Request';
-import type { ResponseLike } from '../request/answer';
+import type { ResponseLike } from '../request/attemptResult';
 import type { Mapped, OptimisticOptions } from './options';
 
 /** `apiCall` must return the result that the trigger declares, or a `Response`. `void` allows anything. */

@@ -1,6 +1,6 @@
 import { metaOf, type Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
-import type { AddOn } from '../transaction/Transaction';
+import type { AddOn } from '../transaction/AddOn';
 
 /** The key of the `Watcher` in a trigger's `meta`. */
 export const WATCHER = Symbol.for('optimistic-epics.watcher');

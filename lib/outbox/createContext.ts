@@ -1,7 +1,7 @@
 import { Subject, asyncScheduler, merge, type Subscription } from 'rxjs';
 import { safely } from '../actions/safely';
 import { httpStatusOf } from '../request/httpStatusOf';
-import type { Verdict } from '../transaction/verdict';
+import type { Decision } from '../transaction/decision';
 import type { OutboxContext } from './context';
 import type { OutboxOptions } from './options';
 import { problem, type OutboxProblem, type Report } from './problem';
@@ -111,10 +111,10 @@ export function createContext(
     }
   }
 
-  function onOldTab(finished: ReadonlyMap<string, Verdict>): void {
-    for (const [key, verdict] of finished) {
+  function onOldTab(finished: ReadonlyMap<string, Decision>): void {
+    for (const [key, decision] of finished) {
       const write = writes.byKey.get(key);
-      if (write && !write.verdict) finishWrite(context, write, verdict);
+      if (write && !write.decision) finishWrite(context, write, decision);
     }
     restorer.run();
     reread();

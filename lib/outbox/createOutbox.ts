@@ -11,7 +11,7 @@ import { checkAction, checkId } from '../actions/check';
 import type { TransactionId } from '../actions/tag';
 import { createQueue, type Queue } from '../request/createQueue';
 import { after } from '../request/time';
-import { watch } from '../request/watch';
+import { onFirstValue } from '../request/onFirstValue';
 import { createTempIds, type TempIds } from '../temp-ids/createTempIds';
 import type { OutboxContext } from './context';
 import { createContext } from './createContext';
@@ -99,7 +99,11 @@ export function createOutbox(options: OutboxOptions): Outbox {
   };
   // `after` is subscribed to at once, because a stream won't repeat what it has emitted.
   work.add(
-    watch(() => options.after ?? of(true), { next: restore, empty: restore, error: logAndRestore }),
+    onFirstValue(() => options.after ?? of(true), {
+      next: restore,
+      empty: restore,
+      error: logAndRestore,
+    }),
   );
   // `after` may itself be waiting for a read.
   void loaded.then(() => {

@@ -1,5 +1,5 @@
 import { Subscription, first, of, type Observable } from 'rxjs';
-import type { Answer } from '../request/answer';
+import type { AttemptResult } from '../request/attemptResult';
 import type { Queue } from '../request/createQueue';
 import { after } from '../request/time';
 import type { SentWrites } from './SentWrites';
@@ -12,10 +12,10 @@ export interface ReaderContext {
   readonly sentWrites: SentWrites;
   readonly writeGate: WriteGate;
   /** Makes one read, which unsubscribing aborts. */
-  read(value: unknown): Observable<Answer>;
+  read(value: unknown): Observable<AttemptResult>;
   /** False until the queue has its stored writes, and again after the subscription has ended. */
   isActive(): boolean;
-  emit(response: Answer): void;
+  emit(response: AttemptResult): void;
   /** Called after each read that was not dropped. */
   onReadFinished(): void;
 }
@@ -30,7 +30,7 @@ export class Reader {
   /** The current read, from its start until its response is emitted or dropped. */
   #read: Subscription | undefined;
   /** The response of the current read, while it waits for writes that are retried after an outage. */
-  #heldResponse: Answer | undefined;
+  #heldResponse: AttemptResult | undefined;
   /** Counts `maxWait` from the oldest request that has not been satisfied. */
   #overdueTimer: Subscription | undefined;
   #wentAheadOfWrite = false;
@@ -100,7 +100,7 @@ export class Reader {
   }
 
   /** Emits a successful response, once it is known that no write of any tab overlapped the read. */
-  #confirm(read: Subscription, response: Answer): void {
+  #confirm(read: Subscription, response: AttemptResult): void {
     const { queue, sentWrites } = this.#context;
     if (this.#read === read) this.#heldResponse = undefined;
     const confirmed$ = queue.elsewhere?.confirmRead?.() ?? of(true);
@@ -116,7 +116,7 @@ export class Reader {
     );
   }
 
-  #finish(read: Subscription, response: Answer): void {
+  #finish(read: Subscription, response: AttemptResult): void {
     if (this.#read !== read) return;
     const { sentWrites, writeGate, isActive, emit, onReadFinished } = this.#context;
     this.#read = undefined;

@@ -1,7 +1,7 @@
 import { asapScheduler, of, take, type Observable, type Subscriber } from 'rxjs';
 import type { Key } from '../actions/tag';
-import type { Answer } from '../request/answer';
-import type { Update } from '../transaction/Update';
+import type { AttemptResult } from '../request/attemptResult';
+import type { StoreUpdate } from '../transaction/StoreUpdate';
 import { Reader, type ReaderContext } from './Reader';
 import type { SentWrite } from './SentWrite';
 import { SentWrites, type SentWritesListener } from './SentWrites';
@@ -18,14 +18,14 @@ const MAX_REMEMBERED_KEYS = 50;
 /** One subscription to `refresh`. It keeps a `Reader` for each key, and tells them about writes. */
 export class RefreshSubscription implements SentWritesListener {
   readonly #settings: RefreshSettings;
-  readonly #subscriber: Subscriber<Answer>;
+  readonly #subscriber: Subscriber<AttemptResult>;
   readonly #context: ReaderContext;
   /** Ordered by the time of each key's last request, oldest first. */
   readonly #readers = new Map<Key | undefined, Reader>();
   #hasStoredWrites = false;
   #isSourceComplete = false;
 
-  constructor(settings: RefreshSettings, subscriber: Subscriber<Answer>) {
+  constructor(settings: RefreshSettings, subscriber: Subscriber<AttemptResult>) {
     const { queue, maxWait, maxHold, read } = settings;
     const sentWrites = new SentWrites(queue.group.transactions, maxHold, this);
     this.#settings = settings;
@@ -79,10 +79,10 @@ export class RefreshSubscription implements SentWritesListener {
     );
   }
 
-  onOverlap(update: Update): void {
+  onOverlap(update: StoreUpdate): void {
     for (const reader of this.#readers.values()) {
       const read = reader.dropRead();
-      if (read) update.afterwards(() => read.unsubscribe());
+      if (read) update.defer(() => read.unsubscribe());
     }
   }
 

@@ -67,8 +67,8 @@ export class SentWrite {
 
   /** The write was reverted, although the server may have applied it. */
   get isUncertainRevert(): boolean {
-    const { verdict } = this.transaction;
-    return !!verdict?.reason && (this.#isUncertain || mayHaveBeenApplied(verdict.error));
+    const { decision } = this.transaction;
+    return !!decision?.reason && (this.#isUncertain || mayHaveBeenApplied(decision.error));
   }
 
   /** The write is being retried after an outage, and the attempt that counts is still to be made. */
@@ -97,7 +97,7 @@ export class SentWrite {
   }
 
   /** A read that went ahead of this write may lack it, and must not overwrite its commit. */
-  recordVerdict(): void {
+  recordDecision(): void {
     if (!this.isHolding) this.#hold(this.#maxHold);
   }
 

@@ -1,10 +1,11 @@
-import type { Change, Transaction } from '../transaction/Transaction';
-import type { Update } from '../transaction/Update';
+import type { Change } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
+import type { StoreUpdate } from '../transaction/StoreUpdate';
 import { SentWrite, suggestsOutage } from './SentWrite';
 
 export interface SentWritesListener {
   /** A write may be changing the server's data, so the reads in progress must be dropped. */
-  onOverlap(update: Update): void;
+  onOverlap(update: StoreUpdate): void;
   /** A write has finished. `onChange` follows. */
   onFinish(write: SentWrite): void;
   /** A write may have started or stopped holding back reads, or become stalled. */
@@ -49,18 +50,18 @@ export class SentWrites {
   }
 
   observe(transaction: Transaction, { event, update }: Change): void {
-    const { state, verdict } = transaction;
+    const { state, decision } = transaction;
     const write =
       this.#writes.get(transaction) ?? (state === 'sending' && this.#track(transaction));
     if (!write) return;
 
     if (event === 'retry') write.recordFailure();
-    if (verdict) write.recordVerdict();
-    if (verdict || !write.hasExpired) this.#listener.onOverlap(update);
+    if (decision) write.recordDecision();
+    if (decision || !write.hasExpired) this.#listener.onOverlap(update);
     const { isFinished } = write;
     this.#reindex(write);
 
-    update.afterwards(() => {
+    update.defer(() => {
       // An attempt that began during the outage proves nothing, so the write gets another at once.
       if (event === 'retry' && write.needsRetry) transaction.retryNow();
       if (isFinished) this.#listener.onFinish(write);

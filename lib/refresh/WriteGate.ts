@@ -1,7 +1,8 @@
 import type { Subscription } from 'rxjs';
 import type { Queue } from '../request/createQueue';
 import { after } from '../request/time';
-import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
+import type { AddOn, Change, Wait } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
 import type { SentWrites } from './SentWrites';
 
 export interface WriteGateOptions {

@@ -10,7 +10,7 @@ import {
 } from '../actions/check';
 import type { Key, RebaseTag } from '../actions/tag';
 import { rebase } from '../actions/transaction';
-import type { Answer, ResponseLike } from '../request/answer';
+import type { AttemptResult, ResponseLike } from '../request/attemptResult';
 import { attempt } from '../request/attempt';
 import type { Queue } from '../request/createQueue';
 import { RefreshSubscription } from './RefreshSubscription';
@@ -76,13 +76,13 @@ export function refresh(load: Load, options: RefreshOptions): OperatorFunction<u
   const { queue, key, maxWait = 2000, maxHold = 30_000, timeout = 10_000 } = options;
   const keyOf = (value: unknown): Key | undefined =>
     key && checkId("what refresh's key() returns", key(value));
-  const read = (value: unknown): Observable<Answer> =>
+  const read = (value: unknown): Observable<AttemptResult> =>
     attempt((getSignal) => checkLoadResult(load(value, { signal: getSignal() })), timeout).pipe(
       map(requireBody),
     );
 
   return (source) =>
-    new Observable<Answer>((subscriber) =>
+    new Observable<AttemptResult>((subscriber) =>
       new RefreshSubscription({ queue, maxWait, maxHold, read, keyOf }, subscriber).start(source),
     ).pipe(
       map((response) => actionFor(response, options)),
@@ -90,10 +90,13 @@ export function refresh(load: Load, options: RefreshOptions): OperatorFunction<u
     );
 }
 
-function actionFor(answer: Answer, { loaded, failed }: RefreshOptions): Action | undefined {
-  if (!answer.ok) return failureFor(answer.error, failed);
+function actionFor(
+  attemptResult: AttemptResult,
+  { loaded, failed }: RefreshOptions,
+): Action | undefined {
+  if (!attemptResult.ok) return failureFor(attemptResult.error, failed);
   try {
-    const action = loaded(answer.result);
+    const action = loaded(attemptResult.result);
     checkAction('what loaded() returns', action);
     return rebase(action);
   } catch (error) {
@@ -115,9 +118,11 @@ function failureFor(error: unknown, failed: RefreshOptions['failed']): Action | 
 }
 
 /** A body that was cut off, or a log-in page, must not pass for an empty list. */
-function requireBody(answer: Answer): Answer {
-  if (!answer.ok || !answer.response) return answer;
-  if (answer.result !== undefined || answer.response.status === 204) return answer;
+function requireBody(attemptResult: AttemptResult): AttemptResult {
+  if (!attemptResult.ok || !attemptResult.response) return attemptResult;
+  if (attemptResult.result !== undefined || attemptResult.response.status === 204) {
+    return attemptResult;
+  }
   return { ok: false, error: new Error('The answer has no JSON body') };
 }
 

@@ -1,6 +1,7 @@
 import { listKeys, type Key } from '../actions/tag';
-import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
-import { wakeInTurn } from './time';
+import type { AddOn, Change, Wait } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
+import { scheduleWake } from './time';
 
 /** A transaction's node in the linked list of one key. Transactions without a key share one list. */
 interface ListNode {
@@ -33,7 +34,7 @@ export class KeyedQueue implements AddOn {
     // There can be nodes even at 'open', if an earlier add-on has already retargeted the transaction.
     for (const node of this.#nodes.get(transaction) ?? []) {
       const newHead = this.#remove(node);
-      if (newHead) update.afterwards(() => wakeInTurn(newHead));
+      if (newHead) update.defer(() => scheduleWake(newHead));
     }
     if (event === 'release') return void this.#nodes.delete(transaction);
 
@@ -41,7 +42,7 @@ export class KeyedQueue implements AddOn {
     const keys = key === undefined ? [key] : [...new Set(listKeys(key))];
     const nodes = keys.map((key) => this.#insert(transaction, key));
     this.#nodes.set(transaction, nodes);
-    if (event === 'retarget') update.afterwards(() => wakeInTurn(transaction));
+    if (event === 'retarget') update.defer(() => scheduleWake(transaction));
   }
 
   #insert(transaction: Transaction, key: Key | undefined): ListNode {

@@ -1,13 +1,14 @@
 import { Subscription, asyncScheduler, type ObservableInput, type RetryConfig } from 'rxjs';
 import type { Action } from '../actions/action';
 import type { TransactionId } from '../actions/tag';
-import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
-import type { Verdict } from '../transaction/verdict';
-import type { Answer } from './answer';
+import type { AddOn, Change, Wait } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
+import type { Decision } from '../transaction/decision';
+import type { AttemptResult } from './attemptResult';
 import { attempt } from './attempt';
 import { retryAfter } from './retryAfter';
-import { after, wakeInTurn } from './time';
-import { watch } from './watch';
+import { after, scheduleWake } from './time';
+import { onFirstValue } from './onFirstValue';
 
 export interface RequestContext {
   /** Aborted when this attempt is cancelled or times out, and never after it has succeeded. */
@@ -35,12 +36,15 @@ export interface RequestOptions {
   /** True for a create, which needs the id in the response's body. If the body is cut off, it retries. */
   readonly needsResult: boolean;
   /** May turn an attempt's success into a failure, as the `check` option does. */
-  readonly judge: (answer: Answer, trigger: Action) => Answer;
+  readonly validate: (attemptResult: AttemptResult, trigger: Action) => AttemptResult;
   /**
    * Lets an add-on take over a retry. If it returns a failure, the request is made again when that
    * add-on's gate opens, and `retry` is not consulted.
    */
-  readonly intercept?: (answer: Answer, transaction: Transaction) => { error: unknown } | undefined;
+  readonly intercept?: (
+    attemptResult: AttemptResult,
+    transaction: Transaction,
+  ) => { error: unknown } | undefined;
 }
 
 const GET_SIGNAL = /* @__PURE__ */ Symbol();
@@ -66,7 +70,7 @@ function contextOf(
   return Object.defineProperty(context, 'signal', LAZY_SIGNAL) as RequestContext;
 }
 
-function verdictFor(error: unknown): Verdict {
+function decisionFor(error: unknown): Decision {
   const timedOut = (error as Error | undefined)?.name === 'TimeoutError';
   return { reason: timedOut ? 'timeout' : 'error', error };
 }
@@ -88,16 +92,16 @@ export class Request implements AddOn {
   }
 
   observe(transaction: Transaction, { event, update }: Change): void {
-    if (event === 'send') update.afterwards(() => this.#attempt(transaction));
+    if (event === 'send') update.defer(() => this.#attempt(transaction));
     if (event === 'retryNow' && this.#wait && retryAfter(transaction.lastError) === undefined) {
       this.#work.unsubscribe();
       this.#wait = undefined;
-      update.afterwards(() => wakeInTurn(transaction));
+      update.defer(() => scheduleWake(transaction));
     }
     // 'release' is needed too: a `bufferAtom` can release the transaction while its revert is being
     // emitted, and the request must be aborted before the next one starts.
     if (event === 'decide' || event === 'release') {
-      update.afterwards(() => this.#work.unsubscribe());
+      update.defer(() => this.#work.unsubscribe());
     }
   }
 
@@ -105,35 +109,35 @@ export class Request implements AddOn {
     if (transaction.state !== 'sending') return;
     const { apiCall, timeout } = this.#options;
     const { id, attempts, target } = transaction;
-    const answers = attempt(
+    const results = attempt(
       (getSignal) => apiCall(target.trigger, contextOf(id, attempts, getSignal)),
       timeout,
     );
     // This is created first, because a result or a cancellation may come before `subscribe` returns.
     const work = (this.#work = new Subscription());
-    work.add(answers.subscribe((answer) => this.#handleResult(transaction, answer)));
+    work.add(results.subscribe((attemptResult) => this.#handleResult(transaction, attemptResult)));
   }
 
-  #handleResult(transaction: Transaction, given: Answer): void {
-    const { judge, intercept, needsResult, retry = 0 } = this.#options;
-    const answer = judge(given, transaction.target.trigger);
-    const intercepted = intercept?.(answer, transaction);
+  #handleResult(transaction: Transaction, given: AttemptResult): void {
+    const { validate, intercept, needsResult, retry = 0 } = this.#options;
+    const attemptResult = validate(given, transaction.target.trigger);
+    const intercepted = intercept?.(attemptResult, transaction);
     if (intercepted) return this.#retry(transaction, intercepted.error, undefined);
     const { count = Infinity, delay } = typeof retry === 'number' ? { count: retry } : retry;
     const mayRetry = this.#failures < count;
     this.#failures += 1;
-    if (!answer.ok) {
-      if (mayRetry && !answer.final) this.#retry(transaction, answer.error, delay);
-      else transaction.finish(verdictFor(answer.error));
-    } else if (mayRetry && needsResult && answer.cutOff) {
-      this.#retry(transaction, answer.cutOff, delay);
+    if (!attemptResult.ok) {
+      if (mayRetry && !attemptResult.final) this.#retry(transaction, attemptResult.error, delay);
+      else transaction.finish(decisionFor(attemptResult.error));
+    } else if (mayRetry && needsResult && attemptResult.cutOff) {
+      this.#retry(transaction, attemptResult.cutOff, delay);
     } else {
-      transaction.finish({ result: answer.result });
+      transaction.finish({ result: attemptResult.result });
     }
   }
 
   #retry(transaction: Transaction, error: unknown, delay: number | RetryDelay | undefined): void {
-    if (transaction.verdict) return;
+    if (transaction.decision) return;
     const announce = (milliseconds: number): void => {
       this.#wait = { reason: 'retry', until: asyncScheduler.now() + milliseconds };
     };
@@ -145,18 +149,18 @@ export class Request implements AddOn {
     };
     this.#wait = { reason: 'retry' };
     const work = (this.#work = new Subscription());
-    const pausing = watch(pause, {
+    const pausing = onFirstValue(pause, {
       next: () => {
         this.#wait = undefined;
-        wakeInTurn(transaction);
+        scheduleWake(transaction);
       },
       // As in RxJS's `retry`, a delay stops the retries by failing, or by completing without a value.
-      error: (thrown) => transaction.finish(verdictFor(thrown)),
-      empty: () => transaction.finish(verdictFor(error)),
+      error: (thrown) => transaction.finish(decisionFor(thrown)),
+      empty: () => transaction.finish(decisionFor(error)),
     });
     work.add(pausing);
     // This comes last. If the delay gives up at once, no other request may start before the revert.
     transaction.retry(error);
-    wakeInTurn(transaction);
+    scheduleWake(transaction);
   }
 }

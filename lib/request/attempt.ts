@@ -1,6 +1,6 @@
 import { Observable, catchError, first, from, timeout } from 'rxjs';
 import { invalid } from '../actions/check';
-import { isProgress, readAnswer, readFailure, type Answer } from './answer';
+import { isProgress, readResult, readFailure, type AttemptResult } from './attemptResult';
 import { discardBody } from './response';
 import { MAX_TIMER_MS } from './time';
 
@@ -8,14 +8,14 @@ import { MAX_TIMER_MS } from './time';
 export type Call = (getSignal: () => AbortSignal) => unknown;
 
 /** Calls `apiCall` once, and emits its success or failure. It never errors. Unsubscribing aborts it. */
-export function attempt(call: Call, timeoutMs = Infinity): Observable<Answer> {
-  const answers = new Observable<Answer>((subscriber) => {
+export function attempt(call: Call, timeoutMs = Infinity): Observable<AttemptResult> {
+  const results = new Observable<AttemptResult>((subscriber) => {
     let controller: AbortController | undefined;
     const control = (): AbortController => (controller ??= new AbortController());
     let hasSettled = false;
-    const done = (answer: Answer): void => {
+    const done = (attemptResult: AttemptResult): void => {
       hasSettled = true;
-      subscriber.next(answer);
+      subscriber.next(attemptResult);
       subscriber.complete();
     };
     // A promise may settle after its attempt was aborted, if the app didn't pass on the signal.
@@ -25,7 +25,7 @@ export function attempt(call: Call, timeoutMs = Infinity): Observable<Answer> {
       subscriber.error(thrown);
     };
     const next = (value: unknown): void =>
-      subscriber.closed ? discardBody(value) : readAnswer(value, done, error);
+      subscriber.closed ? discardBody(value) : readResult(value, done, error);
 
     subscriber.add(() => {
       if (!hasSettled) control().abort();
@@ -50,6 +50,6 @@ export function attempt(call: Call, timeoutMs = Infinity): Observable<Answer> {
     }
   });
   // A failure's body is read outside the timeout, or a 422 with a slow body would count as a timeout.
-  const limited = timeoutMs > MAX_TIMER_MS ? answers : answers.pipe(timeout(timeoutMs));
+  const limited = timeoutMs > MAX_TIMER_MS ? results : results.pipe(timeout(timeoutMs));
   return limited.pipe(catchError(readFailure));
 }

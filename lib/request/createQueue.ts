@@ -1,7 +1,8 @@
 import { queueScheduler, type Observable } from 'rxjs';
 import { checkCount, checkOptionsOf } from '../actions/check';
-import { Group } from '../transaction/Group';
-import type { AddOn, Transaction } from '../transaction/Transaction';
+import { TransactionGroup } from '../transaction/TransactionGroup';
+import type { AddOn } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
 import { KeyedQueue } from './KeyedQueue';
 
 /** What `refresh` needs from a queue whose writes are also made in other tabs, or before a reload. */
@@ -24,7 +25,7 @@ export interface Queue {
   /** @internal The add-ons for each transaction in the queue. */
   readonly addOns: readonly AddOn[];
   /** @internal The queue's transactions, which `refresh` observes. */
-  readonly group: Group;
+  readonly group: TransactionGroup;
   /** @internal */
   readonly elsewhere?: SharedWrites;
 }
@@ -54,11 +55,11 @@ function limitParallel(parallel: number): AddOn {
       if (event === 'send' || event === 'decide') waiting.delete(transaction);
       // A cancelled request frees its slot only when it is released, because the waiting requests may
       // be cancelled in the same tick.
-      const hasFinished = event === 'decide' && transaction.verdict?.reason !== 'cancelled';
+      const hasFinished = event === 'decide' && transaction.decision?.reason !== 'cancelled';
       const isOver =
         hasFinished || event === 'retry' || event === 'unreserve' || event === 'release';
       if (isOver && inFlight.delete(transaction)) {
-        update.afterwards(() => queueScheduler.schedule(startWaiting));
+        update.defer(() => queueScheduler.schedule(startWaiting));
       }
     },
   };
@@ -78,7 +79,7 @@ export function createQueue(options: { parallel?: number | undefined } = {}): Qu
   checkOptionsOf('createQueue', options, ['parallel']);
   const { parallel = Infinity } = options;
   checkCount('parallel', parallel, 1);
-  const group = new Group();
+  const group = new TransactionGroup();
   const limit = parallel === Infinity ? [] : [limitParallel(parallel)];
   return { addOns: [new KeyedQueue(), ...limit, group], group };
 }

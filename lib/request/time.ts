@@ -10,6 +10,6 @@ export function after(milliseconds: number): Observable<unknown> {
 }
 
 /** Wakes a transaction through a queue, so that many synchronous requests can't overflow the stack. */
-export function wakeInTurn(transaction: Transaction): void {
+export function scheduleWake(transaction: Transaction): void {
   queueScheduler.schedule(() => transaction.wake());
 }

@@ -2,11 +2,12 @@ import { ReplaySubject, defer, filter, from, fromEvent, interval, share, take, t
 import type { Observable, ObservableInput, Subscription } from 'rxjs';
 import { isAction } from '../actions/action';
 import { invalid } from '../actions/check';
-import type { AddOn, Transaction } from '../transaction/Transaction';
-import { CANCELLED, failed } from '../transaction/verdict';
-import { GATE } from './streams';
-import { wakeInTurn } from './time';
-import { watch } from './watch';
+import type { AddOn } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
+import { CANCELLED, failed } from '../transaction/decision';
+import { GATE } from './delayAndCancel';
+import { scheduleWake } from './time';
+import { onFirstValue } from './onFirstValue';
 
 const POLL_INTERVAL = 500;
 
@@ -59,11 +60,11 @@ function gateFor(ready: Observable<unknown>): AddOn {
       if (listeners.get(transaction)?.closed === false) return { reason: 'offline' };
       let online = false;
       let asked = false;
-      const listener = watch(() => ready, {
+      const listener = onFirstValue(() => ready, {
         next() {
           online = true;
           listeners.delete(transaction);
-          if (asked) wakeInTurn(transaction);
+          if (asked) scheduleWake(transaction);
         },
         error: (error) => transaction.finish(failed(error)),
         empty: () => transaction.finish(CANCELLED),

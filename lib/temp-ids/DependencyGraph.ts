@@ -1,5 +1,5 @@
 import type { Transaction } from '../transaction/Transaction';
-import type { Update } from '../transaction/Update';
+import type { StoreUpdate } from '../transaction/StoreUpdate';
 
 /** A row that has no real id yet. */
 interface Row {
@@ -76,7 +76,11 @@ export class DependencyGraph {
    * A create may begin after its dependents, and would then wait behind them in a queue for ever. So it is
    * moved ahead of them, and so are the creates that it waits for.
    */
-  moveAheadOfDependents(create: Transaction, tempIds: readonly string[], update: Update): void {
+  moveAheadOfDependents(
+    create: Transaction,
+    tempIds: readonly string[],
+    update: StoreUpdate,
+  ): void {
     const dependents = tempIds.flatMap((tempId) => this.dependentsOf(tempId));
     if (!dependents.length) return;
     let limit = dependents.reduce((least, { target }) => Math.min(least, target.order), Infinity);

@@ -2,9 +2,9 @@ import { asapScheduler } from 'rxjs';
 import type { Action, Fields } from '../actions/action';
 import { ASSIGN, type Replacer, type Swap } from '../actions/swap';
 import { SWAP, type Key, type Keys, type TransactionId } from '../actions/tag';
-import { wakeInTurn } from '../request/time';
+import { scheduleWake } from '../request/time';
 import type { Transaction } from '../transaction/Transaction';
-import { Update } from '../transaction/Update';
+import { StoreUpdate } from '../transaction/StoreUpdate';
 import type { DependencyGraph } from './DependencyGraph';
 import type { IdTable } from './IdTable';
 import { combineSwaps } from './combineSwaps';
@@ -59,7 +59,7 @@ export class IdSwapper {
   }
 
   /** Records the real ids, and puts them into the triggers and keys of the transactions that use them. */
-  apply(swaps: readonly PreparedSwap[], update: Update): WaitingDependents {
+  apply(swaps: readonly PreparedSwap[], update: StoreUpdate): WaitingDependents {
     for (const { tempId, id } of swaps) this.#table.set(tempId, id);
     const replace = createReplacer(new Map(swaps.map(({ tempId, id }) => [tempId, id])));
     const waiting = new Map<string, Transaction[]>();
@@ -78,7 +78,7 @@ export class IdSwapper {
     for (const [tempId, dependents] of waiting) {
       for (const dependent of dependents) {
         this.#graph.removeDependent(tempId, dependent);
-        wakeInTurn(dependent);
+        scheduleWake(dependent);
       }
     }
   }
@@ -89,7 +89,7 @@ export class IdSwapper {
    */
   swapNow(realIds: ReadonlyMap<string, Key>): Action[] {
     const swaps = this.prepare(realIds);
-    const update = new Update();
+    const update = new StoreUpdate();
     const waiting = this.apply(swaps, update);
     // Releasing waits for the end of the tick, so that no dependent's response can overtake the rebase.
     asapScheduler.schedule(() => {
@@ -100,7 +100,7 @@ export class IdSwapper {
   }
 
   /** Replaces the ids in one transaction's trigger, and updates its key to match. */
-  replaceIds(transaction: Transaction, replace: Replacer, update: Update): void {
+  replaceIds(transaction: Transaction, replace: Replacer, update: StoreUpdate): void {
     const trigger = replace(transaction.target.trigger);
     if (trigger === transaction.target.trigger) return;
     const key = this.#keyFunctions.get(transaction)?.(trigger) ?? transaction.target.key;

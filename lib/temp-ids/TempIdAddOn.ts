@@ -1,9 +1,10 @@
 import type { Subscription } from 'rxjs';
 import type { Key } from '../actions/tag';
 import { after } from '../request/time';
-import type { AddOn, Change, Transaction, Wait } from '../transaction/Transaction';
-import type { Update } from '../transaction/Update';
-import { ORPHANED } from '../transaction/verdict';
+import type { AddOn, Change, Wait } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
+import type { StoreUpdate } from '../transaction/StoreUpdate';
+import { DEPENDENCY_FAILED } from '../transaction/decision';
 import type { DependencyGraph } from './DependencyGraph';
 import { assignActionFor } from './IdSwapper';
 import type { IdSwapper, PreparedSwap, WaitingDependents } from './IdSwapper';
@@ -55,11 +56,11 @@ export class TempIdAddOn implements AddOn {
       this.#waiting = swapper.apply(this.#swaps, update);
     } else if (event === 'release') {
       for (const tempId of this.#usage.dependsOn) graph.removeDependent(tempId, transaction);
-      update.afterwards(() => swapper.release(this.#waiting));
+      update.defer(() => swapper.release(this.#waiting));
     }
   }
 
-  #register(transaction: Transaction, update: Update): void {
+  #register(transaction: Transaction, update: StoreUpdate): void {
     const { table, graph, swapper } = this.#shared;
     const { creates, dependsOn, keyOf } = this.#usage;
     swapper.register(transaction, keyOf);
@@ -72,7 +73,7 @@ export class TempIdAddOn implements AddOn {
 
     const needsFailedRow = dependsOn.some((tempId) => table.hasFailed(tempId));
     if (needsFailedRow || graph.isInCycle(transaction, creates)) {
-      update.afterwards(() => transaction.finish(ORPHANED));
+      update.defer(() => transaction.finish(DEPENDENCY_FAILED));
       return;
     }
     graph.moveAheadOfDependents(transaction, creates, update);
@@ -82,21 +83,21 @@ export class TempIdAddOn implements AddOn {
     if (!dependsOn.some(lacksCreate)) return;
     this.#missingCreateTimer = after(MISSING_CREATE_TIMEOUT_MS).subscribe(() => {
       if ([...graph.awaitedBy(transaction)].some(lacksCreate)) {
-        transaction.finish({ ...ORPHANED, unheardOf: true });
+        transaction.finish({ ...DEPENDENCY_FAILED, createUnknown: true });
       }
     });
   }
 
   /** Reverts the dependents of each row that got no real id, and returns the swaps for the other rows. */
-  #finishCreate(create: Transaction, { update, preface }: Change): PreparedSwap[] {
+  #finishCreate(create: Transaction, { update, precedingActions }: Change): PreparedSwap[] {
     const { table, graph, swapper } = this.#shared;
-    const { verdict, target } = create;
+    const { decision, target } = create;
     // A rebase may already have given some of the rows their real ids.
     const unresolved = this.#usage.creates.filter((tempId) => graph.createOf(tempId) === create);
     if (!unresolved.length) return [];
-    const received = verdict?.reason
+    const received = decision?.reason
       ? undefined
-      : this.#usage.realIds(verdict?.result, target.trigger);
+      : this.#usage.realIds(decision?.result, target.trigger);
 
     const realIds = new Map<string, Key>();
     for (const tempId of unresolved) {
@@ -108,18 +109,18 @@ export class TempIdAddOn implements AddOn {
     if (!realIds.size) return [];
 
     const swaps = swapper.prepare(realIds);
-    preface.push(...swaps.map(assignActionFor));
+    precedingActions.push(...swaps.map(assignActionFor));
     // The create gets the real ids before the store does, so that the trigger in its commit has them.
     swapper.replaceIds(create, createReplacer(realIds), update);
     return swaps;
   }
 
-  #revertDependents(tempId: string, create: Transaction, update: Update): void {
+  #revertDependents(tempId: string, create: Transaction, update: StoreUpdate): void {
     const { graph } = this.#shared;
     const dependents = graph.dependentsOf(tempId);
     graph.removeRow(tempId);
-    const stopped = create.verdict?.stopped;
-    const verdict = stopped ? { ...ORPHANED, stopped } : ORPHANED;
-    for (const dependent of dependents) dependent.decide(verdict, update);
+    const stopped = create.decision?.stopped;
+    const decision = stopped ? { ...DEPENDENCY_FAILED, stopped } : DEPENDENCY_FAILED;
+    for (const dependent of dependents) dependent.decide(decision, update);
   }
 }

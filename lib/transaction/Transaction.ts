@@ -1,42 +1,9 @@
 import type { Action } from '../actions/action';
 import type { Keys, TransactionId } from '../actions/tag';
-import { Update } from './Update';
+import { firstWait, type AddOn, type Change, type Wait } from './AddOn';
+import { StoreUpdate } from './StoreUpdate';
 import { TRANSITIONS, type Event, type State } from './states';
-import type { Verdict } from './verdict';
-
-/** Why a gate is closed. */
-export type Wait =
-  /** An earlier request with the same key is ahead in the queue. */
-  | { readonly reason: 'turn'; readonly behind: Transaction }
-  /** The trigger refers to a row that has no real id yet. */
-  | { readonly reason: 'id'; readonly tempId: string }
-  /** `until` is on the clock of RxJS's schedulers, if it is known. */
-  | { readonly reason: 'delay' | 'retry' | 'server'; readonly until?: number | undefined }
-  /** `'place'` is the `parallel` limit, `'read'` is `refresh`, and `'held'` is the inspector. */
-  | { readonly reason: 'place' | 'offline' | 'read' | 'storage' | 'paused' | 'tab' | 'held' };
-
-export interface Change {
-  readonly event: Event;
-  readonly update: Update;
-  /** At 'decide' and 'overrule', an add-on can push actions here to precede the commit or revert. */
-  readonly preface: Action[];
-}
-
-/**
- * Extends a transaction. An add-on can be a gate, which blocks the request until some condition holds,
- * or an observer of the transaction's events, or both.
- */
-export interface AddOn {
-  /**
-   * Says why the transaction may not be sent now, or returns `undefined` if it may. The inspector asks
-   * this at any time, so it must change nothing.
-   */
-  gate?(transaction: Transaction): Wait | undefined;
-  /** Called when this gate has stopped an attempt. The add-on calls `wake` when the gate may have opened. */
-  blocked?(transaction: Transaction): void;
-  /** Called for each event, after it has taken effect. */
-  observe?(transaction: Transaction, change: Change): void;
-}
+import type { Decision } from './decision';
 
 /** What a transaction writes to. These fields can change while it is pending. */
 export interface Target {
@@ -52,7 +19,7 @@ export interface TransactionOptions extends Target {
   /** Gates are checked, and observers are called, in this order. */
   readonly addOns: readonly AddOn[];
   /** Emits the update that has the transaction's commit or revert, and closes that update. */
-  readonly emit: (update: Update) => void;
+  readonly emit: (update: StoreUpdate) => void;
 }
 
 /**
@@ -67,7 +34,7 @@ export class Transaction {
   #target: Target;
   #attempts = 0;
   #lastError: unknown;
-  #verdict: Verdict | undefined;
+  #decision: Decision | undefined;
   #included = false;
 
   constructor({ id, addOns, emit, trigger, key, order }: TransactionOptions) {
@@ -94,8 +61,8 @@ export class Transaction {
     return this.#lastError;
   }
 
-  get verdict(): Verdict | undefined {
-    return this.#verdict;
+  get decision(): Decision | undefined {
+    return this.#decision;
   }
 
   /** Set at 'settle'. True if a `rebase` or a hand-written commit had already confirmed the guess. */
@@ -110,9 +77,9 @@ export class Transaction {
   }
 
   /** `update` is the update that will have the transaction's begin. */
-  open(update: Update): void {
+  open(update: StoreUpdate): void {
     this.#fire('open', update);
-    update.afterwards(() => {
+    update.defer(() => {
       this.#fire('start');
       this.wake();
     });
@@ -147,34 +114,34 @@ export class Transaction {
     this.#fire('retry', undefined, () => (this.#lastError = error));
   }
 
-  retarget(target: Partial<Target>, update: Update): void {
+  retarget(target: Partial<Target>, update: StoreUpdate): void {
     this.#fire('retarget', update, () => (this.#target = { ...this.#target, ...target }));
   }
 
   /** Decides the transaction, and adds its commit or revert to an update that the caller will emit. */
-  decide(verdict: Verdict, update: Update): void {
-    update.add(() => this.#fire('decide', update, () => (this.#verdict = verdict)));
+  decide(decision: Decision, update: StoreUpdate): void {
+    update.add(() => this.#fire('decide', update, () => (this.#decision = decision)));
   }
 
   /** Decides the transaction, and emits its commit or revert. */
-  finish(verdict: Verdict): void {
-    Transaction.finishAll([this], verdict);
+  finish(decision: Decision): void {
+    Transaction.finishAll([this], decision);
   }
 
   /** Finishes transactions in one update, so that none is sent because the one ahead of it has ended. */
-  static finishAll(transactions: readonly Transaction[], verdict: Verdict): void {
-    const first = transactions.find((transaction) => !transaction.#verdict);
+  static finishAll(transactions: readonly Transaction[], decision: Decision): void {
+    const first = transactions.find((transaction) => !transaction.#decision);
     if (!first) return;
-    const update = new Update();
-    for (const transaction of transactions) transaction.decide(verdict, update);
+    const update = new StoreUpdate();
+    for (const transaction of transactions) transaction.decide(decision, update);
     first.#emit(update);
   }
 
-  overrule(verdict: Verdict, update: Update): void {
-    update.add(() => this.#fire('overrule', update, () => (this.#verdict = verdict)));
+  overrule(decision: Decision, update: StoreUpdate): void {
+    update.add(() => this.#fire('overrule', update, () => (this.#decision = decision)));
   }
 
-  settle(included: boolean, update?: Update): void {
+  settle(included: boolean, update?: StoreUpdate): void {
     this.#fire('settle', update, () => (this.#included = included));
   }
 
@@ -183,21 +150,13 @@ export class Transaction {
   }
 
   /** The one place where the state changes. If no update is `given`, the event gets its own. */
-  #fire(event: Event, given?: Update, apply?: () => void): void {
+  #fire(event: Event, given?: StoreUpdate, apply?: () => void): void {
     const next = TRANSITIONS[this.#state][event];
     if (!next) return;
     this.#state = next;
     apply?.();
-    const change: Change = { event, update: given ?? new Update(), preface: [] };
+    const change: Change = { event, update: given ?? new StoreUpdate(), precedingActions: [] };
     for (const addOn of this.#addOns) addOn.observe?.(this, change);
     if (!given) change.update.close();
   }
-}
-
-export function firstWait(addOns: Iterable<AddOn>, transaction: Transaction): Wait | undefined {
-  for (const addOn of addOns) {
-    const wait = addOn.gate?.(transaction);
-    if (wait) return wait;
-  }
-  return undefined;
 }

@@ -78,7 +78,7 @@ export class Details {
     const fields = this.#fields;
     setText(this.#explanation, this.#explain());
     this.#showButton(this.#release, transaction?.waitingFor()?.reason === 'held');
-    this.#showButton(this.#fail, !!transaction && !transaction.verdict);
+    this.#showButton(this.#fail, !!transaction && !transaction.decision);
     fields.trigger.set(trigger);
     fields.key.set(key);
     fields.id.set(id);

@@ -2,7 +2,7 @@ import { Subject, Subscription, asyncScheduler } from 'rxjs';
 import { uniqueId } from '../../actions/uniqueId';
 import { backoffDelay } from '../../request/backoff';
 import { after } from '../../request/time';
-import type { Wait } from '../../transaction/Transaction';
+import type { Wait } from '../../transaction/AddOn';
 import type { StorageSync } from '../storage/StorageSync';
 import { FORMAT, PAUSE, RATE_LIMIT } from '../storage/keys';
 

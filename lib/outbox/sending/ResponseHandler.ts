@@ -1,5 +1,5 @@
 import { asyncScheduler } from 'rxjs';
-import type { Answer } from '../../request/answer';
+import type { AttemptResult } from '../../request/attemptResult';
 import { httpStatusOf } from '../../request/httpStatusOf';
 import { retryAfter } from '../../request/retryAfter';
 import type { OutboxContext } from '../context';
@@ -26,10 +26,10 @@ export class ResponseHandler {
   }
 
   /** Returns true if the outbox will send the write again. Otherwise the operator has the last word. */
-  handle(answer: Answer, hasOwnRetry: boolean): boolean {
+  handle(attemptResult: AttemptResult, hasOwnRetry: boolean): boolean {
     const { writes, pauses, connectivity, keepFailed, report } = this.#context;
-    connectivity.requestFinished(answer.ok || httpStatusOf(answer.error) > 0);
-    if (answer.ok) {
+    connectivity.requestFinished(attemptResult.ok || httpStatusOf(attemptResult.error) > 0);
+    if (attemptResult.ok) {
       pauses.writeSucceeded();
       return false;
     }
@@ -39,12 +39,12 @@ export class ResponseHandler {
     // While offline, a read may succeed from a cache.
     const othersSucceeded = this.#successes > this.#successesBefore && connectivity.isOnline;
     this.#successesBefore = this.#successes;
-    const failures = addFailure(record, answer, {
+    const failures = addFailure(record, attemptResult, {
       now,
       othersSucceeded: othersSucceeded && !hasOwnRetry,
     });
     const isStuck = failures.ownFailures >= STUCK_AFTER;
-    const step = nextStep(answer, {
+    const step = nextStep(attemptResult, {
       now,
       wasInDoubt: wasInDoubt(record),
       conflictSince: failures.conflictSince,
@@ -57,9 +57,12 @@ export class ResponseHandler {
     if (isStuck && (record.failures?.ownFailures ?? 0) < STUCK_AFTER) {
       const message = `the write "${record.id}" keeps failing while other requests succeed.`;
       const stuck = problem('stuck', message, record.id);
-      report({ ...stuck, error: Object.assign(Object(stuck.error), { cause: answer.error }) });
+      report({
+        ...stuck,
+        error: Object.assign(Object(stuck.error), { cause: attemptResult.error }),
+      });
     }
-    if (step === 'wait') pauses.rateLimit(retryAfter(answer.error));
+    if (step === 'wait') pauses.rateLimit(retryAfter(attemptResult.error));
     // If the app has resumed since this attempt started, the next one will have a new token.
     if (step === 'pause' && !pauses.reason && pauses.resumes === this.#resumesAtSend) {
       pauses.pause('login');

@@ -1,7 +1,8 @@
 import { Subscription, asyncScheduler } from 'rxjs';
 import { mayHaveBeenApplied } from '../../request/classifyFailure';
-import { after, wakeInTurn } from '../../request/time';
-import type { Transaction, Wait } from '../../transaction/Transaction';
+import { after, scheduleWake } from '../../request/time';
+import type { Wait } from '../../transaction/AddOn';
+import type { Transaction } from '../../transaction/Transaction';
 import type { Event } from '../../transaction/states';
 import type { OutboxContext } from '../context';
 import { problem } from '../problem';
@@ -41,7 +42,7 @@ export class Sender {
 
   gate(): Wait | undefined {
     const { pauses, holds, connectivity } = this.#context;
-    if (this.#write.verdict) return { reason: 'storage' };
+    if (this.#write.decision) return { reason: 'storage' };
     const until = this.#retryAt;
     if (until > asyncScheduler.now()) return { reason: 'retry', until };
     const pause = pauses.gate();
@@ -53,7 +54,7 @@ export class Sender {
   }
 
   blocked(): void {
-    if (this.#write.verdict || this.#expire()) return;
+    if (this.#write.decision || this.#expire()) return;
     const reason = this.gate()?.reason;
     if (reason === 'storage') this.#claim.request();
     if (reason === 'offline') this.#context.connectivity.blocked();
@@ -61,7 +62,7 @@ export class Sender {
   }
 
   observe(event: Event): void {
-    if (event === 'open' && !this.#write.verdict) this.#updateLock();
+    if (event === 'open' && !this.#write.decision) this.#updateLock();
     if (event === 'start') this.#start();
     if (event === 'retryNow') this.endBackoff();
     if (event === 'send') {
@@ -79,10 +80,10 @@ export class Sender {
   /** Takes the next step, after a change to the record, the lock or whatever holds back all writes. */
   follow(): void {
     const transaction = this.#transaction;
-    if (this.#write.verdict || transaction.verdict || transaction.state === 'opening') return;
+    if (this.#write.decision || transaction.decision || transaction.state === 'opening') return;
     this.#updateLock();
     if (!this.#isSendingHere && !this.#claim.isStored) this.#followOtherTab();
-    if (!this.#expire()) wakeInTurn(transaction);
+    if (!this.#expire()) scheduleWake(transaction);
   }
 
   endBackoff(): void {
@@ -110,7 +111,7 @@ export class Sender {
 
   #start(): void {
     const { maxAge } = this.#context;
-    if (this.#write.verdict) return;
+    if (this.#write.decision) return;
     if (maxAge < Infinity) {
       const timeLeft = this.#write.record.time + maxAge - asyncScheduler.now();
       this.#expiryTimer = after(Math.max(0, timeLeft) + 1).subscribe(() => this.#expire());
@@ -163,7 +164,7 @@ export class Sender {
   #expire(): boolean {
     const { id, time, sent } = this.#write.record;
     const isTooOld = !sent && time + this.#context.maxAge < asyncScheduler.now();
-    if (!isTooOld || !this.hasLock || this.#transaction.verdict) return false;
+    if (!isTooOld || !this.hasLock || this.#transaction.decision) return false;
     const tooOld = problem('too-old', `the write "${id}" was not sent within maxAge.`, id);
     this.#context.report(tooOld);
     this.#transaction.finish({ reason: 'timeout', error: tooOld.error });

@@ -1,5 +1,5 @@
 import { serializeError } from '../../actions/error';
-import type { Answer } from '../../request/answer';
+import type { AttemptResult } from '../../request/attemptResult';
 import { backoffDelay } from '../../request/backoff';
 import { classifyFailure, mayHaveBeenApplied } from '../../request/classifyFailure';
 import { httpStatusOf } from '../../request/httpStatusOf';
@@ -33,12 +33,12 @@ export const STUCK_AFTER = 5;
 const CONFLICT_RETRY_MS = 60_000;
 
 /** What a response means for a write. This is the table of responses in docs/offline.md. */
-export function nextStep(answer: Answer, circumstances: Circumstances): NextStep {
-  if (answer.ok) return 'commit';
-  const kind = classifyFailure(answer.error);
+export function nextStep(attemptResult: AttemptResult, circumstances: Circumstances): NextStep {
+  if (attemptResult.ok) return 'commit';
+  const kind = classifyFailure(attemptResult.error);
   if (kind === 'unauthorized') return 'pause';
   // The app's `check` has refused the response.
-  if (answer.final) return 'fail';
+  if (attemptResult.final) return 'fail';
 
   const { now, wasInDoubt, conflictSince = now, givesUp } = circumstances;
   switch (kind) {
@@ -61,8 +61,8 @@ export function nextStep(answer: Answer, circumstances: Circumstances): NextStep
 }
 
 /** Turns a response that is really a log-in page into a 401. */
-export function detectLoginPage(answer: Answer): Answer | undefined {
-  const response = answer.ok ? answer.response : responseIn(answer.error);
+export function detectLoginPage(attemptResult: AttemptResult): AttemptResult | undefined {
+  const response = attemptResult.ok ? attemptResult.response : responseIn(attemptResult.error);
   // React Native's `Response` doesn't say whether it was redirected.
   const mayBeRedirected = response?.redirected ?? response?.ok;
   if (!mayBeRedirected || !/html/i.test(response?.headers?.get('content-type') ?? '')) return;
@@ -82,7 +82,7 @@ export function wasInDoubt(record: WriteRecord): boolean {
 /** Adds the current attempt's failure to a write's history. */
 export function addFailure(
   record: WriteRecord,
-  { error, final }: Answer & { ok: false },
+  { error, final }: AttemptResult & { ok: false },
   { now, othersSucceeded }: { now: number; othersSucceeded: boolean },
 ): FailureHistory {
   const kind = classifyFailure(error);

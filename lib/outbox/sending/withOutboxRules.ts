@@ -15,20 +15,26 @@ export function withOutboxRules(
   let hasWarned = false;
   return {
     ...options,
-    judge(given, trigger) {
-      const answer = detectLoginPage(given) ?? options.judge(given, trigger);
+    validate(given, trigger) {
+      const attemptResult = detectLoginPage(given) ?? options.validate(given, trigger);
       // A create needs the id in the response's body, so a body that broke off is a network failure.
-      const lacksResult = answer.ok && answer.cutOff && options.needsResult && !hasOwnRetry;
-      return lacksResult ? { ok: false, error: answer.cutOff } : answer;
+      const lacksResult =
+        attemptResult.ok && attemptResult.cutOff && options.needsResult && !hasOwnRetry;
+      return lacksResult ? { ok: false, error: attemptResult.cutOff } : attemptResult;
     },
-    intercept(answer, transaction) {
-      const isRetried = senderOf(transaction)?.responses.handle(answer, hasOwnRetry);
-      if (answer.ok || !isRetried) return undefined;
-      if (hasEnv && process.env.NODE_ENV !== 'production' && !hasWarned && isBare(answer.error)) {
+    intercept(attemptResult, transaction) {
+      const isRetried = senderOf(transaction)?.responses.handle(attemptResult, hasOwnRetry);
+      if (attemptResult.ok || !isRetried) return undefined;
+      if (
+        hasEnv &&
+        process.env.NODE_ENV !== 'production' &&
+        !hasWarned &&
+        isBare(attemptResult.error)
+      ) {
         hasWarned = true;
-        warnOfBareError(operator, answer.error);
+        warnOfBareError(operator, attemptResult.error);
       }
-      return answer;
+      return attemptResult;
     },
   };
 }

@@ -1,7 +1,7 @@
 import { serializeError, type SerializedError } from '../../actions/error';
 import { isPlain } from '../../actions/plain';
 import type { Key, RevertReason } from '../../actions/tag';
-import type { Verdict } from '../../transaction/verdict';
+import type { Decision } from '../../transaction/decision';
 import { FORMAT } from './keys';
 import type { WriteRecord } from './writeRecord';
 
@@ -25,7 +25,7 @@ export interface Outcome {
 
 const REASONS: unknown[] = [undefined, 'error', 'timeout', 'superseded', 'cancelled', 'dependency'];
 
-export function isVerdict(value: unknown): value is Verdict {
+export function isDecision(value: unknown): value is Decision {
   return isPlain(value) && REASONS.includes(value.reason);
 }
 
@@ -48,7 +48,7 @@ export function toError(error: unknown): Error {
   return Object.assign(new Error(), serializeError(error));
 }
 
-export function verdictOf({ reason, result, error }: Outcome): Verdict {
+export function decisionOf({ reason, result, error }: Outcome): Decision {
   if (!reason) return { result };
   return error ? { reason, error: toError(error) } : { reason };
 }

@@ -1,5 +1,5 @@
 import { isPlain, type Plain } from '../../actions/plain';
-import type { Verdict } from '../../transaction/verdict';
+import type { Decision } from '../../transaction/decision';
 import { problem, type Report } from '../problem';
 import type { Change } from '../storage/adapter';
 import { FORMAT } from '../storage/keys';
@@ -15,7 +15,7 @@ export type Signal =
 export interface ChannelListener {
   signal(signal: Signal): void;
   /** A tab on the first release has changed storage. It has finished these writes, by their keys. */
-  oldTab(finished: ReadonlyMap<string, Verdict>): void;
+  oldTab(finished: ReadonlyMap<string, Decision>): void;
 }
 
 /** The `BroadcastChannel` between the tabs that have an outbox of one name. */

@@ -1,5 +1,5 @@
 import { uniqueId } from '../../actions/uniqueId';
-import type { Verdict } from '../../transaction/verdict';
+import type { Decision } from '../../transaction/decision';
 import type { Report } from '../problem';
 import type { OtherTabs } from '../storage/SharedStorage';
 import type { Change } from '../storage/adapter';
@@ -10,7 +10,7 @@ export interface TabsListener {
   /** Stores this tab's changes, reads those of the other tabs, and then calls back. */
   sync(done?: () => void): void;
   /** A tab on the first release has changed storage, and has finished these writes. */
-  oldTab(finished: ReadonlyMap<string, Verdict>): void;
+  oldTab(finished: ReadonlyMap<string, Decision>): void;
 }
 
 interface SharedLock {

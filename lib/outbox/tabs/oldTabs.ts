@@ -1,10 +1,10 @@
 // During a deploy, a tab on the first release may be open beside this one. Such a tab stores no outcomes
 // and doesn't watch storage: it learns everything from a list of `messages` on the same channel.
 import { isPlain } from '../../actions/plain';
-import type { Verdict } from '../../transaction/verdict';
+import type { Decision } from '../../transaction/decision';
 import type { Change } from '../storage/adapter';
 import { OUTCOME, WRITE, withoutPrefix } from '../storage/keys';
-import { isOutcome, isVerdict, toError } from '../storage/outcome';
+import { isOutcome, isDecision, toError } from '../storage/outcome';
 import { toJsonData } from '../storage/serializable';
 
 /** An old tab reads storage again when it is told of a write that it doesn't know. */
@@ -30,14 +30,14 @@ export function messagesForOldTabs(changes: readonly Change[]): unknown[] {
 }
 
 export function readOldMessages(messages: readonly unknown[]): {
-  finished: Map<string, Verdict>;
+  finished: Map<string, Decision>;
   isDamaged: boolean;
 } {
-  const finished = new Map<string, Verdict>();
+  const finished = new Map<string, Decision>();
   let isDamaged = false;
   for (const message of messages) {
     if (isPlain(message) && message.type !== 'end') continue;
-    if (isPlain(message) && isVerdict(message.verdict)) {
+    if (isPlain(message) && isDecision(message.verdict)) {
       const { reason, result, error } = message.verdict;
       const revert = reason && { reason, ...(error !== undefined && { error: toError(error) }) };
       finished.set(String(message.key), revert ?? { result });

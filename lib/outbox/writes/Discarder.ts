@@ -1,5 +1,5 @@
 import type { TransactionId } from '../../actions/tag';
-import { CANCELLED } from '../../transaction/verdict';
+import { CANCELLED } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
 import { OUTCOME, RATE_LIMIT, SAVED_STATE, writeKeyOf } from '../storage/keys';
 import { abandonRows, deleteFailed, finishWrite } from './finishWrite';

@@ -1,12 +1,12 @@
 import { listKeys, type Key } from '../../actions/tag';
-import type { Operation } from '../../operators/Operation';
+import type { ResumableSubscription } from '../../operators/ResumableSubscription';
 import type { OptimisticOptions } from '../../operators/options';
 import type { WriteRecord } from '../storage/writeRecord';
 
 /** One subscription to an `outbox.optimistic`. */
 export interface RunningOperator {
   readonly name: string;
-  readonly operation: Operation;
+  readonly subscription: ResumableSubscription;
 }
 
 /** An outbox's operators, by the name that stored writes know them by. */
@@ -15,8 +15,8 @@ export class OperatorRegistry {
   readonly declared = new Map<string, OptimisticOptions>();
   readonly running = new Set<RunningOperator>();
 
-  operationFor({ operator }: WriteRecord): Operation | undefined {
-    for (const { name, operation } of this.running) if (name === operator) return operation;
+  subscriptionFor({ operator }: WriteRecord): ResumableSubscription | undefined {
+    for (const { name, subscription } of this.running) if (name === operator) return subscription;
     return undefined;
   }
 

@@ -1,6 +1,6 @@
-import type { Operation } from '../../operators/Operation';
+import type { ResumableSubscription } from '../../operators/ResumableSubscription';
 import type { Transaction } from '../../transaction/Transaction';
-import type { Verdict } from '../../transaction/verdict';
+import type { Decision } from '../../transaction/decision';
 import type { Sender } from '../sending/Sender';
 import type { Outcome } from '../storage/outcome';
 import type { WriteRecord } from '../storage/writeRecord';
@@ -8,12 +8,12 @@ import type { WriteRecord } from '../storage/writeRecord';
 /** One write, as this tab knows it. It may outlive several transactions, as when its epic restarts. */
 export interface Write {
   readonly key: string;
-  /** The `tick` at which this tab learnt of the write, or 0 if it was stored before the page loaded. */
+  /** The sequence number at which this tab learnt of the write, or 0 if it was stored before the page loaded. */
   madeAt: number;
   record: WriteRecord;
   /** How the write finished. It is pending for as long as it has none. */
-  verdict?: Verdict;
-  /** The stored form of `verdict`, for as long as that is stored. */
+  decision?: Decision;
+  /** The stored form of `decision`, for as long as that is stored. */
   outcome?: Outcome | undefined;
   /** Present while one of this tab's operators runs the write. */
   running?: Running | undefined;
@@ -27,7 +27,7 @@ export interface Write {
 
 export interface Running {
   readonly transaction: Transaction;
-  readonly operation: Operation;
+  readonly subscription: ResumableSubscription;
   readonly sender: Sender;
 }
 

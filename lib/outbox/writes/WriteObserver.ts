@@ -1,7 +1,8 @@
-import type { Operation } from '../../operators/Operation';
-import type { AddOn, Change, Transaction, Wait } from '../../transaction/Transaction';
-import type { Update } from '../../transaction/Update';
-import { CANCELLED, type Verdict } from '../../transaction/verdict';
+import type { ResumableSubscription } from '../../operators/ResumableSubscription';
+import type { AddOn, Change, Wait } from '../../transaction/AddOn';
+import type { Transaction } from '../../transaction/Transaction';
+import type { StoreUpdate } from '../../transaction/StoreUpdate';
+import { CANCELLED, type Decision } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
 import { Sender, canSend } from '../sending/Sender';
 import { isCommit } from '../storage/outcome';
@@ -10,7 +11,7 @@ import type { Write } from './Write';
 import { abandonRows, finishWrite, isUnwanted } from './finishWrite';
 
 /** The key of the write that each update supersedes, for the write that begins in the same update. */
-const superseded = new WeakMap<Update, string>();
+const superseded = new WeakMap<StoreUpdate, string>();
 
 const senders = new WeakMap<Transaction, Sender>();
 
@@ -22,19 +23,24 @@ export function senderOf(transaction: Transaction): Sender | undefined {
 export class WriteObserver implements AddOn {
   readonly #context: OutboxContext;
   readonly #write: Write;
-  readonly #operation: Operation;
+  readonly #subscription: ResumableSubscription;
   /** The transaction comes from a trigger, and not from a stored record. */
   readonly #isNew: boolean;
   /** The transaction shows a commit that happened in another tab, or before a reload. */
   readonly #isReplay: boolean;
   #sender: Sender | undefined;
 
-  constructor(context: OutboxContext, write: Write, operation: Operation, isNew: boolean) {
+  constructor(
+    context: OutboxContext,
+    write: Write,
+    subscription: ResumableSubscription,
+    isNew: boolean,
+  ) {
     this.#context = context;
     this.#write = write;
-    this.#operation = operation;
+    this.#subscription = subscription;
     this.#isNew = isNew;
-    this.#isReplay = !!write.verdict;
+    this.#isReplay = !!write.decision;
   }
 
   gate(): Wait | undefined {
@@ -46,22 +52,22 @@ export class WriteObserver implements AddOn {
   }
 
   observe(transaction: Transaction, { event, update }: Change): void {
-    const { verdict } = transaction;
+    const { decision } = transaction;
     if (event === 'open') this.#open(transaction, update);
     this.#sender?.observe(event);
-    if ((event === 'start' || event === 'retarget') && !verdict) this.#storeRealIds();
-    if (event === 'decide' && verdict?.reason === 'superseded') {
+    if ((event === 'start' || event === 'retarget') && !decision) this.#storeRealIds();
+    if (event === 'decide' && decision?.reason === 'superseded') {
       superseded.set(update, this.#write.key);
     }
-    if (event === 'settle' && verdict) update.afterwards(() => this.#settled(transaction, verdict));
+    if (event === 'settle' && decision) update.defer(() => this.#settled(transaction, decision));
   }
 
-  #open(transaction: Transaction, update: Update): void {
+  #open(transaction: Transaction, update: StoreUpdate): void {
     const { writes, operators, tabs } = this.#context;
     const write = this.#write;
     const sender = (this.#sender = new Sender(this.#context, write, transaction));
     senders.set(transaction, sender);
-    write.running = { transaction, operation: this.#operation, sender };
+    write.running = { transaction, subscription: this.#subscription, sender };
     write.isReserved = false;
     if (writes.abandonedRows.size) {
       for (const tempId of operators.createdBy(write.record)) writes.abandonedRows.delete(tempId);
@@ -99,28 +105,28 @@ export class WriteObserver implements AddOn {
   }
 
   /** The store has the transaction's commit or revert. */
-  #settled(transaction: Transaction, verdict: Verdict): void {
+  #settled(transaction: Transaction, decision: Decision): void {
     const context = this.#context;
     const { writes, restorer } = context;
     const write = this.#write;
-    const isCommitted = !verdict.reason;
+    const isCommitted = !decision.reason;
     // The tab that made the write may know a create that this tab doesn't, so it is left to that tab.
-    const isLeftToOthers = verdict.unheardOf && !this.#sender?.hasLock;
+    const isLeftToOthers = decision.createUnknown && !this.#sender?.hasLock;
     write.running = undefined;
     writes.toApply.delete(write);
     if (isCommitted) write.isApplied = true;
 
-    if (write.verdict && !(isCommitted && write.outcome?.reason)) {
+    if (write.decision && !(isCommitted && write.outcome?.reason)) {
       const hasMissedCommit = !isCommitted && isCommit(write.outcome);
-      if (hasMissedCommit && (!this.#isReplay || verdict.stopped)) writes.toApply.add(write);
-      if (!verdict.stopped && isUnwanted(context, write, verdict)) abandonRows(context, write);
+      if (hasMissedCommit && (!this.#isReplay || decision.stopped)) writes.toApply.add(write);
+      if (!decision.stopped && isUnwanted(context, write, decision)) abandonRows(context, write);
       if (writes.toApply.has(write)) restorer.schedule();
-    } else if (verdict.stopped || isLeftToOthers) {
+    } else if (decision.stopped || isLeftToOthers) {
       writes.index(write);
-      if (verdict.stopped) restorer.schedule();
+      if (decision.stopped) restorer.schedule();
     } else {
       // A push has already brought the write into the state, so its request's failure is no loss.
-      finishWrite(context, write, transaction.included && !isCommitted ? CANCELLED : verdict);
+      finishWrite(context, write, transaction.included && !isCommitted ? CANCELLED : decision);
       // A read may have shown the first attempt's result already.
       if (isCommitted && write.record.reusesId) context.stale$.next();
     }

@@ -2,7 +2,7 @@ import { Subject, asyncScheduler } from 'rxjs';
 import type { Action } from '../../actions/action';
 import type { Key, TransactionId } from '../../actions/tag';
 import { uniqueId } from '../../actions/uniqueId';
-import { tick } from '../../middleware/sightings';
+import { nextSequence } from '../../middleware/dispatchRecords';
 import { findTempIds } from '../../temp-ids/createReplacer';
 import { problem, type OutboxProblem, type Report } from '../problem';
 import type { StorageSync } from '../storage/StorageSync';
@@ -33,7 +33,7 @@ export class WriteRegistry {
   /** The pending writes that wait for an operator to run them. */
   readonly idle = new Set<Write>();
   readonly failed = new Set<Write>();
-  /** The finished writes whose verdict has yet to reach this tab's store. */
+  /** The finished writes whose decision has yet to reach this tab's store. */
   readonly toApply = new Set<Write>();
   /** By storage key. */
   readonly unusable = new Map<string, Unusable>();
@@ -73,7 +73,7 @@ export class WriteRegistry {
       order: this.nextOrder(),
       trigger: toStorable(trigger),
     };
-    return { key, record, madeAt: tick() };
+    return { key, record, madeAt: nextSequence() };
   }
 
   /** Stores a new write, together with any other changes. */
@@ -105,18 +105,18 @@ export class WriteRegistry {
 
   /** Brings the indexes in line with a write that has changed. */
   index(write: Write): void {
-    const { key, record, verdict, outcome } = write;
+    const { key, record, decision, outcome } = write;
     const wasFailed = this.failed.has(write);
-    setMember(this.pending, write, !verdict);
-    setMember(this.idle, write, !verdict && !write.running && !write.isReserved);
+    setMember(this.pending, write, !decision);
+    setMember(this.idle, write, !decision && !write.running && !write.isReserved);
     setMember(this.failed, write, isFailed(outcome));
-    if (!verdict || outcome?.record) this.byKey.set(key, write);
+    if (!decision || outcome?.record) this.byKey.set(key, write);
     else this.byKey.delete(key);
     if (!write.running && !isCommit(outcome)) this.toApply.delete(write);
 
     for (const tempId of this.tempIdsOf(write)) {
       const writes = this.#byTempId.get(tempId) ?? new Set();
-      setMember(writes, write, !verdict || isFailed(outcome));
+      setMember(writes, write, !decision || isFailed(outcome));
       if (writes.size) this.#byTempId.set(tempId, writes);
       else this.#byTempId.delete(tempId);
     }

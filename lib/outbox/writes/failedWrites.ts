@@ -84,15 +84,15 @@ function checkRetry(
     Object.assign(new Error(`optimistic-epics: retry() can't submit "${id}": ${why}`), { cause });
   if (!write) throw refuse('no failed write has this id. Take the id from outbox.failed$.');
   const { operator } = write.record;
-  const operation = operators.operationFor(write.record);
-  if (!operation) {
+  const subscription = operators.subscriptionFor(write.record);
+  if (!subscription) {
     if (trigger) {
       throw refuse(`the epic of "${operator}" must be running to check the new trigger.`);
     }
     return;
   }
   try {
-    operation.check(trigger ?? write.record.trigger);
+    subscription.checkTrigger(trigger ?? write.record.trigger);
   } catch (error) {
     throw refuse(
       `"${operator}" throws on the trigger (${error}). It stays in the failed list.`,

@@ -1,5 +1,5 @@
 import { serializeError } from '../../actions/error';
-import { ORPHANED, type Verdict } from '../../transaction/verdict';
+import { DEPENDENCY_FAILED, type Decision } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
 import { FORMAT, OUTCOME, SAVED_STATE, WRITE } from '../storage/keys';
 import type { Outcome } from '../storage/outcome';
@@ -7,11 +7,11 @@ import { toJsonData } from '../storage/serializable';
 import type { Write } from './Write';
 
 /** Ends a write for good: stores its outcome if anyone will need that, and deletes its record. */
-export function finishWrite(context: OutboxContext, write: Write, verdict: Verdict): void {
+export function finishWrite(context: OutboxContext, write: Write, decision: Decision): void {
   const { writes, storage, operators } = context;
   const { key, record } = write;
-  const { reason, result } = verdict;
-  const isKept = context.keepFailed && !!reason && !isUnwanted(context, write, verdict);
+  const { reason, result } = decision;
+  const isKept = context.keepFailed && !!reason && !isUnwanted(context, write, decision);
   const created = reason ? undefined : operators.createdRealIds(record);
   const needsCommits = !!context.persister || storage.cache.values.has(SAVED_STATE);
   const isStored = isKept || !!context.tabs || (!reason && needsCommits);
@@ -22,14 +22,14 @@ export function finishWrite(context: OutboxContext, write: Write, verdict: Verdi
         finishedAt: writes.nextOrder(),
         reason,
         result: result === undefined || storage.canHold(result) ? result : toJsonData(result),
-        error: 'error' in verdict ? serializeError(verdict.error) : undefined,
+        error: 'error' in decision ? serializeError(decision.error) : undefined,
         created,
         record: isKept || !reason ? record : undefined,
       }
     : undefined;
   if (outcome && storage.cache.isMemoryOnly(WRITE + key)) storage.cache.keepInMemory(OUTCOME + key);
   if (!reason) writes.commits += 1;
-  Object.assign(write, { verdict, outcome });
+  Object.assign(write, { decision, outcome });
   if (write.running) writes.toApply.add(write);
   // These go in one group, so the record stays in storage until the others have been put.
   storage.set([
@@ -38,7 +38,7 @@ export function finishWrite(context: OutboxContext, write: Write, verdict: Verdi
     [WRITE + key, undefined],
   ]);
   writes.index(write);
-  if (isUnwanted(context, write, verdict)) abandonRows(context, write);
+  if (isUnwanted(context, write, decision)) abandonRows(context, write);
 }
 
 /** Removes a write from the failed list. */
@@ -49,7 +49,7 @@ export function deleteFailed({ writes, storage }: OutboxContext, write: Write): 
 }
 
 /** Whether the user has taken back this write, or the create that it depends on. */
-export function isUnwanted({ writes }: OutboxContext, write: Write, { reason }: Verdict): boolean {
+export function isUnwanted({ writes }: OutboxContext, write: Write, { reason }: Decision): boolean {
   if (reason !== 'dependency') return reason === 'cancelled' || reason === 'superseded';
   return [...writes.tempIdsOf(write)].some((tempId) => writes.abandonedRows.has(tempId));
 }
@@ -64,7 +64,7 @@ export function abandonRows(context: OutboxContext, create: Write): void {
         deleteFailed(context, dependent);
         abandonRows(context, dependent);
       } else if (writes.idle.has(dependent)) {
-        finishWrite(context, dependent, ORPHANED);
+        finishWrite(context, dependent, DEPENDENCY_FAILED);
       }
     }
   }

@@ -1,9 +1,9 @@
-import { tick } from '../../middleware/sightings';
-import { STOPPED, SUPERSEDED } from '../../transaction/verdict';
+import { nextSequence } from '../../middleware/dispatchRecords';
+import { STOPPED, SUPERSEDED } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
 import type { OutboxProblem } from '../problem';
 import { OUTCOME, WRITE, writeKeyOf } from '../storage/keys';
-import { isCommit, isFailed, isOutcome, verdictOf, type Outcome } from '../storage/outcome';
+import { isCommit, isFailed, isOutcome, decisionOf, type Outcome } from '../storage/outcome';
 import { readRecord, type Versioning } from '../storage/writeRecord';
 import { byOrder, type Write } from './Write';
 import { deleteFailed, finishWrite } from './finishWrite';
@@ -32,7 +32,7 @@ export function readWrites(
     const { record, problem } = readRecord(key, value, versioning);
     const known = writes.byKey.get(key);
     if (record) {
-      return Object.assign(known ?? { key, madeAt: isFirstRead ? 0 : tick() }, { record });
+      return Object.assign(known ?? { key, madeAt: isFirstRead ? 0 : nextSequence() }, { record });
     }
     if (listAs && !known) markUnusable(listAs, value, problem);
     return known;
@@ -47,7 +47,7 @@ export function readWrites(
     const isNewCommit = isCommit(outcome) && !isCommit(write.outcome);
     if (isNewCommit) writes.commits += 1;
     if (write.running || isNewCommit) writes.toApply.add(write);
-    return Object.assign(write, { outcome, verdict: verdictOf(outcome) });
+    return Object.assign(write, { outcome, decision: decisionOf(outcome) });
   }
 
   function readDeleted(key: string): Write | undefined {
@@ -55,9 +55,9 @@ export function readWrites(
     if (!write) return undefined;
     if (isCommit(write.outcome) && !write.isApplied) context.persister?.missedCommit();
     // It was cleared, or finished long ago. Only the server knows whether it was applied.
-    if (!write.verdict) context.stale$.next();
+    if (!write.decision) context.stale$.next();
     if (write.running) writes.toApply.add(write);
-    return Object.assign(write, { outcome: undefined, verdict: STOPPED });
+    return Object.assign(write, { outcome: undefined, decision: STOPPED });
   }
 
   function read(key: string): Write | undefined {
@@ -87,7 +87,7 @@ function repair(context: OutboxContext, { record, outcome }: Write): void {
   const { writes, storage } = context;
   const replaced = writes.byKey.get(record.replaces ?? '');
   if (replaced && writes.failed.has(replaced)) deleteFailed(context, replaced);
-  else if (replaced && !replaced.verdict) finishWrite(context, replaced, SUPERSEDED);
+  else if (replaced && !replaced.decision) finishWrite(context, replaced, SUPERSEDED);
 
   for (const [tempId, realId] of Object.entries(record.realIds ?? {})) {
     writes.realIds.set(tempId, realId);

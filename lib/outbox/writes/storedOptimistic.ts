@@ -5,7 +5,8 @@ import type { Atom } from '../../actions/atom';
 import { checkAction, checkFunction, checkId, invalid } from '../../actions/check';
 import type { ResultOf } from '../../actions/emissions';
 import { safely } from '../../actions/safely';
-import { Operation, operatorFor, type Operator } from '../../operators/Operation';
+import { createOperatorConfig, type OperatorConfig } from '../../operators/OptimisticSubscription';
+import { ResumableSubscription } from '../../operators/ResumableSubscription';
 import { isEcho } from '../../operators/isEcho';
 import {
   checkOptions,
@@ -13,7 +14,7 @@ import {
   type Mapped,
   type OptimisticOptions,
 } from '../../operators/options';
-import { screen } from '../../operators/screen';
+import { filterTrigger } from '../../operators/filterTrigger';
 import type {
   CallFor,
   Expected,
@@ -24,7 +25,7 @@ import type {
 import type { ApiCall } from '../../request/Request';
 import type { Queue } from '../../request/createQueue';
 import type { TempIds } from '../../temp-ids/createTempIds';
-import { CANCELLED } from '../../transaction/verdict';
+import { CANCELLED } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
 import { withOutboxRules } from '../sending/withOutboxRules';
 import type { Write } from './Write';
@@ -36,16 +37,16 @@ const DEFAULT_TIMEOUT_MS = 30_000;
 /** `optimistic`'s signature, with a name in front. It always has `tempIds`, and so may emit atoms. */
 export type StoredOptimistic = <
   T extends Action,
-  Answer extends Expected<ResultOf<T>>,
+  Returned extends Expected<ResultOf<T>>,
   const Begin extends Mapped = never,
   const Commit extends Mapped = never,
   const Revert extends Mapped = never,
   Asked = T | Unknown<T>,
 >(
   name: string,
-  apiCall: CallFor<Asked, Answer>,
-  options?: OptionsFor<T, Asked, Answer, Begin, Commit, Revert, Concurrency, TempIds | undefined>,
-) => OperatorFor<T, Asked, Answer, Begin, Commit, Revert, Atom>;
+  apiCall: CallFor<Asked, Returned>,
+  options?: OptionsFor<T, Asked, Returned, Begin, Commit, Revert, Concurrency, TempIds | undefined>,
+) => OperatorFor<T, Asked, Returned, Begin, Commit, Revert, Atom>;
 
 /** What all the operators of one outbox have in common. */
 export interface OperatorDefaults {
@@ -76,26 +77,26 @@ export function storedOptimistic(
   const options = { ...given, queue, tempIds, timeout };
   checkOptions(options);
   operators.declared.set(name, options);
-  const plain = operatorFor(apiCall, options);
-  const operator: Operator = {
+  const plain = createOperatorConfig(apiCall, options);
+  const operator: OperatorConfig = {
     ...plain,
     request: withOutboxRules(plain.request, name, senderOf),
     canSupersede: (transaction) => !!senderOf(transaction)?.hasLock,
   };
 
-  function take(trigger: Action, operation: Operation): Observable<never> {
+  function take(trigger: Action, subscription: ResumableSubscription): Observable<never> {
     let write: Write;
     try {
       checkAction('a trigger', trigger);
-      if (isEcho(trigger, operator.owner)) return EMPTY;
+      if (isEcho(trigger, operator.identity)) return EMPTY;
       write = writes.draft(name, trigger, idOf && checkId('what id() returns', idOf(trigger)));
     } catch (error) {
       safely(onCallbackError)(error);
       return EMPTY;
     }
     const begin = (): void => {
-      const addOn = new WriteObserver(context, write, operation, true);
-      operation.take(trigger, { id: write.record.id, addOn });
+      const addOn = new WriteObserver(context, write, subscription, true);
+      subscription.handleTrigger(trigger, { id: write.record.id, addOn });
     };
     if (restorer.isBusy) return beginLater(context, write, trigger, begin);
     begin();
@@ -104,12 +105,12 @@ export function storedOptimistic(
 
   return (source) =>
     new Observable<Action>((subscriber) => {
-      const running = { name, operation: new Operation(operator, subscriber) };
+      const running = { name, subscription: new ResumableSubscription(operator, subscriber) };
       operators.running.add(running);
       if (writes.idle.size || writes.toApply.size) restorer.schedule();
-      running.operation.listen(
+      running.subscription.listen(
         source.pipe(
-          mergeMap((trigger) => take(trigger, running.operation)),
+          mergeMap((trigger) => take(trigger, running.subscription)),
           finalize(() => operators.running.delete(running)),
         ),
       );
@@ -132,14 +133,14 @@ function beginLater(
   return restorer.turn().pipe(
     tap(() => {
       hasHadTurn = true;
-      if (!write.verdict) begin();
+      if (!write.decision) begin();
     }),
     finalize(() => {
       if (!write.isReserved) return;
       write.isReserved = false;
-      if (write.verdict) return;
+      if (write.decision) return;
       // The policy turned the trigger down, a callback threw, or a `revertAll()` has come since.
-      if (hasHadTurn || !screen(trigger)) return finishWrite(context, write, CANCELLED);
+      if (hasHadTurn || !filterTrigger(trigger)) return finishWrite(context, write, CANCELLED);
       // The epic has stopped, so the write now waits like any stored one.
       writes.index(write);
       restorer.schedule();

@@ -1,7 +1,7 @@
 import { listKeys, type Key } from '../../actions/tag';
 import { findTempIds } from '../../temp-ids/createReplacer';
 import { Transaction } from '../../transaction/Transaction';
-import { CANCELLED, STOPPED } from '../../transaction/verdict';
+import { CANCELLED, STOPPED } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
 import { problem } from '../problem';
 import { byOrder, type Running, type Write } from './Write';
@@ -23,13 +23,13 @@ export function updateStore(
   { mayBegin, skipCommits }: { mayBegin: boolean; skipCommits: boolean },
 ): void {
   const overtaken: Overtaken = new Map();
-  applyVerdicts(context, overtaken, mayBegin && !skipCommits);
+  applyDecisions(context, overtaken, mayBegin && !skipCommits);
   if (!mayBegin) return;
-  if (context.persister?.loadIfNeeded()) applyVerdicts(context, overtaken, true);
+  if (context.persister?.loadIfNeeded()) applyDecisions(context, overtaken, true);
   if (context.writes.idle.size || overtaken.size) beginPending(context, overtaken);
 }
 
-function applyVerdicts(context: OutboxContext, overtaken: Overtaken, mayReplay: boolean): void {
+function applyDecisions(context: OutboxContext, overtaken: Overtaken, mayReplay: boolean): void {
   const { toApply } = context.writes;
   const finishedAt = ({ outcome }: Write): number => outcome?.finishedAt ?? 0;
   const finished = [...toApply].sort((a, b) => finishedAt(a) - finishedAt(b));
@@ -37,7 +37,7 @@ function applyVerdicts(context: OutboxContext, overtaken: Overtaken, mayReplay: 
   // A log-out ends all its writes as one, so that none is sent because the one ahead of it has gone.
   for (const together of [STOPPED, CANCELLED]) {
     const writes = finished.filter(
-      ({ verdict }) => verdict?.reason === 'cancelled' && verdict.stopped === together.stopped,
+      ({ decision }) => decision?.reason === 'cancelled' && decision.stopped === together.stopped,
     );
     Transaction.finishAll(
       writes.flatMap(({ running }) => running?.transaction ?? []),
@@ -46,7 +46,7 @@ function applyVerdicts(context: OutboxContext, overtaken: Overtaken, mayReplay: 
   }
 
   for (const write of finished) {
-    if (!toApply.has(write) || !write.verdict) continue;
+    if (!toApply.has(write) || !write.decision) continue;
     if (write.running) {
       moveIfOvertaken(write.running, overtaken);
     } else if (!mayReplay || !begin(context, write, overtaken)) {
@@ -56,8 +56,8 @@ function applyVerdicts(context: OutboxContext, overtaken: Overtaken, mayReplay: 
     }
     toApply.delete(write);
     // A read that is in flight must learn that the server has had this write meanwhile.
-    if (!write.verdict.reason || write.record.sent) write.running?.transaction.sendElsewhere();
-    write.running?.transaction.finish(write.verdict);
+    if (!write.decision.reason || write.record.sent) write.running?.transaction.sendElsewhere();
+    write.running?.transaction.finish(write.decision);
   }
 }
 
@@ -72,7 +72,7 @@ function beginPending(context: OutboxContext, overtaken: Overtaken): void {
   );
 
   for (const write of [...writes.pending].sort(bySentThenOrder)) {
-    if (write.verdict || write.isReserved) continue;
+    if (write.decision || write.isReserved) continue;
     const tempIds = [...writes.tempIdsOf(write)].filter((id) => !writes.realIds.has(id));
     if (write.running) {
       moveIfOvertaken(write.running, overtaken);
@@ -103,10 +103,10 @@ function isAlreadyCreated({ writes, operators }: OutboxContext, { record }: Writ
 function begin(context: OutboxContext, write: Write, overtaken: Overtaken): boolean {
   const { writes, operators, report } = context;
   const { id, operator, trigger } = write.record;
-  const operation = operators.operationFor(write.record);
+  const subscription = operators.subscriptionFor(write.record);
   if (write.problem === 'damaged') return false;
-  if (!operation) {
-    if (operators.declared.has(operator) || write.problem || write.verdict) return false;
+  if (!subscription) {
+    if (operators.declared.has(operator) || write.problem || write.decision) return false;
     write.problem = 'no-operator';
     const message = `no outbox.optimistic is named "${operator}", so the stored write "${id}" waits.`;
     report(problem('no-operator', message, id));
@@ -118,29 +118,29 @@ function begin(context: OutboxContext, write: Write, overtaken: Overtaken): bool
       const realId = writes.realIds.get(tempId);
       // A create that is replayed gives its rows their real ids again.
       if (own.includes(tempId)) operators.declared.get(operator)?.tempIds?.forget(tempId);
-      else if (realId !== undefined) operation.learn({ [tempId]: realId });
+      else if (realId !== undefined) subscription.addRealIds({ [tempId]: realId });
     }
-    const addOn = new WriteObserver(context, write, operation, false);
-    operation.adopt(trigger, { id, addOn }, write.madeAt);
+    const addOn = new WriteObserver(context, write, subscription, false);
+    subscription.resume(trigger, { id, addOn }, write.madeAt);
   } catch (error) {
     write.problem = 'damaged';
     report({ kind: 'damaged', id, error });
     return false;
   }
   for (const row of write.running ? rowsOf(write.running.transaction) : []) {
-    overtaken.set(row, !!write.verdict || !!overtaken.get(row));
+    overtaken.set(row, !!write.decision || !!overtaken.get(row));
   }
   return true;
 }
 
-function moveIfOvertaken({ transaction, operation }: Running, overtaken: Overtaken): void {
+function moveIfOvertaken({ transaction, subscription }: Running, overtaken: Overtaken): void {
   const rows = rowsOf(transaction);
   const mustMove = rows.some((row) =>
     transaction.attempts ? overtaken.get(row) : overtaken.has(row),
   );
-  if (!mustMove || transaction.verdict) return;
+  if (!mustMove || transaction.decision) return;
   for (const row of rows) overtaken.set(row, !!overtaken.get(row));
-  operation.moveToBack(transaction);
+  subscription.moveToBack(transaction);
 }
 
 function rowsOf({ target }: Transaction): readonly (Key | undefined)[] {

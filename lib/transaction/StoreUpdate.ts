@@ -4,7 +4,7 @@ import type { Action } from '../actions/action';
  * Collects the actions and side effects of changes to transactions. The actions are emitted together as
  * one store update, and only then do the side effects run, such as aborting or sending a request.
  */
-export class Update {
+export class StoreUpdate {
   readonly actions: Action[] = [];
   readonly #steps: (() => void)[] = [];
   readonly #effects: (() => void)[] = [];
@@ -17,7 +17,7 @@ export class Update {
   }
 
   /** Defers a side effect until `close`. Use it for anything that can run the app's code. */
-  afterwards(effect: () => void): void {
+  defer(effect: () => void): void {
     this.#effects.push(effect);
   }
 

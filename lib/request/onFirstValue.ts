@@ -9,7 +9,10 @@ interface Callbacks {
 }
 
 /** Waits for the first value of a stream that the app makes. */
-export function watch(create: () => ObservableInput<unknown>, callbacks: Callbacks): Subscription {
+export function onFirstValue(
+  create: () => ObservableInput<unknown>,
+  callbacks: Callbacks,
+): Subscription {
   let empty = true;
   return defer(create)
     .pipe(take(1))

@@ -1,11 +1,12 @@
-import { firstWait, type AddOn, type Change, type Transaction, type Wait } from './Transaction';
+import { firstWait, type AddOn, type Change, type Wait } from './AddOn';
+import type { Transaction } from './Transaction';
 
 /**
  * The transactions of one queue or one store. A transaction's own add-ons are fixed when it opens, and
  * the group is one of them. It forwards to the add-ons that are attached at any time, such as `refresh`
  * and the inspector.
  */
-export class Group implements AddOn {
+export class TransactionGroup implements AddOn {
   readonly #transactions = new Set<Transaction>();
   readonly #addOns = new Set<AddOn>();
 

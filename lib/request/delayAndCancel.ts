@@ -1,9 +1,10 @@
 import { Subscription, asyncScheduler, from, type ObservableInput } from 'rxjs';
 import type { Action } from '../actions/action';
-import type { AddOn, Transaction, Wait } from '../transaction/Transaction';
-import { CANCELLED, failed } from '../transaction/verdict';
-import { after, wakeInTurn } from './time';
-import { watch } from './watch';
+import type { AddOn, Wait } from '../transaction/AddOn';
+import type { Transaction } from '../transaction/Transaction';
+import { CANCELLED, failed } from '../transaction/decision';
+import { after, scheduleWake } from './time';
+import { onFirstValue } from './onFirstValue';
 
 // The `delay` and `cancelOn` options. Each creates a stream for a transaction, and waits for its first value.
 
@@ -20,7 +21,7 @@ function observeStream(
   const work = new Subscription();
 
   function start(transaction: Transaction): void {
-    if (transaction.verdict) return;
+    if (transaction.decision) return;
     const createOrReport = (): ObservableInput<unknown> => {
       try {
         return from(create(transaction.target.trigger));
@@ -30,7 +31,7 @@ function observeStream(
       }
     };
     work.add(
-      watch(createOrReport, {
+      onFirstValue(createOrReport, {
         next: () => next(transaction),
         error: (error) => transaction.finish(failed(error)),
         empty: () => empty?.(transaction),
@@ -39,8 +40,8 @@ function observeStream(
   }
 
   return (transaction, { event, update }) => {
-    if (event === 'start') update.afterwards(() => start(transaction));
-    if (event === 'decide') update.afterwards(() => work.unsubscribe());
+    if (event === 'start') update.defer(() => start(transaction));
+    if (event === 'decide') update.defer(() => work.unsubscribe());
   };
 }
 
@@ -56,7 +57,7 @@ export function delayBy(delay: number | CreateStream, report: Report): AddOn {
   };
   const pass = (transaction: Transaction): void => {
     wait = undefined;
-    wakeInTurn(transaction);
+    scheduleWake(transaction);
   };
   const cancel = (transaction: Transaction): void => transaction.finish(CANCELLED);
   return {

@@ -4,7 +4,7 @@ import { isResponse, peekBody, responseIn } from './response';
 export type { ResponseLike } from './response';
 
 /** The success or failure of one attempt. */
-export type Answer =
+export type AttemptResult =
   | {
       readonly ok: true;
       readonly result: unknown;
@@ -22,9 +22,9 @@ export function isProgress(value: unknown): boolean {
 }
 
 /** Turns a value from `apiCall` into a success or a failure. A fetch `Response` is read as JSON. */
-export function readAnswer(
+export function readResult(
   value: unknown,
-  succeed: (answer: Answer) => void,
+  succeed: (attemptResult: AttemptResult) => void,
   fail: (error: unknown) => void,
 ): void {
   if (!isResponse(value)) return succeed({ ok: true, result: value });
@@ -44,16 +44,16 @@ export function readAnswer(
 }
 
 /** Emits the failure for an error. If the error has a `Response`, its body is first added as `data`. */
-export function readFailure(error: unknown): Observable<Answer> {
-  const answer: Answer = { ok: false, error };
+export function readFailure(error: unknown): Observable<AttemptResult> {
+  const attemptResult: AttemptResult = { ok: false, error };
   const response = responseIn(error);
-  if (!response) return of(answer);
+  if (!response) return of(attemptResult);
   return peekBody(response).pipe(
     map((data) => {
       const thrown = error as { data?: unknown };
       // Unlike an assignment, this doesn't throw for a frozen error.
       if (data !== undefined && thrown.data === undefined) Reflect.set(thrown, 'data', data);
-      return answer;
+      return attemptResult;
     }),
   );
 }

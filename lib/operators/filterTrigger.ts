@@ -8,9 +8,9 @@ import { watchersOf } from './triggerWatcher';
  * Returns the action if it can be a trigger. The library's own actions can't, and neither can an action
  * that was dispatched before a `revertAll()` and has been delayed since. An atom is filtered by member.
  */
-export function screen(action: Action): Action | undefined {
+export function filterTrigger(action: Action): Action | undefined {
   if (isAtom(action)) {
-    const payload = action.payload.flatMap((member) => screen(member) ?? []);
+    const payload = action.payload.flatMap((member) => filterTrigger(member) ?? []);
     const same = action.payload.every((member, index) => member === payload[index]);
     if (same) return action;
     return payload.length ? ({ ...action, payload } as Action) : undefined;

@@ -2,7 +2,7 @@ import type { Action } from '../actions/action';
 import { invalid } from '../actions/check';
 import { hasEnv } from '../actions/env';
 import { isPlain } from '../actions/plain';
-import { isRedirectToPage, type Answer } from './answer';
+import { isRedirectToPage, type AttemptResult } from './attemptResult';
 
 export type Check = (
   result: unknown,
@@ -10,11 +10,13 @@ export type Check = (
 ) => unknown;
 
 /** Creates the function that runs an operator's `check` option, which may turn a success into a failure. */
-export function createJudge(check: Check | undefined): (answer: Answer, trigger: Action) => Answer {
+export function createValidator(
+  check: Check | undefined,
+): (attemptResult: AttemptResult, trigger: Action) => AttemptResult {
   const warned = new Set<string>();
-  return (answer, trigger) => {
-    if (!answer.ok) return answer;
-    const { result, response } = answer;
+  return (attemptResult, trigger) => {
+    if (!attemptResult.ok) return attemptResult;
+    const { result, response } = attemptResult;
     if (hasEnv && process.env.NODE_ENV !== 'production') {
       if (!check) warnIfLooksLikeFailure(result, response, trigger, warned);
     }
@@ -25,7 +27,7 @@ export function createJudge(check: Check | undefined): (answer: Answer, trigger:
         returned.catch(() => {});
         throw invalid('check', 'synchronous', returned);
       }
-      return answer;
+      return attemptResult;
     } catch (error) {
       return { ok: false, error, final: true };
     }

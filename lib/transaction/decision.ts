@@ -1,7 +1,7 @@
 import type { RevertReason } from '../actions/tag';
 
 /** Whether a transaction commits or reverts, and with what result or error. */
-export interface Verdict {
+export interface Decision {
   /** Why the transaction reverts. A commit has no reason. */
   readonly reason?: RevertReason;
   readonly result?: unknown;
@@ -10,14 +10,14 @@ export interface Verdict {
   /** The user did not cancel. The epic was unsubscribed or failed, or that of a create it depends on. */
   readonly stopped?: true;
   /** The trigger has a temporary id, and this store has seen no create for that row. */
-  readonly unheardOf?: true;
+  readonly createUnknown?: true;
 }
 
-export const CANCELLED: Verdict = { reason: 'cancelled' };
-export const STOPPED: Verdict = { reason: 'cancelled', stopped: true };
-export const SUPERSEDED: Verdict = { reason: 'superseded' };
-export const ORPHANED: Verdict = { reason: 'dependency' };
+export const CANCELLED: Decision = { reason: 'cancelled' };
+export const STOPPED: Decision = { reason: 'cancelled', stopped: true };
+export const SUPERSEDED: Decision = { reason: 'superseded' };
+export const DEPENDENCY_FAILED: Decision = { reason: 'dependency' };
 
-export function failed(error: unknown): Verdict {
+export function failed(error: unknown): Decision {
   return { reason: 'error', error };
 }

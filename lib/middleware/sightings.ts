@@ -1,1 +1,0 @@
-export { nextSequence as tick } from './dispatchRecords';
