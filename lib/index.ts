@@ -3,7 +3,7 @@ export {
   createOptimisticAction,
   type OptimisticActionCreator,
 } from './actions/createOptimisticAction';
-export type { OptimisticAction, Trigger } from './actions/emissions';
+export type { OptimisticAction, Trigger } from './actions/defaultActions';
 export type { SerializedError } from './actions/error';
 export type { RevertReason, TransactionId, TransactionTag } from './actions/tag';
 export { begin, commit, rebase, revert, revertAll } from './actions/transaction';

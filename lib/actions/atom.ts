@@ -27,7 +27,7 @@ export function atom<Members extends readonly Action[]>(
   if (!Array.isArray(actions)) throw invalid("an atom's actions", 'an array', actions ?? input);
   checkName(name);
   const result = atomOf([...(actions as Action[])], name);
-  unitsOf(result);
+  flattenAtoms(result);
   return result;
 }
 
@@ -67,31 +67,31 @@ export function isOrdinary(action: Action): boolean {
  * Flattens nested atoms into a list of their members. An atom that is itself a begin, commit, revert or
  * rebase is listed whole, and so is any other action. Throws for a malformed atom.
  */
-export function unitsOf(action: Action): Action[] {
-  const units: Action[] = [];
-  collect(action, units, 0);
-  return units;
+export function flattenAtoms(action: Action): Action[] {
+  const list: Action[] = [];
+  collect(action, list, 0);
+  return list;
 }
 
 /** Inside an atom that is listed whole there is no list to add to, and the members are only checked. */
-function collect(action: Action, units: Action[] | undefined, depth: number): void {
+function collect(action: Action, list: Action[] | undefined, depth: number): void {
   const tagged = isTagged(action);
-  if (!units && isForLedger(action)) {
+  if (!list && isForLedger(action)) {
     throw invalid('an atom', 'tagged as a whole or in its members, not both', action);
   }
   const nested = isAtom(action);
-  if (tagged || !nested) units?.push(action);
+  if (tagged || !nested) list?.push(action);
   if (!nested) return;
   if (depth === MAX_DEPTH) {
     throw invalid('an atom', 'at most 100 deep, and not contain itself', action);
   }
   for (const member of action.payload) {
     checkAction("an atom's member", member);
-    collect(member, tagged ? undefined : units, depth + 1);
+    collect(member, tagged ? undefined : list, depth + 1);
   }
 }
 
 /** Wraps several actions in an atom, and returns a single action as it is. */
-export function asOne(actions: Action[]): Action {
+export function toSingleAction(actions: Action[]): Action {
   return actions.length === 1 ? actions[0]! : atomOf(actions);
 }

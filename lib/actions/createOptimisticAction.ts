@@ -8,9 +8,9 @@ import {
   type FullRevertTag,
   type RevertOf,
   type Trigger,
-} from './emissions';
+} from './defaultActions';
 import type { BeginTag, CommitTag } from './tag';
-import { mark } from './transaction';
+import { withMeta } from './transaction';
 
 type Creator<Args extends unknown[], A extends Action> = {
   (...args: Args): A;
@@ -82,7 +82,7 @@ function adopt(existing: Existing): object {
     throw invalid(`what the creator of "${type}" returns`, 'an action of that type', action);
   };
   const trigger = creator(`${type}/trigger`, (...args) => ({
-    ...mark(guess(...args), { triggerFor: type }),
+    ...withMeta(guess(...args), { triggerFor: type }),
     type: `${type}/trigger`,
   }));
   return Object.assign(trigger, { begin: creator(type, guess) }, commitAndRevertCreators(type));

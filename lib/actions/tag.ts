@@ -37,7 +37,7 @@ export const REVERT_ALL = '@@transaction/revertAll';
 export const SWAP = Symbol.for('optimistic-epics.swap');
 
 /** A non-enumerable key on a `RebaseTag`, set if the app passed `includes`, even as an empty list. */
-export const LISTED = Symbol.for('optimistic-epics.listed');
+export const HAS_INCLUDES = Symbol.for('optimistic-epics.listed');
 
 /** The key of the ledger on the root state. */
 export const LEDGER = Symbol.for('optimistic-epics.ledger');
@@ -62,13 +62,13 @@ export function isTagged(action: Action): boolean {
   return !!(tagOf(action) ?? rebaseOf(action));
 }
 
-export function isGuessedAgain(action: Action): boolean {
+export function isRepeatedBegin(action: Action): boolean {
   const tag = tagOf(action);
   return tag?.phase === 'begin' && !!tag.again;
 }
 
 /** True for a commit, a revert and `revertAll()`. */
-export function isEnding(action: Action): boolean {
+export function isCommitOrRevert(action: Action): boolean {
   const tag = tagOf(action);
   return tag ? tag.phase !== 'begin' : action.type === REVERT_ALL;
 }

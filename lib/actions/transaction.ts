@@ -1,10 +1,10 @@
 import { metaOf, type Action } from './action';
-import { isAtom, unitsOf } from './atom';
+import { isAtom, flattenAtoms } from './atom';
 import { checkAction, checkId, invalid } from './check';
 import { hasEnv } from './env';
 import { copy } from './plain';
 import {
-  LISTED,
+  HAS_INCLUDES,
   REVERT_ALL,
   type BeginTag,
   type CommitTag,
@@ -16,7 +16,7 @@ import {
 } from './tag';
 
 /** Copies an action, and adds fields to its `meta`. Throws if the action or its `meta` is malformed. */
-export function mark<A extends Action, const Meta extends object>(
+export function withMeta<A extends Action, const Meta extends object>(
   action: A,
   fields: Meta,
 ): A & { meta: Meta } {
@@ -26,7 +26,7 @@ export function mark<A extends Action, const Meta extends object>(
     throw invalid(`the meta of "${action.type}"`, 'an object', meta);
   }
   const marked = copy(action, { meta: copy(meta, fields) });
-  if (isAtom(marked)) unitsOf(marked);
+  if (isAtom(marked)) flattenAtoms(marked);
   return marked;
 }
 
@@ -35,7 +35,7 @@ function tag<A extends Action, Tag extends TransactionTag>(
   transaction: Tag,
 ): Tagged<A, Tag> {
   checkId(`the id given to ${transaction.phase}()`, transaction.id);
-  return mark(action, { transaction });
+  return withMeta(action, { transaction });
 }
 
 /**
@@ -105,6 +105,6 @@ export function rebase<A extends Action>(
   const ids: unknown = options?.includes ?? [];
   if (!Array.isArray(ids)) throw invalid('includes', 'an array of transaction ids', ids);
   const tag = { includes: ids.map((id) => checkId('an id in includes', id)) };
-  if (options?.includes) Object.defineProperty(tag, LISTED, { value: true });
-  return mark(action, { rebase: tag });
+  if (options?.includes) Object.defineProperty(tag, HAS_INCLUDES, { value: true });
+  return withMeta(action, { rebase: tag });
 }

@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { isAtom, unitsOf } from '../actions/atom';
+import { isAtom, flattenAtoms } from '../actions/atom';
 import { checkFunction, invalid } from '../actions/check';
 import { isPlain, type Plain } from '../actions/plain';
 import { enhanceReducer, type EnhanceOptions } from '../reducer/enhanceReducer';
@@ -81,8 +81,8 @@ export function enhanceWithAdapters(
   const enhanced = enhanceReducer(hideAdapters(config), config.options);
 
   const adapted: Reducer = (state, action) => {
-    // `unitsOf` throws for a malformed or circular atom, before `translate` would walk it.
-    if (isAtom(action)) unitsOf(action);
+    // `flattenAtoms` throws for a malformed or circular atom, before `translate` would walk it.
+    if (isAtom(action)) flattenAtoms(action);
     const context: DispatchContext = {
       pending: trackPendingIds(state),
       managerState: state?.[MANAGER_STATE],

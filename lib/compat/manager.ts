@@ -1,5 +1,5 @@
 import { isAction, type Action } from '../actions/action';
-import { unitsOf } from '../actions/atom';
+import { flattenAtoms } from '../actions/atom';
 import { checkFunction, invalid } from '../actions/check';
 import { isPlain, type Plain } from '../actions/plain';
 import { tagOf } from '../actions/tag';
@@ -157,7 +157,7 @@ function checkGuess(action: Action, state: unknown): void {
     const fix = 'Wrap the root reducer in createOptimisticReducer.';
     throw invalid('state.optimistic', 'a boolean', flag, fix);
   }
-  if (unitsOf(action).some(tagOf)) {
+  if (flattenAtoms(action).some(tagOf)) {
     throw new TypeError(
       `optimistic-epics: "${action.type}" belongs to a transaction already. Post it without an id.`,
     );

@@ -1,5 +1,5 @@
 import { isAction, type Action } from '../actions/action';
-import { unitsOf } from '../actions/atom';
+import { flattenAtoms } from '../actions/atom';
 import { safely } from '../actions/safely';
 import { REVERT_ALL, rebaseOf, tagOf, type TransactionId } from '../actions/tag';
 import type { StoreApi } from '../middleware/TransactionCoordinator';
@@ -71,7 +71,7 @@ export class StoreObserver implements AddOn {
     const pending = ledgerOf(this.#store.getState())?.pending;
     if (pending === this.#lastPending) return;
     this.#lastPending = pending;
-    const units = isAction(this.#currentAction) ? unitsOf(this.#currentAction) : [];
+    const units = isAction(this.#currentAction) ? flattenAtoms(this.#currentAction) : [];
     // Listing the pending transactions takes linear time, which is too slow to do for every write.
     if (!units.every((unit) => this.#isObserved(unit))) this.#syncManual(units);
   });

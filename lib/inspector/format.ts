@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { adoptedType } from '../actions/emissions';
+import { adoptedType } from '../actions/defaultActions';
 import { mapTempIds } from '../temp-ids/tempId';
 import { GETTER, contentsOf, isObject, unwrap } from './contentsOf';
 

@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { asOne } from '../actions/atom';
+import { toSingleAction } from '../actions/atom';
 import { Transaction } from '../transaction/Transaction';
 import type { AddOn, Change, Wait } from '../transaction/AddOn';
 import type { TransactionOptions } from '../transaction/Transaction';
@@ -169,7 +169,7 @@ export class DeliveryTracker implements AddOn {
     const isNeedlessRevert = !this.hasBegun && this.transaction.decision?.reason;
     if (!this.store || isNeedlessRevert) return this.#endWithoutStore();
     const actions = this.#missingActions().map((emission) => this.reissue(emission, 'discarded'));
-    this.store.dispatch(asOne(actions));
+    this.store.dispatch(toSingleAction(actions));
   }
 
   #endWithoutStore(): void {

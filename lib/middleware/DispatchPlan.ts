@@ -1,8 +1,8 @@
 import type { Action } from '../actions/action';
 import { invalid } from '../actions/check';
 import { swapOf } from '../actions/swap';
-import { REVERT_ALL, isEnding, rebaseOf, tagOf } from '../actions/tag';
-import { mark, revert } from '../actions/transaction';
+import { REVERT_ALL, isCommitOrRevert, rebaseOf, tagOf } from '../actions/tag';
+import { withMeta, revert } from '../actions/transaction';
 import { CANCELLED, failed } from '../transaction/decision';
 import type { DeliveryTracker } from './DeliveryTracker';
 import { emissionOf, type Emission } from './Emission';
@@ -59,7 +59,7 @@ export class DispatchPlan {
    * reverts and id swaps must not be lost, so this returns them to be reduced on their own.
    */
   recover(error: unknown, dispatched: readonly Action[]): Action[] {
-    const mustBeKept = (action: Action): boolean => isEnding(action) || !!swapOf(action);
+    const mustBeKept = (action: Action): boolean => isCommitOrRevert(action) || !!swapOf(action);
     this.hasFailed = true;
     const kept = dispatched.filter((action) => mustBeKept(action) && !this.hidden.has(action));
     this.closer.toNotify.unshift(...kept);
@@ -109,7 +109,7 @@ export class DispatchPlan {
         this.toReduce.push(revert(tracker.transaction.id), action);
         break;
       case 'reduceUntagged':
-        this.toReduce.push(mark(action, { transaction: undefined }));
+        this.toReduce.push(withMeta(action, { transaction: undefined }));
         break;
       case 'deliverRevert':
         for (const final of tracker.finalActions) this.closer.deliver(final, this.toNotifyLater);

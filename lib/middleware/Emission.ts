@@ -1,7 +1,7 @@
 import { metaOf, type Action } from '../actions/action';
 import { LINK } from '../actions/link';
 import { tagOf, type TransactionTag } from '../actions/tag';
-import { mark } from '../actions/transaction';
+import { withMeta } from '../actions/transaction';
 import type { DeliveryTracker } from './DeliveryTracker';
 
 /** Where an action is on its way from the operator that created it to the middleware. */
@@ -40,7 +40,7 @@ export class Emission {
 
   constructor(tracker: DeliveryTracker, action: Action) {
     this.tracker = tracker;
-    this.action = mark(action, { [LINK]: this });
+    this.action = withMeta(action, { [LINK]: this });
     this.phase = tagOf(action)?.phase;
   }
 

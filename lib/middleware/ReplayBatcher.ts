@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { LISTED, isEnding, rebaseOf, tagOf } from '../actions/tag';
+import { HAS_INCLUDES, isCommitOrRevert, rebaseOf, tagOf } from '../actions/tag';
 import type { AddOn, Change } from '../transaction/AddOn';
 import type { Transaction } from '../transaction/Transaction';
 import { emissionOf, type Emission } from './Emission';
@@ -33,7 +33,9 @@ function hasOnlyReverts({ finalActions }: Entry): boolean {
  */
 function mustFollowCommits(action: Action): boolean {
   const rebase = rebaseOf(action);
-  return (!!rebase && !(LISTED in rebase)) || (isEnding(action) && !emissionOf(action));
+  return (
+    (!!rebase && !(HAS_INCLUDES in rebase)) || (isCommitOrRevert(action) && !emissionOf(action))
+  );
 }
 
 /**

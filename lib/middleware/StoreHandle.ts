@@ -1,7 +1,7 @@
 import { metaOf, type Action } from '../actions/action';
 import { isCopy } from '../actions/isCopy';
 import { tagOf, type TransactionId } from '../actions/tag';
-import { mark } from '../actions/transaction';
+import { withMeta } from '../actions/transaction';
 import { TransactionGroup } from '../transaction/TransactionGroup';
 import type { DeliveryTracker } from './DeliveryTracker';
 import { emissionOf, type Emission } from './Emission';
@@ -102,7 +102,7 @@ export class StoreHandle {
       // A cancellation's revert has only a type, so a failure's revert would pass for a copy of it.
       if ('error' in action !== 'error' in emission.action) continue;
       if (!isCopy(emission.action, action)) continue;
-      const restored = mark(action, { ...metaOf(emission.action) });
+      const restored = withMeta(action, { ...metaOf(emission.action) });
       return tracker.reissue(emission, 'matchedByCopy', restored);
     }
     return action;

@@ -1,5 +1,5 @@
 import { isAction, type Action } from '../actions/action';
-import { asOne, isAtom, isOrdinary, unitsOf } from '../actions/atom';
+import { toSingleAction, isAtom, isOrdinary, flattenAtoms } from '../actions/atom';
 import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
 import type { TransactionGroup } from '../transaction/TransactionGroup';
@@ -54,7 +54,7 @@ export class TransactionCoordinator {
       return this.#reduce(this.#resolveIds(action));
     }
 
-    const members = unitsOf(action);
+    const members = flattenAtoms(action);
     const plan = this.#plan(members);
     try {
       return this.#execute(plan, members, action);
@@ -88,12 +88,12 @@ export class TransactionCoordinator {
     const before = this.#api.getState();
     try {
       if (original && isUnchanged) return this.#reduce(original);
-      if (actions.length) this.#reduce(asOne(actions));
+      if (actions.length) this.#reduce(toSingleAction(actions));
       return original;
     } catch (error) {
       // If the state has changed, then the reducer succeeded and a subscriber threw.
       const kept = this.#api.getState() === before ? plan.recover(error, members) : [];
-      if (kept.length) this.#reduce(asOne(kept.map(this.#resolveIds)));
+      if (kept.length) this.#reduce(toSingleAction(kept.map(this.#resolveIds)));
       throw error;
     } finally {
       plan.finish();
@@ -119,7 +119,7 @@ export class TransactionCoordinator {
     buffered.followUp = undefined;
     if (!followUp) return;
 
-    const members = unitsOf(followUp);
+    const members = flattenAtoms(followUp);
     const plan = this.#plan(members);
     this.#execute(plan, members, followUp);
     for (const reduced of [followUp, ...plan.closer.toNotify, ...plan.toNotifyLater]) {

@@ -1,6 +1,6 @@
 import type { Action } from '../actions/action';
 import { isCopy } from '../actions/isCopy';
-import { isGuessedAgain } from '../actions/tag';
+import { isRepeatedBegin } from '../actions/tag';
 import type { Emission } from './Emission';
 import type { StoreHandle } from './StoreHandle';
 
@@ -60,7 +60,7 @@ function chooseForBegin(action: Action, { tracker }: Emission): Handling {
   if (!hasBegun && finalActions.some(({ status }) => status === 'notEmitted')) {
     return 'deliverRevert';
   }
-  if (hasBegun && isGuessedAgain(action)) return isOpen ? 'moveGuess' : 'skip';
+  if (hasBegun && isRepeatedBegin(action)) return isOpen ? 'moveGuess' : 'skip';
   if (isOpen) return 'applyGuess';
   if (transaction.decision?.reason && !isIncluded) {
     // The transaction was reverted first. Epics may see its begin only if a revert will follow.

@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { unitsOf } from '../actions/atom';
+import { flattenAtoms } from '../actions/atom';
 import { isPlain } from '../actions/plain';
 import { LEDGER, isTagged } from '../actions/tag';
 import { emissionOf } from './Emission';
@@ -36,7 +36,7 @@ export function createSetupChecker(): SetupChecker {
     const changed = hasChanged(before, after);
     if (changed) actionsThatChangedState.add(action);
 
-    for (const emission of unitsOf(action).map(emissionOf)) {
+    for (const emission of flattenAtoms(action).map(emissionOf)) {
       if (emission?.phase !== 'begin') continue;
       const { target, decision } = emission.tracker.transaction;
       const { type } = target.trigger;

@@ -1,11 +1,11 @@
 import type { Observable, Subscriber } from 'rxjs';
 import { isAction, type Action } from '../actions/action';
 import { checkAction, checkId, checkKeys, invalid } from '../actions/check';
-import { beginOf } from '../actions/emissions';
+import { beginOf } from '../actions/defaultActions';
 import { copy } from '../actions/plain';
 import { safely } from '../actions/safely';
 import type { BeginTag, Keys, TransactionId } from '../actions/tag';
-import { mark } from '../actions/transaction';
+import { withMeta } from '../actions/transaction';
 import { uniqueId } from '../actions/uniqueId';
 import type { OperatorIdentity } from '../middleware/Emitter';
 import { nextSequence } from '../middleware/dispatchRecords';
@@ -164,6 +164,6 @@ export class OptimisticSubscription {
     const { begin = beginOf } = this.operator.options;
     const transaction: BeginTag = { id, phase: 'begin', key, type: trigger.type };
     if (again) transaction.again = again;
-    return mark(asAction(begin(trigger)), { transaction });
+    return withMeta(asAction(begin(trigger)), { transaction });
   }
 }

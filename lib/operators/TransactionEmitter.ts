@@ -1,6 +1,6 @@
 import { asapScheduler, takeWhile, type Observable, type Subscriber } from 'rxjs';
 import type { Action } from '../actions/action';
-import { asOne } from '../actions/atom';
+import { toSingleAction } from '../actions/atom';
 import type { TransactionId } from '../actions/tag';
 import { DeliveryTracker, type TrackerOptions } from '../middleware/DeliveryTracker';
 import type { Emission } from '../middleware/Emission';
@@ -132,10 +132,10 @@ export class TransactionEmitter implements Emitter {
     if (this.closed) {
       // The stream is gone, so dispatch directly. A revert whose begin is in transit waits for that.
       const ready = emissions.filter(({ tracker }) => tracker.hasBegun);
-      ready[0]?.tracker.store?.dispatch(asOne(ready.map(({ action }) => action)));
+      ready[0]?.tracker.store?.dispatch(toSingleAction(ready.map(({ action }) => action)));
     } else if (emissions.length) {
       setStatusOfAll(emissions, 'inTransit');
-      this.#subscriber.next(asOne(emissions.map(({ action }) => action)));
+      this.#subscriber.next(toSingleAction(emissions.map(({ action }) => action)));
     }
     // Closing the update aborts requests, which must happen before `afterEmit` starts the next ones.
     update?.close();

@@ -2,9 +2,9 @@ import { asapScheduler, type Subscription } from 'rxjs';
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import { checkFunction, checkTime } from '../actions/check';
-import type { ResultOf } from '../actions/emissions';
+import type { ResultOf } from '../actions/defaultActions';
 import type { RevertReason } from '../actions/tag';
-import { mark } from '../actions/transaction';
+import { withMeta } from '../actions/transaction';
 import { after } from '../request/time';
 import type { Transaction } from '../transaction/Transaction';
 import { CANCELLED } from '../transaction/decision';
@@ -32,7 +32,7 @@ function outcomeOf({ decision = CANCELLED, included, attempts }: Transaction): O
 
 /** Marks an atom's members too, because an epic may use either the atom or its members as triggers. */
 function withWatcher<T extends Action>(trigger: T, watcher: Watcher): T {
-  const marked = mark(trigger, { [WATCHER]: watcher });
+  const marked = withMeta(trigger, { [WATCHER]: watcher });
   if (isAtom(marked)) marked.payload = marked.payload.map((member) => withWatcher(member, watcher));
   return marked;
 }

@@ -1,9 +1,9 @@
 import { Observable, asapScheduler, from, tap } from 'rxjs';
 import type { ObservableInput, OperatorFunction, Subscription } from 'rxjs';
 import type { Action, Given } from '../actions/action';
-import { atomOf, checkName, unitsOf, type Atom } from '../actions/atom';
+import { atomOf, checkName, flattenAtoms, type Atom } from '../actions/atom';
 import { checkCount, checkOptionsOf, checkTime, invalid } from '../actions/check';
-import type { FullRevertTag } from '../actions/emissions';
+import type { FullRevertTag } from '../actions/defaultActions';
 import { hasEnv } from '../actions/env';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import { nextSequence } from '../middleware/dispatchRecords';
@@ -68,7 +68,7 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
 
       function next(action: Action): void {
         // This throws if the action can't be a member of an atom.
-        unitsOf(atomOf([action]));
+        flattenAtoms(atomOf([action]));
         if (isEcho(action, identity)) {
           if (hasEnv && process.env.NODE_ENV !== 'production' && !warned) warnOfEcho(action);
           warned = true;

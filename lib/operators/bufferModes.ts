@@ -1,8 +1,8 @@
 import type { Subscriber } from 'rxjs';
 import type { Action } from '../actions/action';
-import { atomOf, unitsOf } from '../actions/atom';
+import { atomOf, flattenAtoms } from '../actions/atom';
 import { swapOf } from '../actions/swap';
-import { isEnding, isForLedger, tagOf } from '../actions/tag';
+import { isCommitOrRevert, isForLedger, tagOf } from '../actions/tag';
 import { begin } from '../actions/transaction';
 import { uniqueId } from '../actions/uniqueId';
 import { BufferedAtom } from '../middleware/BufferedAtom';
@@ -26,7 +26,9 @@ export interface ActionBuffer {
 
 /** Picks what must reach the store even from a dropped buffer: commits, reverts, their begins, and id swaps. */
 function mustBeDelivered(actions: readonly Action[]): Action[] {
-  const ended = new Set(actions.filter(isEnding).map((action) => tagOf(action)?.id ?? action));
+  const ended = new Set(
+    actions.filter(isCommitOrRevert).map((action) => tagOf(action)?.id ?? action),
+  );
   return actions.filter((action) => ended.has(tagOf(action)?.id ?? action) || swapOf(action));
 }
 
@@ -69,7 +71,7 @@ export function createHoldingBuffer(
     },
     close: () => emit(members.splice(0)),
     drop() {
-      const actions = members.splice(0).flatMap(unitsOf);
+      const actions = members.splice(0).flatMap(flattenAtoms);
       const emissions = emissionsIn(actions);
       setStatusOfAll(emissions, 'dropped');
       emit(mustBeDelivered(actions));
@@ -100,7 +102,7 @@ export function createOptimisticBuffer(emitter: TransactionEmitter): ActionBuffe
   return {
     add(action) {
       // A rebase, or an action of another transaction, can't be a guess of this transaction.
-      if (unitsOf(action).some(isForLedger)) return emitter.emitUntracked(action);
+      if (flattenAtoms(action).some(isForLedger)) return emitter.emitUntracked(action);
       const update = new StoreUpdate();
       if (!current || current.decision) current = open(action, update);
       else emitter.addBegin(current.id, begin(current.id, action), update);

@@ -1,8 +1,8 @@
 import type { Action } from '../actions/action';
 import { atomOf } from '../actions/atom';
-import { commitOf, revertOf } from '../actions/emissions';
+import { commitOf, revertOf } from '../actions/defaultActions';
 import type { TransactionTag } from '../actions/tag';
-import { mark } from '../actions/transaction';
+import { withMeta } from '../actions/transaction';
 import { hasResult } from '../request/attemptResult';
 import type { Transaction } from '../transaction/Transaction';
 import type { Mapped, OptimisticOptions } from './options';
@@ -18,7 +18,7 @@ export function tagFinalAction(transaction: Transaction, action: Action, replace
   const tag: TransactionTag = decision?.reason
     ? { id, phase: 'revert', reason: decision.reason, sent: attempts > 0 }
     : { id, phase: 'commit', ...(replace ? { replace } : {}) };
-  return mark(action, { transaction: tag });
+  return withMeta(action, { transaction: tag });
 }
 
 /**

@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { unitsOf } from '../actions/atom';
+import { flattenAtoms } from '../actions/atom';
 import { hasEnv } from '../actions/env';
 import { emissionOf, type Emission, type DeliveryStatus } from '../middleware/Emission';
 
@@ -8,7 +8,7 @@ export function emissionsIn(actions: readonly Action[]): Emission[] {
   const emissions: Emission[] = [];
   // This runs twice for every request, and plain loops are much faster than `flatMap`.
   for (const action of actions) {
-    for (const unit of unitsOf(action)) {
+    for (const unit of flattenAtoms(action)) {
       const emission = emissionOf(unit);
       if (emission) emissions.push(emission);
     }

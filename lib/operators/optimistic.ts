@@ -1,7 +1,7 @@
 import { Observable, type OperatorFunction } from 'rxjs';
 import type { Action } from '../actions/action';
 import { checkFunction } from '../actions/check';
-import type { ResultOf } from '../actions/emissions';
+import type { ResultOf } from '../actions/defaultActions';
 import { hasEnv } from '../actions/env';
 import type { RequestContext } from '../request/Request';
 import type { TempIds } from '../temp-ids/createTempIds';

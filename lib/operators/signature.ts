@@ -2,7 +2,13 @@
 import type { Observable, OperatorFunction } from 'rxjs';
 import type { Action, Given } from '../actions/action';
 import type { Atom } from '../actions/atom';
-import type { BeginOf, CommitOf, FullRevertTag, ResultOf, RevertOf } from '../actions/emissions';
+import type {
+  BeginOf,
+  CommitOf,
+  FullRevertTag,
+  ResultOf,
+  RevertOf,
+} from '../actions/defaultActions';
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import type { RequestContext } from '../request/Request';
 import type { ResponseLike } from '../request/attemptResult';

@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { isOrdinary, unitsOf } from '../actions/atom';
+import { isOrdinary, flattenAtoms } from '../actions/atom';
 import { checkFunction } from '../actions/check';
 import { hasEnv } from '../actions/env';
 import { isHydrate } from '../actions/hydrate';
@@ -76,7 +76,7 @@ export function enhanceReducer(
   const onError = safely(onReducerError);
 
   return (state, action) => {
-    const members = isOrdinary(action) && !isHydrate(action) ? undefined : unitsOf(action);
+    const members = isOrdinary(action) && !isHydrate(action) ? undefined : flattenAtoms(action);
     const affectsLedger = members?.some((member) => isForLedger(member) || isHydrate(member));
     const found = ledgerOf(state);
     if (!affectsLedger && !found) return reduceRoot(slices, state, action);

@@ -2,7 +2,7 @@ import type { Action } from '../actions/action';
 import { checkId } from '../actions/check';
 import { hasEnv } from '../actions/env';
 import type { CombinedSwaps } from '../actions/swap';
-import { REVERT_ALL, isEnding, isGuessedAgain, rebaseOf, tagOf } from '../actions/tag';
+import { REVERT_ALL, isCommitOrRevert, isRepeatedBegin, rebaseOf, tagOf } from '../actions/tag';
 import type { CommitTag, RevertTag, TransactionId } from '../actions/tag';
 import { append, byPosition, logOf, type Entry, type Log, type Transaction } from './log';
 import {
@@ -145,7 +145,7 @@ function newEntriesOf({ entries, removals, pending }: PlanBuilder): NewEntry[] {
     if (!entry) continue;
     // A transaction must close even if its commit or revert throws. A restored write must not be lost
     // just because its row has not loaded yet.
-    const skipOnError = isEnding(entry.action) || isGuessedAgain(entry.action);
+    const skipOnError = isCommitOrRevert(entry.action) || isRepeatedBegin(entry.action);
     newEntries.push({ entry, isGuess: isGuess(pending, entry), skipOnError });
   }
   return newEntries;

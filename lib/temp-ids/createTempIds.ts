@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { asOne, type Atom } from '../actions/atom';
+import { toSingleAction, type Atom } from '../actions/atom';
 import { checkCount, checkOptionsOf, invalid } from '../actions/check';
 import type { Key, Keys, RebaseTag, TransactionId } from '../actions/tag';
 import { rebase } from '../actions/transaction';
@@ -84,7 +84,7 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
         }
         includedIds.push(id);
       }
-      return asOne([
+      return toSingleAction([
         ...swapper.swapNow(realIds),
         rebase(action, { includes: includedIds }),
       ]) as Atom;

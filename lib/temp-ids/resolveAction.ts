@@ -2,7 +2,7 @@ import type { Action } from '../actions/action';
 import { isPlain } from '../actions/plain';
 import type { RealIds } from '../actions/swap';
 import { isTagged, rebaseOf, tagOf, type Key } from '../actions/tag';
-import { mark } from '../actions/transaction';
+import { withMeta } from '../actions/transaction';
 import { createReplacer } from './createReplacer';
 import { mayContainTempId } from './tempId';
 
@@ -52,7 +52,7 @@ export function resolveAction(action: Action, tables: Iterable<RealIds>): Action
   if (resolved === action || !isTagged(action)) return resolved;
   // An app may also use a temporary id as a transaction's id, and a transaction's id must not change.
   const [tag, rebase] = [tagOf(action), rebaseOf(action)];
-  return mark(resolved, {
+  return withMeta(resolved, {
     ...(tag ? { transaction: { ...tagOf(resolved), id: tag.id } } : {}),
     ...(rebase ? { rebase } : {}),
   });

@@ -1,6 +1,6 @@
 import { asyncScheduler } from 'rxjs';
 import type { Action } from '../../actions/action';
-import { unitsOf } from '../../actions/atom';
+import { flattenAtoms } from '../../actions/atom';
 import { hydrate, isHydrate } from '../../actions/hydrate';
 import { rebaseOf, tagOf } from '../../actions/tag';
 import { isEqual } from '../../reducer/compare';
@@ -59,7 +59,7 @@ export class StatePersister {
 
   /** Takes note of an action, and of the slices that it has changed. Returns true for a server read. */
   observe(action: Action, changedSlices: readonly string[]): boolean {
-    const ordinary = unitsOf(action).filter((unit) => !tagOf(unit) && !isHydrate(unit));
+    const ordinary = flattenAtoms(action).filter((unit) => !tagOf(unit) && !isHydrate(unit));
     const isRead = ordinary.some((unit) => rebaseOf(unit));
     if (isRead && changedSlices.length) this.#markRead(changedSlices);
     else if (ordinary.length && changedSlices.length) this.#hasLocalChanges = true;

@@ -1,5 +1,5 @@
 import { metaOf, type Action } from '../../actions/action';
-import { isAtom, unitsOf } from '../../actions/atom';
+import { isAtom, flattenAtoms } from '../../actions/atom';
 import type { SerializedError } from '../../actions/error';
 import { isPlain, type Plain } from '../../actions/plain';
 import type { Key, TransactionId } from '../../actions/tag';
@@ -72,7 +72,7 @@ export function isId(value: unknown): value is TransactionId {
 
 function isTrigger(value: unknown): value is Action {
   try {
-    return isPlain(value) && typeof value.type === 'string' && !!unitsOf(value as Action);
+    return isPlain(value) && typeof value.type === 'string' && !!flattenAtoms(value as Action);
   } catch {
     return false;
   }

@@ -3,7 +3,7 @@ import type { OperatorFunction } from 'rxjs';
 import type { Action } from '../../actions/action';
 import type { Atom } from '../../actions/atom';
 import { checkAction, checkFunction, checkId, invalid } from '../../actions/check';
-import type { ResultOf } from '../../actions/emissions';
+import type { ResultOf } from '../../actions/defaultActions';
 import { safely } from '../../actions/safely';
 import { createOperatorConfig, type OperatorConfig } from '../../operators/OptimisticSubscription';
 import { ResumableSubscription } from '../../operators/ResumableSubscription';
