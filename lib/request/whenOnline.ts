@@ -1,4 +1,4 @@
-import { ReplaySubject, defer, filter, from, fromEvent, interval, share, take, tap } from 'rxjs';
+import { Subject, defer, filter, from, fromEvent, interval, share, take, tap } from 'rxjs';
 import type { Observable, ObservableInput, Subscription } from 'rxjs';
 import { isAction } from '../actions/action';
 import { invalid } from '../actions/check';
@@ -6,89 +6,97 @@ import type { AddOn } from '../transaction/AddOn';
 import type { Transaction } from '../transaction/Transaction';
 import { CANCELLED, failed } from '../transaction/decision';
 import { GATE } from './delayAndCancel';
-import { scheduleWake } from './time';
 import { onFirstValue } from './onFirstValue';
+import { scheduleWake } from './time';
 
-const POLL_INTERVAL = 500;
+const POLL_INTERVAL_MS = 500;
 
-/** Where there is no `navigator.onLine`, as in Node, it counts as online. */
-function isOnline(): boolean {
+interface Connection {
+  isOnline(): boolean;
+  /** Emits when the connection comes back. Subscribe to it only while offline. */
+  readonly reconnected$: Observable<unknown>;
+}
+
+/** Where there is no `navigator.onLine`, as in Node, the app counts as online. */
+function isBrowserOnline(): boolean {
   return (globalThis as Partial<typeof globalThis>).navigator?.onLine !== false;
 }
 
-function fromWindow(): Observable<unknown> {
-  return defer(() => (isOnline() ? [true] : fromEvent(globalThis, 'online')));
+function fromWindow(): Connection {
+  return { isOnline: isBrowserOnline, reconnected$: defer(() => fromEvent(globalThis, 'online')) };
 }
 
-/** Chromium sends a worker no `online` event, though it keeps `navigator.onLine` up to date. */
-function fromWorker(): Observable<unknown> {
+/** Chromium sends a worker no `online` event, but keeps `navigator.onLine` up to date, so this polls. */
+function fromWorker(): Connection {
   let isPolling = false;
   const stop = (): void => {
     isPolling = false;
   };
-  const poll = interval(POLL_INTERVAL).pipe(
-    filter(isOnline),
-    tap({ subscribe: () => (isPolling = true), next: stop, unsubscribe: stop }),
-    take(1),
-    share(),
-  );
-  // Between two polls, a new request must not overtake those that are waiting.
-  return defer(() => (isOnline() && !isPolling ? [true] : poll));
+  return {
+    // Between two polls, a new request must not overtake the requests that are waiting.
+    isOnline: () => isBrowserOnline() && !isPolling,
+    reconnected$: interval(POLL_INTERVAL_MS).pipe(
+      filter(isBrowserOnline),
+      tap({ subscribe: () => (isPolling = true), next: stop, unsubscribe: stop }),
+      take(1),
+      share(),
+    ),
+  };
 }
 
-function fromBrowser(): Observable<unknown> {
-  return 'WorkerGlobalScope' in globalThis ? fromWorker() : fromWindow();
-}
-
-function fromStream(online: ObservableInput<boolean>): Observable<unknown> {
+function fromStream(online: ObservableInput<boolean>): Connection {
   if (typeof online !== 'object' || !online || isAction(online)) {
     const fix = 'Write `delay: whenOnline()` to follow the browser.';
     throw invalid("whenOnline's argument", 'a stream of booleans', online, fix);
   }
-  // It listens from now on, because a stream of changes won't repeat one for a later request.
-  const status = new ReplaySubject<boolean>(1);
-  status.next(true);
-  from(online).subscribe(status);
-  return status.pipe(filter(Boolean));
+  // Subscribe now, because a stream of changes won't repeat its last value for a later request.
+  let isOnline = true;
+  const changes = new Subject<boolean>();
+  from(online)
+    .pipe(tap((value) => (isOnline = !!value)))
+    .subscribe(changes);
+  return { isOnline: () => isOnline, reconnected$: changes.pipe(filter(Boolean)) };
 }
 
-/** A gate that is open whenever `ready` emits as it is subscribed to. */
-function gateFor(ready: Observable<unknown>): AddOn {
-  const listeners = new WeakMap<Transaction, Subscription>();
+function createGate({ isOnline, reconnected$ }: Connection): AddOn {
+  /** A blocked transaction waits for its own wake-up, so that requests are sent in order. */
+  const waiting = new Map<Transaction, Subscription>();
   return {
-    gate(transaction) {
-      if (listeners.get(transaction)?.closed === false) return { reason: 'offline' };
-      let online = false;
-      let asked = false;
-      const listener = onFirstValue(() => ready, {
+    gate: (transaction) =>
+      isOnline() && !waiting.has(transaction) ? undefined : { reason: 'offline' },
+    blocked(transaction) {
+      if (waiting.has(transaction)) return;
+      const subscription = onFirstValue(() => reconnected$, {
         next() {
-          online = true;
-          listeners.delete(transaction);
-          if (asked) scheduleWake(transaction);
+          waiting.delete(transaction);
+          scheduleWake(transaction);
         },
         error: (error) => transaction.finish(failed(error)),
         empty: () => transaction.finish(CANCELLED),
       });
-      asked = true;
-      if (online) return undefined;
-      listeners.set(transaction, listener);
-      return { reason: 'offline' };
+      if (!subscription.closed) waiting.set(transaction, subscription);
     },
     observe(transaction, { event }) {
-      if (event === 'decide') listeners.get(transaction)?.unsubscribe();
+      if (event !== 'decide') return;
+      waiting.get(transaction)?.unsubscribe();
+      waiting.delete(transaction);
     },
   };
 }
 
 /**
- * A `delay` option that holds requests while offline, and lets them go in order. It follows the
- * browser's events or, if given one, a stream of booleans, which counts as online until it emits.
+ * A `delay` option that holds requests while offline, and then sends them in order. It follows the
+ * browser's events, or a stream of booleans if you pass one. Until that emits, the app counts as online.
  *
  * @example
  * const online = whenOnline();
  * optimistic(api.save, { delay: online, retry: backoff({ until: online }) });
  */
 export function whenOnline(online?: ObservableInput<boolean>): () => Observable<unknown> {
-  const ready = (online === undefined ? fromBrowser() : fromStream(online)).pipe(take(1));
-  return Object.assign(() => ready, { [GATE]: gateFor(ready) });
+  const fromBrowser = 'WorkerGlobalScope' in globalThis ? fromWorker : fromWindow;
+  const connection = online === undefined ? fromBrowser() : fromStream(online);
+  const online$ = defer(() => (connection.isOnline() ? [true] : connection.reconnected$)).pipe(
+    take(1),
+  );
+  return Object.assign(() => online$, { [GATE]: createGate(connection) });
 }

@@ -199,6 +199,25 @@ describe('whenOnline', () => {
     expect([api.sent(), vi.getTimerCount()]).toEqual([[1, 2, 3, 4], 0]);
   });
 
+  it.each([
+    ['completes', (status) => status.complete(), 'cancelled'],
+    ['fails', (status) => status.error(new Error('broken')), 'error'],
+  ])('reverts waiting and later requests if its stream %s while offline', (_how, end, reason) => {
+    const status = new Subject<boolean>();
+    const api = createApi();
+    const app = appWith(api, { delay: whenOnline(status) });
+    status.next(false);
+    app.dispatch(add());
+    end(status);
+    app.dispatch(add());
+    const reasons = app.ofType('add/revert').map(({ meta }) => meta.transaction.reason);
+    expect([reasons, api.calls, app.getState()]).toStrictEqual([
+      [reason, reason],
+      [],
+      { count: 0 },
+    ]);
+  });
+
   it('counts as online where there is no navigator', () => {
     vi.stubGlobal('navigator', undefined);
     const api = createApi();
