@@ -47,7 +47,7 @@ export default defineConfig({
   test: {
     projects: [
       stack('redux5', source),
-      stack('redux4', redux4, ['spec/docs/**', '**/*.redux5.spec-d.ts']),
+      stack('redux4', redux4, ['spec/{docs,guides}/**', '**/*.redux5.spec-d.ts']),
       ...slow.map((name) => ({
         resolve: { alias: source },
         test: {
