@@ -11,7 +11,7 @@ const both = atom([plus(1), plus(2)]);
 afterEach(() => vi.unstubAllEnvs());
 
 describe("an atom's members", () => {
-  it('fire a waiting epic once, with the final state, and subscribers are told once', () => {
+  it('reach an epic once, with the final state, and subscribers are notified once', () => {
     const states = [];
     const epic = (action$, state$) =>
       action$.pipe(
@@ -24,7 +24,7 @@ describe("an atom's members", () => {
     expect([states, app.screens]).toEqual([[3], [{ count: 3 }]]);
   });
 
-  it('are shown in order, nested or tagged, and before their atom', () => {
+  it('reach epics in order and before their atom, even if nested or tagged', () => {
     const app = createApp({ count }, [], {
       middleware: [transactionMiddleware, transactionMiddleware],
     });
@@ -33,7 +33,7 @@ describe("an atom's members", () => {
     expect(app.types()).toEqual(['a', 'b', '@@atom/inner', 'c', '@@atom']);
   });
 
-  it('are not shown if the atom fails', () => {
+  it('do not reach epics if the atom fails', () => {
     const app = createApp({ count });
     expect(() => app.dispatch(atom([plus(), { type: 'boom' }]))).toThrow('boom');
     expect([app.seen, app.screens]).toEqual([[], []]);
@@ -51,7 +51,7 @@ describe("an atom's members", () => {
     expect(app.screen().log).toEqual(['plus 1', 'plus 2']);
   });
 
-  it('can be answered with a copy under another type', () => {
+  it('can be mapped by an epic to a copy with another type', () => {
     const epic = (action$) =>
       action$.pipe(
         ofType('plus'),
@@ -66,7 +66,7 @@ describe("an atom's members", () => {
     ['a copy under another type', (action) => ({ ...action, type: 'copy' }), 'copy 1'],
     ['another action of the same type', () => plus(9), 'plus 9'],
     ['one that JSON cannot compare', () => plus(9n), 'plus 9'],
-  ])('can be answered by a middleware, before it passes them on, with %s', (_what, react, line) => {
+  ])('can make a middleware dispatch %s before it passes them on', (_what, react, line) => {
     const reacting = (store) => (next) => (action) => {
       if (action.type === 'plus' && action.payload === 1) store.dispatch(react(action));
       return next(action);
@@ -76,7 +76,7 @@ describe("an atom's members", () => {
     expect(app.screen().log).toEqual(['plus 1', 'plus 2', line]);
   });
 
-  it('are reduced once if a middleware answers with an atom, then rebuilds them', () => {
+  it('are reduced once if a middleware dispatches an atom and then rebuilds them', () => {
     const reacting =
       (store) =>
       (next) =>
@@ -103,7 +103,7 @@ describe("an atom's members", () => {
   });
 });
 
-describe('an operator that gets its own emissions back', () => {
+describe('an operator that gets its own output back', () => {
   it.each([
     ['optimistic', () => [optimistic(() => of(0))]],
     ["optimistic under 'switch'", () => [optimistic(createApi(), { concurrency: 'switch' })]],
@@ -156,7 +156,7 @@ describe('an operator that gets its own emissions back', () => {
     ['members', (action$) => action$.pipe(ofType('plus'), bufferAtom()), undefined],
     ['atoms, with no middleware', (action$) => action$.pipe(bufferAtom()), []],
     ['guesses', (action$) => action$.pipe(bufferAtom({ optimistic: true })), undefined],
-  ])("bufferAtom doesn't loop on its %s, and says so once", async (_what, epic, middleware) => {
+  ])("bufferAtom doesn't loop on its %s, and warns once", async (_what, epic, middleware) => {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
     const app = createApp({ count }, epic, { middleware });
     [plus(), plus()].forEach(app.dispatch);
@@ -181,7 +181,7 @@ describe('bufferAtom before optimistic', () => {
   it.each([
     ['succeed', 3],
     ['fail', 0],
-  ])('makes many edits one request, which can %s as one', async (answer, expected) => {
+  ])('turns many edits into one request, which can %s as a whole', async (answer, expected) => {
     const api = createApi();
     const warn = vi.spyOn(console, 'warn');
     const app = createApp({ count }, (action$) =>

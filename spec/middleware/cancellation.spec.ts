@@ -46,8 +46,8 @@ const reduced = (state = [], { type }) => (/commit|revert$/.test(type) ? [...sta
 function appWith(operators, options) {
   const epic = (action$) => action$.pipe(ofType('add'), ...operators(action$.pipe(ofType('stop'))));
   const app = createApp({ count, reduced }, [spread, epic], options);
-  const story = () => app.seen.filter(({ type }) => type.startsWith('add/')).map(brief);
-  return { ...app, story, aborted: () => api.calls.map(({ signal }) => signal.aborted) };
+  const actionLog = () => app.seen.filter(({ type }) => type.startsWith('add/')).map(brief);
+  return { ...app, actionLog, aborted: () => api.calls.map(({ signal }) => signal.aborted) };
 }
 const inSwitchMap = (call) => switchMap((action) => of(action).pipe(optimistic(call)));
 const settled = (value, ...types) => ({
@@ -73,7 +73,7 @@ describe('three quick requests', () => {
       await api.calls[2].succeed();
       await api.calls[0].succeed();
       expect(app.getState()).toStrictEqual(settled(1, 'revert', 'revert', 'commit'));
-      expect(app.story()).toEqual(['+1', `-1:${reason}!`, '+1', `-1:${reason}!`, '+1', '=1']);
+      expect(app.actionLog()).toEqual(['+1', `-1:${reason}!`, '+1', `-1:${reason}!`, '+1', '=1']);
       expect(app.aborted()).toEqual([true, true, false]);
     });
   });
@@ -85,34 +85,34 @@ describe('three quick requests', () => {
   });
 });
 
-describe('a cancellation reverts', () => {
-  it('under takeUntil, in one update, and says whether the request was sent', async () => {
+describe('a cancelled stream', () => {
+  it('reverts under takeUntil in one update, and says whether the request was sent', async () => {
     const app = appWith((stop$) => [optimistic(api, { concurrency: 'concat' }), takeUntil(stop$)]);
     [add(1), add(2), stop].forEach(app.dispatch);
     expect(app.screens.slice(-2).map((screen) => screen.count)).toEqual([3, 0]);
     await settle();
-    expect(app.story()).toEqual(['+1', '+2', '-1:cancelled!', '-2:cancelled']);
+    expect(app.actionLog()).toEqual(['+1', '+2', '-1:cancelled!', '-2:cancelled']);
     expect(app.ofType('add/revert')[0]).not.toHaveProperty('error');
     expect(app.aborted()).toEqual([true]);
   });
 
-  it('a begin that is in the store at once, and one that is not after it arrives', async () => {
+  it('reverts a reduced begin at once, and a begin in transit after it arrives', async () => {
     const app = appWith(() => [optimistic(api), take(2)]);
     [add(1), add(2)].forEach(app.dispatch);
     await settle();
-    expect(app.story()).toEqual(['+1', '-1:cancelled!', '+2', '-2:cancelled']);
+    expect(app.actionLog()).toEqual(['+1', '-1:cancelled!', '+2', '-2:cancelled']);
     expect(app.getState()).toStrictEqual(settled(0, 'revert', 'revert'));
   });
 
-  it('under take, before its begin has reached the store', async () => {
+  it('reverts under take, before its begin has reached the store', async () => {
     const app = appWith(() => [optimistic(api), take(1)]);
     app.dispatch(add());
     expect(app.getState()).toStrictEqual(settled(0, 'revert'));
     await settle();
-    expect([app.story(), api.calls]).toEqual([['+1', '-1:cancelled'], []]);
+    expect([app.actionLog(), api.calls]).toEqual([['+1', '-1:cancelled'], []]);
   });
 
-  it('under race', async () => {
+  it('reverts under race', async () => {
     const app = appWith((stop$) => [
       mergeMap((action) =>
         race(of(action).pipe(optimistic(api)), NEVER).pipe(takeUntil(race(stop$, timer(50)))),
@@ -123,7 +123,7 @@ describe('a cancellation reverts', () => {
     expect([app.getState(), app.aborted()]).toStrictEqual([settled(0, 'revert'), [true]]);
   });
 
-  it('when the root epic is swapped', async () => {
+  it('reverts when the root epic is swapped', async () => {
     const epic = (action$) => action$.pipe(ofType('add'), optimistic(api));
     const roots = new BehaviorSubject(epic);
     const app = createApp({ count }, (action$) => roots.pipe(switchMap((root) => root(action$))));
@@ -134,7 +134,7 @@ describe('a cancellation reverts', () => {
     expect(app.getState()).toStrictEqual({ count: 2 });
   });
 
-  it('when another epic takes the root epic down', async () => {
+  it("reverts when another epic's error stops the root epic", async () => {
     const failing = new Subject();
     const app = createApp({ count }, [
       (action$) => action$.pipe(ofType('add'), optimistic(api)),
@@ -146,14 +146,14 @@ describe('a cancellation reverts', () => {
     expect([app.getState(), uncaught.splice(0)]).toStrictEqual([{ count: 0 }, ['down']]);
   });
 
-  it('through a middleware that spreads every action', () => {
+  it('reverts through a middleware that spreads every action', () => {
     const copy = () => (next) => (action) => next({ ...action, meta: { ...action.meta, at: 1 } });
     const app = appWith(() => [inSwitchMap(api)], { ahead: [copy] });
     [add(1), add(2)].forEach(app.dispatch);
     expect(app.screen().count).toBe(2);
   });
 
-  it('and spares the epic if a subscriber throws on that', () => {
+  it('does not stop the epic if a subscriber throws on the revert', () => {
     const app = appWith(() => [inSwitchMap(api)]);
     app.dispatch(add(1));
     const unsubscribe = app.subscribe(() => {
@@ -166,24 +166,24 @@ describe('a cancellation reverts', () => {
     logged.mockClear();
   });
 
-  it('but not once the commit is in the queue', async () => {
+  it("does not revert once the commit is in redux-observable's queue", async () => {
     const app = appWith(() => [inSwitchMap(() => of(0))]);
     app.dispatch(together(add(1), add(2)));
     await settle();
-    expect([app.getState(), app.story()]).toStrictEqual([
+    expect([app.getState(), app.actionLog()]).toStrictEqual([
       settled(3, 'commit', 'commit'),
       ['+1', '=1', '+2', '=2'],
     ]);
   });
 
-  it('or delivers a commit that the cancelling operator swallowed', async () => {
+  it('delivers a commit that the cancelling operator swallowed', async () => {
     const app = appWith(() => [optimistic(api), takeWhile(({ type }) => type !== 'add/commit')]);
     app.dispatch(add());
     await api.calls[0].succeed();
-    expect([app.getState(), app.story()]).toStrictEqual([settled(1, 'commit'), ['+1', '=1']]);
+    expect([app.getState(), app.actionLog()]).toStrictEqual([settled(1, 'commit'), ['+1', '=1']]);
   });
 
-  it('and reduces a commit once that was only slow', async () => {
+  it('has a commit reduced once if that commit was only slow', async () => {
     const app = appWith((stop$) => [optimistic(api), takeUntil(stop$), delay(10)]);
     app.dispatch(add());
     await vi.advanceTimersByTimeAsync(10);
@@ -196,7 +196,7 @@ describe('a cancellation reverts', () => {
   it.each([
     ['development', 1],
     ['production', 0],
-  ])('or, with no middleware, names the missing line in %s', async (mode, times) => {
+  ])('without the middleware logs the fix only in development (%s)', async (mode, times) => {
     vi.stubEnv('NODE_ENV', mode);
     const app = appWith(() => [inSwitchMap(api)], { middleware: [] });
     [add(), add()].forEach(app.dispatch);
@@ -208,8 +208,8 @@ describe('a cancellation reverts', () => {
   });
 });
 
-describe('a revert from outside', () => {
-  it('aborts the request, in one update, and lets the next go', async () => {
+describe('a hand-written revert', () => {
+  it('aborts the request, in one update, and starts the next request', async () => {
     const app = appWith(() => [optimistic(api, { concurrency: 'concat' })]);
     [add(1), add(2)].forEach(app.dispatch);
     const action = revert(api.calls[0].id);
@@ -219,13 +219,13 @@ describe('a revert from outside', () => {
       { count: 2, reduced: [action.type, 'add/revert'] },
     ]);
     await api.calls[0].succeed();
-    expect([app.story(), app.aborted()]).toEqual([
+    expect([app.actionLog(), app.aborted()]).toEqual([
       ['+1', '+2', '-1:cancelled!'],
       [true, false],
     ]);
   });
 
-  it("isn't repeated if it has the type of the request's own", () => {
+  it("replaces the operator's revert if both have the same type", () => {
     const app = appWith(() => [optimistic(api)]);
     app.dispatch(add());
     app.dispatch(revert(api.calls[0].id, { type: 'add/revert' }));
@@ -233,13 +233,13 @@ describe('a revert from outside', () => {
   });
 
   it.each([[revertAll()], [atom([revertAll(), plus(0)])]])(
-    'of all starts no queued request (%#)',
+    'made with revertAll() starts no queued request (%#)',
     async (action) => {
       const app = appWith(() => [optimistic(api, { concurrency: 'concat' })]);
       [add(1), add(2), action].forEach(app.dispatch);
       await settle();
       expect(app.getState()).toStrictEqual(settled(0, 'revert', 'revert'));
-      expect([app.story().slice(2), app.aborted()]).toEqual([
+      expect([app.actionLog().slice(2), app.aborted()]).toEqual([
         ['-1:cancelled!', '-2:cancelled'],
         [true],
       ]);
@@ -251,7 +251,7 @@ describe('a revert from outside', () => {
   it.each([
     ['commit', (answer) => answer.next(0)],
     ['revert', (answer) => answer.error('no')],
-  ])('beats a %s that is still in the queue', (_what, respond) => {
+  ])('overrules a %s that is still in the queue', (_what, respond) => {
     const answer = new Subject();
     const outside = new Subject();
     const epic = (action$) =>
@@ -277,7 +277,7 @@ describe('a revert from outside', () => {
     await api.calls[0].succeed();
     app.dispatch(revertAll());
     await vi.advanceTimersByTimeAsync(10);
-    expect([app.getState(), app.story()]).toStrictEqual([
+    expect([app.getState(), app.actionLog()]).toStrictEqual([
       settled(0, 'revert'),
       ['+1', '-1:cancelled!'],
     ]);
@@ -295,19 +295,19 @@ describe('a revert from outside', () => {
 
 describe.each([
   ['a rebase includes', (id) => rebase(plus(1), { includes: [id, 'other'] })],
-  ['is committed from outside', (id) => commit(id, plus(0))],
+  ['is committed by hand', (id) => commit(id, plus(0))],
 ])('a transaction that %s', (_how, confirm) => {
   it.each([
     ['succeed', '=1'],
     ['fail', '-1:error!'],
-  ])('lets its request %s, for epics alone to see', async (answer, ending) => {
+  ])('lets its request %s, and only epics see the result', async (answer, ending) => {
     const app = appWith(() => [optimistic(api)]);
     app.dispatch(add());
     app.dispatch(confirm(api.calls[0].id));
     const before = app.getState();
     await api.calls[0][answer]();
     expect(app.getState()).toBe(before);
-    expect([before, app.story(), app.aborted()]).toStrictEqual([
+    expect([before, app.actionLog(), app.aborted()]).toStrictEqual([
       settled(1),
       ['+1', ending],
       [false],
@@ -318,7 +318,7 @@ describe.each([
     const app = appWith(() => [optimistic(api)]);
     app.dispatch(add());
     [confirm(api.calls[0].id), revertAll()].forEach(app.dispatch);
-    expect([app.getState(), app.story(), app.aborted()]).toStrictEqual([
+    expect([app.getState(), app.actionLog(), app.aborted()]).toStrictEqual([
       settled(1),
       ['+1', '-1:cancelled!'],
       [true],
@@ -330,24 +330,24 @@ describe.each([
     app.dispatch(add());
     [confirm(api.calls[0].id), add(10)].forEach(app.dispatch);
     expect(app.screen()).toEqual(settled(11));
-    expect(app.story()).toEqual(['+1', '-1:superseded!', '+10']);
+    expect(app.actionLog()).toEqual(['+1', '-1:superseded!', '+10']);
   });
 });
 
 describe('a reducer that throws', () => {
   const thrown = async () => (await vi.runAllTimersAsync(), uncaught.splice(0));
 
-  it('on a begin opens nothing, aborts the request, and spares the epic', async () => {
+  it('on a begin opens nothing, aborts the request, and does not stop the epic', async () => {
     const app = appWith(() => [optimistic(api, { concurrency: 'concat' })]);
     [add('boom'), add(2)].forEach(app.dispatch);
     await api.calls[0].succeed();
     await api.calls[1].succeed();
     expect([app.getState(), app.aborted()]).toStrictEqual([settled(2, 'commit'), [true, false]]);
-    expect([app.story(), await thrown()]).toEqual([['+2', '=2'], ['boom']]);
+    expect([app.actionLog(), await thrown()]).toEqual([['+2', '=2'], ['boom']]);
   });
 
   it.each([[() => of(0)], [() => null]])(
-    'on a begin keeps an ending in the queue from reducers',
+    'on a begin keeps a queued commit or revert from reducers',
     async (call) => {
       const app = appWith(() => [optimistic(call)]);
       app.dispatch(add('boom'));
@@ -359,7 +359,7 @@ describe('a reducer that throws', () => {
     const app = appWith(() => [optimistic(api, { concurrency: 'switch' })]);
     [add(1), add('boom')].forEach(app.dispatch);
     expect([app.getState(), app.aborted()]).toStrictEqual([settled(0, 'revert'), [true, true]]);
-    expect([app.story(), await thrown()]).toEqual([['+1', '-1:superseded!'], ['boom']]);
+    expect([app.actionLog(), await thrown()]).toEqual([['+1', '-1:superseded!'], ['boom']]);
   });
 
   it('on a rebase leaves what it included running', async () => {
@@ -416,7 +416,7 @@ describe('transactionMiddleware', () => {
     expect(app.getState()).toStrictEqual(settled(1, 'commit'));
   });
 
-  it('lets a begin by hand join a running transaction', async () => {
+  it('lets a hand-written begin join a running transaction', async () => {
     const app = appWith(() => [optimistic(api)]);
     app.dispatch(add());
     app.dispatch(begin(api.calls[0].id, plus(10)));
@@ -441,7 +441,7 @@ describe('transactionMiddleware', () => {
     expect(app.getState()).toStrictEqual({ count: 12 });
   });
 
-  it('takes a copy of a begin, after the commit, for an ordinary action', async () => {
+  it('treats a copy of a begin as an ordinary action after the commit', async () => {
     const app = appWith(() => [optimistic(api, { id: () => 0 })]);
     app.dispatch(add(1));
     await api.calls[0].succeed();
@@ -460,7 +460,7 @@ describe('transactionMiddleware', () => {
     expect(app.getState()).toStrictEqual(settled(11));
   });
 
-  it('lets no late copy of an ending settle the next transaction with that id', async () => {
+  it('lets no late copy of a commit end the next transaction with that id', async () => {
     const app = appWith(() => [optimistic(api, { id: () => 0 })]);
     app.dispatch(add(1));
     await api.calls[0].succeed(100);
@@ -494,7 +494,7 @@ describe('transactionMiddleware', () => {
     );
   });
 
-  it('says so when it is called by mistake', () => {
+  it('throws a clear error when it is called instead of listed', () => {
     expect(() => transactionMiddleware()).toThrow(/List it without calling it/);
   });
 
@@ -505,7 +505,7 @@ describe('transactionMiddleware', () => {
     expect([selectPending(two.getState()).length, one.aborted()]).toEqual([1, [true, false]]);
   });
 
-  it('passes on what is no action, and what the chain returns', () => {
+  it('passes on values that are not actions, and returns what the chain returns', () => {
     const last = () => (next) => (action) => (action?.type ? (next(action), 'done') : 'other');
     const app = createApp({ count }, [], { middleware: [transactionMiddleware, last] });
     expect([() => {}, null, plus(), atom([plus()])].map(app.dispatch)).toEqual([
@@ -527,7 +527,7 @@ describe('a cancelled bufferAtom', () => {
     await api.calls[0].succeed();
     [add(10), stop].forEach(app.dispatch);
     await settle();
-    expect([app.getState(), app.story()]).toStrictEqual([settled(1, 'commit'), ['+1', '=1']]);
+    expect([app.getState(), app.actionLog()]).toStrictEqual([settled(1, 'commit'), ['+1', '=1']]);
     expect(app.aborted()).toEqual([false, true]);
   });
 
@@ -540,7 +540,7 @@ describe('a cancelled bufferAtom', () => {
     app.dispatch(stop);
     await settle();
     expect(app.screen().count).toBe(10);
-    expect(app.story().sort()).toEqual(['+1', '+10', '-1:cancelled!', '=10']);
+    expect(app.actionLog().sort()).toEqual(['+1', '+10', '-1:cancelled!', '=10']);
   });
 
   it('delivers a commit whose begin went around it', async () => {
@@ -580,7 +580,7 @@ describe('a cancelled bufferAtom', () => {
     expect(app.getState()).toStrictEqual({ count: 20 });
   });
 
-  it('names the missing middleware for a begin that it has let go', async () => {
+  it('logs that the middleware is missing if it has already emitted a begin', async () => {
     const app = appWith((stop$) => [optimistic(api), bufferAtom({ count: 1 }), takeUntil(stop$)], {
       middleware: [],
     });
@@ -592,15 +592,15 @@ describe('a cancelled bufferAtom', () => {
     logged.mockClear();
   });
 
-  it('delivers an answered write though nothing of it has reached the store', async () => {
+  it('delivers a successful write even if none of its actions has reached the store', async () => {
     const app = appWith(buffered);
     app.dispatch(add());
     await api.calls[0].succeed();
     app.dispatch(stop);
-    expect([app.getState(), app.story()]).toStrictEqual([settled(1, 'commit'), ['+1', '=1']]);
+    expect([app.getState(), app.actionLog()]).toStrictEqual([settled(1, 'commit'), ['+1', '=1']]);
   });
 
-  it('says so if neither it nor its triggers have ever met the store', async () => {
+  it('logs an error if neither its atoms nor its triggers have ever reached the store', async () => {
     const app = appWith((stop$) => [map(({ payload }) => add(payload)), ...buffered(stop$)]);
     app.dispatch(add());
     await api.calls[0].succeed();
@@ -631,7 +631,7 @@ describe('bufferAtom in optimistic mode', () => {
     });
   });
 
-  it('starts a new transaction after a revert from outside, and drops its queued begins', async () => {
+  it('starts a new transaction after a hand-written revert, and drops its queued begins', async () => {
     const app = appWith(guessing);
     [add(1), together(add(2), revertAll()), revertAll(), add(10)].forEach(app.dispatch);
     await vi.advanceTimersByTimeAsync(10);

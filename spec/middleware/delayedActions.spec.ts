@@ -27,7 +27,7 @@ const appWith = (operators, options?) =>
     ),
   );
 
-describe('an answered write whose begin is held up', () => {
+describe('a successful write whose begin is delayed', () => {
   it('shows when the middleware delivers both its begin and its commit', async () => {
     const app = appWith([delay(100)]);
     app.dispatch(add());
@@ -52,7 +52,7 @@ describe('an answered write whose begin is held up', () => {
     expect(app.getState()).toStrictEqual({ count: 1 });
   });
 
-  it("is 'included' if a push holds it, though it is then cancelled", async () => {
+  it("is 'included' if a rebase includes it, even if its epic is then cancelled", async () => {
     const app = appWith([bufferAtom({ time: 100 })]);
     const outcome = awaitOutcome(app.dispatch, add());
     app.dispatch(rebase(plus(), { includes: [api.calls[0].id] }));
@@ -62,7 +62,7 @@ describe('an answered write whose begin is held up', () => {
     expect(app.getState()).toStrictEqual({ count: 1 });
   });
 
-  it('sets off no other request while the root epic is being swapped', async () => {
+  it('starts no other request while the root epic is being swapped', async () => {
     vi.spyOn(console, 'error').mockImplementation(() => {});
     const queue = createQueue();
     const root$ = new BehaviorSubject(
@@ -101,7 +101,7 @@ describe('a commit that is stripped of its meta inside an atom', () => {
   });
 });
 
-describe("a bare action of the same type as a cancellation's revert that is held up", () => {
+describe("an action without meta that has the type of a delayed cancellation's revert", () => {
   const reverts = (state = 0, { type }) => (type === 'add/revert' ? state + 1 : state);
 
   async function holdRevert() {
@@ -115,7 +115,7 @@ describe("a bare action of the same type as a cancellation's revert that is held
     return app;
   }
 
-  it('is not taken for it if it is a failure', async () => {
+  it('is not mistaken for that revert if it is a failure', async () => {
     const app = await holdRevert();
     app.dispatch({ type: 'add/revert', payload: { message: 'refused' }, error: true });
     expect(app.screen()).toEqual({ count: 1, reverts: 1 });
@@ -123,7 +123,7 @@ describe("a bare action of the same type as a cancellation's revert that is held
     expect(app.getState()).toStrictEqual({ count: 0, reverts: 2 });
   });
 
-  it('may be, and then the real one is not reduced after a revertAll()', async () => {
+  it('may be mistaken for that revert, and the real revert is then not reduced after a revertAll()', async () => {
     const app = await holdRevert();
     app.dispatch({ type: 'add/revert' });
     app.dispatch(revertAll());
@@ -133,7 +133,7 @@ describe("a bare action of the same type as a cancellation's revert that is held
 });
 
 describe('a cancelled request whose revert fills a buffer', () => {
-  it('is aborted before the next of its key is sent', () => {
+  it('is aborted before the next request for its key is sent', () => {
     const undo$ = new Subject();
     const wasAborted = [];
     const call = (trigger, context) => {
@@ -155,8 +155,8 @@ describe('a cancelled request whose revert fills a buffer', () => {
   });
 });
 
-describe('an ending that a backlog has reduced ahead of its emission', () => {
-  it('lets the next of its key go only when state$ has it', async () => {
+describe('a revert that a batch has reduced before it was emitted', () => {
+  it('starts the next request for its key only when state$ has the revert', async () => {
     const options = { concurrency: 'concat', key: ({ payload }) => payload };
     const app = appWith([delay(30)], options);
     for (let key = 0; key < 40; key++) app.dispatch(add(key));
@@ -175,7 +175,7 @@ describe('an ending that a backlog has reduced ahead of its emission', () => {
 });
 
 describe('a create that reaches its queue after an edit to its row', () => {
-  it('is sent, and then the edit is', async () => {
+  it('is sent before the edit', async () => {
     const shared = { tempIds: createTempIds(), queue: createQueue() };
     const ids = { tempId: ({ payload }) => payload, realId: (id) => id };
     const app = createApp({ count }, [

@@ -17,7 +17,7 @@ const epicOf =
   (action$) =>
     action$.pipe(ofType('add'), ...operators, takeUntil(action$.pipe(ofType('stop'))));
 
-describe('an ending', () => {
+describe('a commit or revert', () => {
   it('that a filter drops is delivered a second later', async () => {
     const noErrors = filter((action: { error }) => !action.error);
     const app = createApp({ count }, epicOf(optimistic(api), noErrors));
@@ -30,7 +30,7 @@ describe('an ending', () => {
     expect(app.ofType('add/revert')).toHaveLength(1);
   });
 
-  it('that is held for longer is delivered, and its late copy is dropped', async () => {
+  it('that is delayed for longer is dispatched, and the late original is not reduced', async () => {
     const app = createApp({ count }, epicOf(optimistic(api), delay(3000)));
     app.dispatch(add());
     await wait(3000);
@@ -42,7 +42,7 @@ describe('an ending', () => {
     expect(app.screens).toHaveLength(updates);
   });
 
-  it('may stay in a bufferAtom for as long as that was told', async () => {
+  it("may stay in a bufferAtom for the buffer's whole time", async () => {
     const app = createApp({ count }, epicOf(optimistic(api), bufferAtom({ time: 3000 })));
     app.dispatch(add());
     await wait(3000);
@@ -53,7 +53,7 @@ describe('an ending', () => {
     expect(app.getState()).toStrictEqual({ count: 0 });
   });
 
-  it('keeps an answered write when its buffer is cancelled from downstream', async () => {
+  it('that commits a write is delivered when its buffer is cancelled from downstream', async () => {
     const app = createApp({ count }, epicOf(optimistic(api), bufferAtom({ time: 200 })));
     app.dispatch(add());
     await api.calls[0].succeed();
@@ -64,7 +64,7 @@ describe('an ending', () => {
 });
 
 describe('revertAll()', () => {
-  it('covers a begin that is still in a buffer, and aborts its request', async () => {
+  it('cancels a begin that is still in a buffer, and aborts its request', async () => {
     const app = createApp({ count }, epicOf(optimistic(api), bufferAtom({ time: 200 })));
     app.dispatch(add());
     app.dispatch(revertAll());
@@ -74,7 +74,7 @@ describe('revertAll()', () => {
     expect(app.screens).not.toContainEqual({ count: 1 });
   });
 
-  it('covers a trigger that is still in a buffer, and none that follows', async () => {
+  it('cancels a trigger that is still delayed, but no later trigger', async () => {
     const app = createApp({ count }, epicOf(delay(200), optimistic(api)));
     for (const action of [add(1), revertAll(), add(10)]) app.dispatch(action);
     await wait(200);
@@ -88,7 +88,7 @@ describe('revertAll()', () => {
       map(() => revertAll()),
     );
 
-  it("in answer to a 401 comes before the next request's turn", async () => {
+  it('in response to a 401 takes effect before the next request starts', async () => {
     const app = createApp({ count }, [epicOf(optimistic(api, { concurrency: 'concat' })), logOut]);
     for (const amount of [1, 10, 100]) app.dispatch(add(amount));
     await api.calls[0].succeed(new Response(null, { status: 401 }));
@@ -97,7 +97,7 @@ describe('revertAll()', () => {
     expect(app.getState()).toStrictEqual({ count: 0 });
   });
 
-  it('does so too if the write is reverted by hand while its 401 is in a buffer', async () => {
+  it('takes effect before the next request even if the write is reverted by hand while its 401 is in a buffer', async () => {
     const epic = epicOf(optimistic(api, { concurrency: 'concat' }), bufferAtom({ time: 50 }));
     const app = createApp({ count }, [epic, logOut]);
     for (const amount of [1, 10]) app.dispatch(add(amount));
@@ -151,7 +151,7 @@ describe('with a buffer downstream', () => {
     expect(await found).toStrictEqual(['reverted', { count: 0 }]);
   });
 
-  it('each queued save reads the version that the answer before it brought', async () => {
+  it('each queued save reads the version from the previous response', async () => {
     const version = (state = 1, { type, payload }) => (type === 'add/commit' ? payload : state);
     const sent = [];
     const app = createApp({ version }, (action$, state$) => {

@@ -10,7 +10,7 @@ function count(state = 0, { type, payload }) {
   return type === 'add/begin' || type === 'add/commit' ? state + payload : state;
 }
 
-/** Of 40 writes, the first is committed, and the second is answered but its commit is gathered. */
+/** Of 40 writes, the first is committed, and the second has succeeded but its commit waits in a batch. */
 async function setUp() {
   const api = createApi();
   const app = createApp({ count }, (action$) =>
@@ -26,7 +26,7 @@ async function setUp() {
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
 
-it('a gathered revert goes ahead of a push that holds its write after all', async () => {
+it('a batched revert is reduced before a rebase that includes its write after all', async () => {
   const { dispatch, getState, screen, ofType, calls, ids } = await setUp();
   await calls[2].fail();
   const outcome = awaitOutcome(dispatch, add());
@@ -39,13 +39,16 @@ it('a gathered revert goes ahead of a push that holds its write after all', asyn
   expect([screen().count, ofType('add/revert').length]).toEqual([40, 2]);
 });
 
-describe('a push that comes while a commit is gathered', () => {
+describe('a rebase that arrives while a commit waits in a batch', () => {
   it.each([
-    ['is older, and lists what it holds', (ids) => rebase(loaded(1), { includes: [ids[0]] })],
+    [
+      'is older, and lists the writes that it includes',
+      (ids) => rebase(loaded(1), { includes: [ids[0]] }),
+    ],
     ['is older, and lists nothing', () => rebase(loaded(1), { includes: [] })],
     ['is newer, and lists that write', (ids) => rebase(loaded(2), { includes: ids.slice(0, 2) })],
     ['is newer, and has no list', () => rebase(loaded(2))],
-  ])('counts that write once if it %s', async (_name, push) => {
+  ])('counts that write once if the rebase %s', async (_name, push) => {
     const { dispatch, getState, screen, ofType, ids } = await setUp();
     dispatch(push(ids));
     expect(screen().count).toBe(40);

@@ -9,7 +9,7 @@ afterEach(() => vi.useRealTimers());
 
 const wait = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
 
-/** `size` writes in flight that each add 1. One more has failed, to show how the app treats a revert. */
+/** `size` writes in flight that each add 1. An earlier write has failed, so the store knows how reverts arrive. */
 async function backlogOf(size, { after = identity, reducers = {} } = {}) {
   const api = createApi();
   const app = createApp({ count, ...reducers }, (action$) =>
@@ -24,7 +24,7 @@ async function backlogOf(size, { after = identity, reducers = {} } = {}) {
   return { ...app, api, calls: api.calls, counts, reverted };
 }
 
-describe('endings that need a replay', () => {
+describe('reverts that need a replay', () => {
   it('are reduced at once with 32 pending', async () => {
     const { calls, counts } = await backlogOf(32);
     await calls[0].fail();
@@ -46,7 +46,7 @@ describe('endings that need a replay', () => {
     expect(counts()).toEqual([size - 2]);
   });
 
-  it('are each seen by epics, in the order of their answers', async () => {
+  it('are each seen by epics, in the order of their responses', async () => {
     const { calls, reverted } = await backlogOf(40);
     const failing = [calls[7], calls[2], calls[30]];
     for (const { fail } of failing) await fail();
@@ -62,7 +62,7 @@ describe('endings that need a replay', () => {
     expect(getState()).toStrictEqual({ count: 0 });
   });
 
-  it('do not hold up a commit that needs none', async () => {
+  it('do not delay a commit that needs no replay', async () => {
     const { calls, getState } = await backlogOf(40);
     await calls[0].fail();
     await calls[1].succeed();
@@ -71,7 +71,7 @@ describe('endings that need a replay', () => {
     expect(pending).not.toContain(calls[1].id);
   });
 
-  it("are not gathered if the app's operators change them, so reducers get the changes", async () => {
+  it("are not batched if the app's operators change them, so reducers get the changes", async () => {
     const after = map((action: object) => ({ ...action, isStamped: true }));
     const stamped = (state = 0, { type, isStamped }) =>
       type === 'add/revert' && isStamped ? state + 1 : state;
@@ -131,8 +131,8 @@ describe('an operator that changes only some reverts of a long queue', () => {
   });
 });
 
-describe('while endings are gathered', () => {
-  it('revertAll() takes everything back, and epics see each revert once', async () => {
+describe('while reverts wait in a batch', () => {
+  it('revertAll() undoes every guess, and epics see each revert once', async () => {
     const { calls, dispatch, getState, reverted } = await backlogOf(40);
     await calls[0].fail();
     dispatch(revertAll());
@@ -141,7 +141,7 @@ describe('while endings are gathered', () => {
     expect(reverted().sort()).toEqual(calls.map(({ id }) => id).sort());
   });
 
-  it('a cancellation ends them along with the rest', async () => {
+  it('a cancellation reduces the batch along with the other reverts', async () => {
     const { calls, dispatch, getState, reverted } = await backlogOf(40);
     await calls[0].fail();
     await calls[1].succeed();
@@ -151,7 +151,7 @@ describe('while endings are gathered', () => {
     expect(reverted()).toHaveLength(39);
   });
 
-  it('a push does not overtake them', async () => {
+  it('a rebase does not overtake the batch', async () => {
     const { calls, counts, dispatch } = await backlogOf(40);
     await calls[0].fail();
     dispatch(rebase(plus(100)));

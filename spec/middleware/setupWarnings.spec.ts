@@ -26,7 +26,7 @@ async function toggleInVain(toggled) {
 }
 
 describe("a slice's own action as a trigger", () => {
-  it('gets one warning, which names the line that mends it', async () => {
+  it('causes one warning, which names the fix', async () => {
     await toggleInVain(slice.actions.toggled);
     expect(warn).toHaveBeenCalledOnce();
     expect(warn.mock.calls[0][0]).toMatch(/"todo\/toggled".*a revert will undo nothing/);
@@ -35,13 +35,13 @@ describe("a slice's own action as a trigger", () => {
     );
   });
 
-  it('goes back with that line, and gets none', async () => {
+  it('is reverted, with no warning, once the fix is applied', async () => {
     const todo = await toggleInVain(createOptimisticAction(slice.actions.toggled));
     expect(todo).toEqual({ done: false });
     expect(warn).not.toHaveBeenCalled();
   });
 
-  it('gets none in production', async () => {
+  it('causes no warning in production', async () => {
     vi.stubEnv('NODE_ENV', 'production');
     await toggleInVain(slice.actions.toggled);
     expect(warn).not.toHaveBeenCalled();

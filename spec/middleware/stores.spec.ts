@@ -27,7 +27,7 @@ describe.each([
   describe.each([
     ['its trigger', [delay(50)], []],
     ['its begin', [], [bufferAtom({ time: 50 })]],
-  ])('while each holds up %s', (_, before, after) => {
+  ])('while each delays %s', (_, before, after) => {
     it.each([0, 1])('leave the other alone when store %i gets a revertAll()', async (cut) => {
       const stores = twoStores(before, after);
       const trigger = create();
@@ -40,7 +40,7 @@ describe.each([
     });
   });
 
-  it.each([0, 1])('give what a cancelled epic owes to store %i alone', async (stopped) => {
+  it.each([0, 1])("deliver a cancelled epic's commit to store %i alone", async (stopped) => {
     const stores = twoStores([], [bufferAtom({ time: 50 })]);
     const trigger = create();
     for (const { dispatch } of stores) dispatch(trigger);
@@ -52,7 +52,7 @@ describe.each([
   });
 });
 
-it("a revertAll() in one store does not cover another's held trigger", async () => {
+it("a revertAll() in one store does not cancel another store's delayed trigger", async () => {
   const [one, other] = twoStores([delay(50)], []);
   one.dispatch(add(1));
   other.dispatch(add(10));

@@ -7,13 +7,13 @@ export const tagOf = (action) => action.meta?.transaction;
 export const isAtom = ({ type, payload }) => type.startsWith('@@atom') && Array.isArray(payload);
 export const isEnding = (action) => ['commit', 'revert'].includes(tagOf(action)?.phase);
 
-/** An ending that the app has stripped of its `meta` is the app's own action, unless it gets it back. */
+/** A commit or revert without its `meta` is an ordinary action, unless the middleware restores that. */
 export const isStripped = (action) => action.wasEndingOf && !tagOf(action);
 
 export const membersOf = (action) =>
   isAtom(action) ? action.payload.flatMap(membersOf) : [action];
 
-/** The same, but an atom that is tagged as a whole is one guess, and stays whole. */
+/** Like `membersOf`, but an atom that is tagged as a whole is one guess, and stays whole. */
 export const unitsOf = (action) =>
   isAtom(action) && !tagOf(action) ? action.payload.flatMap(unitsOf) : [action];
 

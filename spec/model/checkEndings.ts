@@ -1,15 +1,15 @@
 import { ASSIGN, isEnding, isStripped, namesIn, tagOf } from './actions';
-import { hasFailed, isAnswered, isInFlight, lastAttempt, rivalsOf } from './facts';
+import { hasFailed, hasSucceeded, isInFlight, lastAttempt, withSameKey } from './facts';
 import { bufferTime, hasAfter } from './pipes';
 import { reasonsToRevert } from './reasons';
 
-const RESCUE = 1000;
+const DELIVERY_TIMEOUT_MS = 1000;
 const BACKLOG = 32;
-const GATHERING_FOR_EACH = 2;
+const BATCH_WAIT_PER_PENDING_MS = 2;
 
-const isDecided = (request) => isAnswered(request) || hasFailed(request);
+const isDecided = (request) => hasSucceeded(request) || hasFailed(request);
 const needsReplay = (request) =>
-  !isAnswered(request) || request.epic.replace || request.epic.type === 'create';
+  !hasSucceeded(request) || request.epic.replace || request.epic.type === 'create';
 const isUnderWay = (request) =>
   isInFlight(request) || (request.attempts.length > 0 && !request.ending && !isDecided(request));
 
@@ -23,25 +23,25 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
     const { phase, reason, sent } = tagOf(unit);
     if (reduced.includes(request)) return fault('ended twice', unit);
     reduced.push(request);
-    // Two bare reverts may be just alike, and then the store is free to take either for the other.
-    request.cameBare = !!unit.wasEndingOf;
-    // A revert from outside brings the operator's own with it, in the same update.
+    // Two reverts without `meta` may be equal, and the store may then match either to either transaction.
+    request.arrivedStripped = !!unit.wasEndingOf;
+    // A hand-written revert is followed by the operator's revert, in the same update.
     const isCompanion = wasOpen && phase === 'revert' && request.ending?.phase === 'revert';
     if (request.ending && !isCompanion) return fault('ended twice', unit);
     if (!request.ending) checkDeadline(request);
     meet(reason ? `revert for ${reason}` : request.epic.replace ? 'replace' : 'commit');
     if (phase === 'commit') {
-      if (!isAnswered(request)) fault('commit with no answer', unit);
+      if (!hasSucceeded(request)) fault('commit with no answer', unit);
       return;
     }
     if (!reasonsToRevert(request, facts).includes(reason)) {
-      fault(isAnswered(request) ? 'answered write lost' : 'revert with no cause', unit);
+      fault(hasSucceeded(request) ? 'answered write lost' : 'revert with no cause', unit);
     }
     if (sent !== request.attempts.length > 0) fault('wrong about being sent', unit);
     request.logsOut = app.logsOutOn401 && unit.payload?.status === 401;
   }
 
-  /** Once its transaction is over, nothing tells a bare copy from an action of the app's own. */
+  /** After its transaction has ended, a copy without `meta` can't be told from an ordinary action. */
   function checkStripped(unit) {
     const request = facts.requestOf(unit);
     const isOver = !request || request.ending || request.isRefused || request.endedAlone;
@@ -52,19 +52,20 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
     const { epic, begunAt } = request;
     if (begunAt === undefined || !isDecided(request)) return;
     const waited = Date.now() - Math.max(begunAt, lastAttempt(request).endedAt);
-    const rescue = hasAfter(epic, 'hinders') || epic.after.includes('takeUntil') ? RESCUE : 0;
-    const hindrance = rescue + bufferTime(epic);
-    const mayGather = hadBacklog && needsReplay(request);
-    const gathering = mayGather ? GATHERING_FOR_EACH * facts.requests.length : 0;
-    if (waited > hindrance + gathering) fault('ending late', request.name);
+    const rescue =
+      hasAfter(epic, 'hinders') || epic.after.includes('takeUntil') ? DELIVERY_TIMEOUT_MS : 0;
+    const pipelineDelay = rescue + bufferTime(epic);
+    const mayBatch = hadBacklog && needsReplay(request);
+    const batching = mayBatch ? BATCH_WAIT_PER_PENDING_MS * facts.requests.length : 0;
+    if (waited > pipelineDelay + batching) fault('ending late', request.name);
   }
 
-  /** Only a backlog can keep this ending from the store, and only while another may join it. */
-  function checkGathering(request) {
+  /** Only a replay batch may delay this commit or revert, and only while another could join the batch. */
+  function checkBatching(request) {
     if (request.epic.after.length || request.begunAt === undefined || !isDecided(request)) return;
-    request.wasGathered = true;
+    request.wasBatched = true;
     if (!hadBacklog || !needsReplay(request)) fault('ending late', request.name);
-    if (!facts.requests.some(isUnderWay)) fault('gathered with nothing in flight', request.name);
+    if (!facts.requests.some(isUnderWay)) fault('batched with nothing in flight', request.name);
   }
 
   /** With nothing downstream to hold it, a guess shows in the task that made it. */
@@ -75,12 +76,12 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
     }
   }
 
-  /** What is left of a request in the history must be all of it or nothing. */
+  /** The history must have the guess of a committed request once, and no guess of a reverted request. */
   function checkTraces(request, actions) {
     const { ending, epic, name } = request;
-    const isIts = (action) =>
+    const isItsGuess = (action) =>
       action.type.endsWith('/begin') && namesIn(action)[0] === request.writes[0].name;
-    const guesses = actions.filter(isIts).length;
+    const guesses = actions.filter(isItsGuess).length;
     const stays = ending?.phase === 'commit' && ending.by !== 'push';
     const isReplaced = ending?.by === 'operator' && epic.replace;
     const wanted = stays && !isReplaced ? 1 : 0;
@@ -88,16 +89,16 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
     if (guesses < wanted && !request.isRefused) fault('answered write lost', name);
   }
 
-  function checkFate(request) {
+  function checkResult(request) {
     const { ending, epic, name, writes } = request;
     const reasons = reasonsToRevert(request, facts);
     if (request.id === undefined) {
-      const isTurnedDown = epic.concurrency === 'exhaust' && rivalsOf(request, facts).length > 0;
+      const isTurnedDown = epic.concurrency === 'exhaust' && withSameKey(request, facts).length > 0;
       if (isTurnedDown) meet('turned down');
       else if (!reasons.length) fault('trigger ignored', name);
     } else if (!reasons.length) {
-      if (!isAnswered(request)) fault('request stuck', name);
-      if (request.isStranger) return;
+      if (!hasSucceeded(request)) fault('request stuck', name);
+      if (request.hasNoStore) return;
       if (!ending) fault('answered write lost', name);
       const hasRealId = ({ rows }) => history.realIds.has(temps.get(rows[0]));
       if (epic.type === 'create' && !writes.every(hasRealId)) fault('temporary id stays', name);
@@ -105,11 +106,11 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
   }
 
   return {
-    /** Returns the check for each unit of an update, to be called before the facts hear of it. */
+    /** Returns the check for each unit of an update, which must be called before the facts are updated. */
     atUpdate() {
       const open = facts.requests.filter(({ ending }) => !ending);
       hadBacklog ||= open.length > BACKLOG;
-      const cut = [...facts.writes.values()].filter(({ isCut }) => isCut);
+      const cut = [...facts.writes.values()].filter(({ precedesRevertAll }) => precedesRevertAll);
       return (unit) => {
         if (unit.type === ASSIGN && temps.get(unit.payload.id) !== unit.payload.tempId) {
           fault('wrong real id', unit);
@@ -119,7 +120,7 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
         if (unit.meta?.rebase) return;
         const writes = facts.writesIn(unit);
         const isRevert = tagOf(unit)?.phase === 'revert';
-        if (writes.some((write) => (isRevert ? cut.includes(write) : write.isCut))) {
+        if (writes.some((write) => (isRevert ? cut.includes(write) : write.precedesRevertAll))) {
           return fault('reduced after revertAll', unit);
         }
         const request = facts.requestOf(unit);
@@ -131,7 +132,7 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
       const request = (isEnding(action) || isStripped(action)) && facts.requestOf(action);
       if (!request) return;
       seen.push(request);
-      request.wasSeenBare ||= isStripped(action);
+      request.wasSeenStripped ||= isStripped(action);
     },
 
     afterTask() {
@@ -139,7 +140,7 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
         if (request.ending) continue;
         checkGuess(request);
         checkDeadline(request);
-        checkGathering(request);
+        checkBatching(request);
       }
     },
 
@@ -147,23 +148,23 @@ export function createEndingChecks({ app, facts, history, temps, fault, meet }) 
       for (const id of history.pending) fault('pending for ever', id);
       const actions = history.actions();
       for (const request of facts.requests) {
-        checkFate(request);
+        checkResult(request);
         checkTraces(request, actions);
       }
       for (const request of reduced) {
         const times = seen.filter((other) => other === request).length;
-        if (!times && request.begunAt !== undefined && !request.cameBare) {
+        if (!times && request.begunAt !== undefined && !request.arrivedStripped) {
           fault('epics missed an ending', request.name);
         }
-        // The epic middleware is ahead of ours, so epics also see a late copy that reducers are spared.
-        const mayComeLate = hasAfter(request.epic, 'hinders') || request.wasSeenBare;
+        // The epic middleware is ahead of ours, so epics also see a late copy that reducers don't get.
+        const mayComeLate = hasAfter(request.epic, 'hinders') || request.wasSeenStripped;
         if (times > 1 && !mayComeLate) {
           fault('epics saw an ending twice', request.name);
         }
       }
-      // What a cancelled stream owes goes straight to the store, past what others have in the queue.
+      // A cancelled stream's actions are dispatched directly, and overtake those in redux-observable's queue.
       const isPlain = (request) =>
-        request.wasGathered &&
+        request.wasBatched &&
         request.ending?.by === 'operator' &&
         !request.subscription.isCancelled;
       const order = (requests) =>

@@ -1,14 +1,14 @@
-import { isAnswered } from './facts';
+import { hasSucceeded } from './facts';
 import { hasBefore } from './pipes';
 import { reasonsToRevert } from './reasons';
 
-/** `awaitOutcome` tells the truth, and only once the store has it. */
+/** Checks that `awaitOutcome` gives the right outcome, and only after the store has reduced it. */
 export function createOutcomeChecks({ facts, history, fault, meet }) {
-  function isTrue({ request, epic, isCut, mayBeCut }, { status, reason }) {
+  function isTrue({ request, epic, precedesRevertAll, mayPrecedeRevertAll }, { status, reason }) {
     if (status === 'ignored') return request?.id === undefined || hasBefore(epic, 'strips');
-    if (!request) return status === 'reverted' && (isCut || mayBeCut);
+    if (!request) return status === 'reverted' && (precedesRevertAll || mayPrecedeRevertAll);
     const isSaved = request.ending?.phase === 'commit';
-    if (status === 'committed') return isSaved && isAnswered(request);
+    if (status === 'committed') return isSaved && hasSucceeded(request);
     if (status === 'included') return isSaved && request.ending.by !== 'operator';
     return !isSaved && reasonsToRevert(request, facts).includes(reason);
   }
@@ -23,9 +23,9 @@ export function createOutcomeChecks({ facts, history, fault, meet }) {
   return {
     atOutcome(write, outcome) {
       write.outcome = outcome;
-      if (write.request?.isStranger || write.request?.endedAlone) write.isUnknowable = true;
+      if (write.request?.hasNoStore || write.request?.endedAlone) write.isUnknowable = true;
       meet(`outcome ${outcome.status}`, write.name);
-      if (write.request?.wasGathered) meet('outcome of a gathered ending');
+      if (write.request?.wasBatched) meet('outcome of a batched ending');
       const isEarly = outcome.status !== 'ignored' && history.pending.has(write.request?.id);
       if (isEarly && !write.isUnknowable) fault('outcome before the ending', write.name);
       else check(write);

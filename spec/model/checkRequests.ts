@@ -1,14 +1,14 @@
 import { selectPending } from 'optimistic-epics';
 import { membersOf } from './actions';
-import { hasFailed, isAnswered, isCut, isInFlight, lastAttempt } from './facts';
-import { rivalsOf, rowsOf, sharesLine } from './facts';
+import { hasFailed, hasSucceeded, precedesRevertAll, isInFlight, lastAttempt } from './facts';
+import { withSameKey, rowsOf, sharesQueueAndKey } from './facts';
 import { createsNamedBy, reasonsToRevert } from './reasons';
 import { savedAs } from './server';
 
-/** What may be sent and when, and what must be aborted. */
+/** Checks which requests are sent and when, and which are aborted. */
 export function createRequestChecks({ app, facts, history, fault, meet }) {
   const isCalledOff = (request) =>
-    (!request.isStranger && (isCut(request) || request.ending?.phase === 'revert')) ||
+    (!request.hasNoStore && (precedesRevertAll(request) || request.ending?.phase === 'revert')) ||
     request.subscription.isCancelled ||
     request.isUndone ||
     request.isRefused;
@@ -30,20 +30,22 @@ export function createRequestChecks({ app, facts, history, fault, meet }) {
 
   function checkTurn(request, seenByEpics) {
     for (const other of facts.requests) {
-      if (other === request || !other.attempts.length || !sharesLine(request, other)) continue;
+      if (other === request || !other.attempts.length || !sharesQueueAndKey(request, other)) {
+        continue;
+      }
       const pair = `${request.name} and ${other.name}`;
       meet(rowsOf(request).length > 1 ? 'turn taken with an array key' : 'turn taken');
       if (isInFlight(other)) fault('two of a key in flight', pair);
-      // A create goes ahead of whatever came early and waits for it.
+      // A create moves ahead of the earlier requests that wait for its id.
       const mayPass = other.epic.type === 'create';
       if (other.index > request.index && !mayPass) fault('sent out of order', pair);
-      if (other.isStranger || other.endedAlone) continue;
-      const isOwed = isAnswered(other) && !other.ending && !reasonsToRevert(other, facts).length;
+      if (other.hasNoStore || other.endedAlone) continue;
+      const isOwed = hasSucceeded(other) && !other.ending && !reasonsToRevert(other, facts).length;
       if (history.pending.has(other.id) || isOwed) fault('sent before the ending ahead', pair);
       if (selectPending(seenByEpics).some(({ id }) => id === other.id)) {
         fault('sent before state$ had the ending ahead', pair);
       }
-      if (other.logsOut && !isCut(other) && !request.attempts.length) {
+      if (other.logsOut && !precedesRevertAll(other) && !request.attempts.length) {
         fault('sent ahead of the log-out', pair);
       }
     }
@@ -52,7 +54,7 @@ export function createRequestChecks({ app, facts, history, fault, meet }) {
   function checkPolicy(request) {
     const { concurrency, isKeyed, isQueued } = request.epic;
     const isSameKey = (other) => !isKeyed || `${rowsOf(other)}` === `${rowsOf(request)}`;
-    const rivals = rivalsOf(request, facts).filter(isSameKey);
+    const rivals = withSameKey(request, facts).filter(isSameKey);
     if (concurrency !== 'merge' && rivals.some((other) => isInFlight(other) && !other.ending)) {
       fault('policy ignored', request.name);
     }
@@ -64,11 +66,14 @@ export function createRequestChecks({ app, facts, history, fault, meet }) {
 
   return {
     atSend(request, trigger, attempt, seenByEpics) {
-      if (!request?.isStranger && facts.writesIn(trigger).some(({ isCut }) => isCut)) {
+      if (
+        !request?.hasNoStore &&
+        facts.writesIn(trigger).some(({ precedesRevertAll }) => precedesRevertAll)
+      ) {
         return fault('sent after revertAll', trigger);
       }
       if (isCalledOff(request)) fault('sent after it was called off', trigger);
-      const isSpent = isInFlight(request) || isAnswered(request) || hasFailed(request);
+      const isSpent = isInFlight(request) || hasSucceeded(request) || hasFailed(request);
       if (isSpent || attempt !== request.attempts.length + 1) fault('sent twice', trigger);
       if (Date.now() < request.takenAt + (request.epic.delay ?? 0)) fault('sent early', trigger);
       if (attempt > 1) meet('retry');
@@ -81,7 +86,10 @@ export function createRequestChecks({ app, facts, history, fault, meet }) {
       for (const request of facts.requests) {
         if (!isInFlight(request)) continue;
         if (isCalledOff(request)) {
-          fault(isCut(request) ? 'not aborted by revertAll' : 'not aborted', request.name);
+          fault(
+            precedesRevertAll(request) ? 'not aborted by revertAll' : 'not aborted',
+            request.name,
+          );
         }
         const age = Date.now() - lastAttempt(request).sentAt;
         if (age > request.epic.timeout) fault('timeout ignored', request.name);

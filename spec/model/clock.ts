@@ -43,5 +43,5 @@ export function installClock() {
   };
 }
 
-/** Asked for from a microtask, the next tick comes when no microtask is left. */
+/** A `nextTick` that is requested from a microtask runs when no microtask is left. */
 export const endOfTask = () => new Promise((resolve) => process.nextTick(resolve));

@@ -96,7 +96,7 @@ function watch(world, epic, operator) {
       function emitted(action) {
         note('emitted', action);
         for (const request of unitsOf(action).filter(isEnding).map(facts.requestOf)) {
-          if (request?.isStranger) request.endedAlone = true;
+          if (request?.hasNoStore) request.endedAlone = true;
         }
         for (const begin of unitsOf(action).filter((unit) => tagOf(unit)?.phase === 'begin')) {
           if (facts.requestOf(begin)?.hasBegin) fault('operator fed itself', begin);
@@ -109,7 +109,7 @@ function watch(world, epic, operator) {
         error: (error) => fault('epic stopped', error.stack),
         complete: () => facts.subscriptions.delete(subscription),
       });
-      // After a fault it gets no more, or an operator that feeds itself would never return.
+      // The operator gets no input after a fault, so that a loop can't hang the test.
       const input = filter(() => !world.firstFault);
       return source.pipe(input, tap(taken), operator, output).subscribe(subscriber);
     });

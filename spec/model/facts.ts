@@ -3,7 +3,7 @@ import { hasBefore } from './pipes';
 
 /**
  * What has happened so far, as seen from outside. A write is one trigger that the user dispatched. A
- * request is what an operator took: one write, or an atom of them. Nothing here passes judgement.
+ * request is what an operator took: one write, or an atom of them. This file checks nothing.
  */
 export function createFacts(app) {
   const writes = new Map();
@@ -13,7 +13,7 @@ export function createFacts(app) {
   const writesIn = (action) => namesIn(action).flatMap((name) => writes.get(name) ?? []);
   const requestOf = (action) => writesIn(action).find(({ request }) => request)?.request;
 
-  /** The store, or the user, has had the last word on it. Only the first such word counts. */
+  /** Records how a request ended, and who ended it. Only the first call for a request counts. */
   function end(request, by, phase) {
     if (request) request.ending ??= { by, phase };
   }
@@ -21,12 +21,14 @@ export function createFacts(app) {
   function cut() {
     for (const write of writes.values()) {
       if (!write.isDispatched) continue;
-      // Nothing ties a trigger that the app has made anew, and still holds, to the time before.
-      if (hasBefore(write.epic, 'maps') && !write.request) write.mayBeCut = true;
-      else write.isCut = true;
+      // The store can't date a trigger that the app has rebuilt and is still delaying.
+      if (hasBefore(write.epic, 'maps') && !write.request) write.mayPrecedeRevertAll = true;
+      else write.precedesRevertAll = true;
     }
     for (const request of requests) {
-      if (request.writes.some(({ isCut }) => isCut)) end(request, 'revertAll', 'revert');
+      if (request.writes.some(({ precedesRevertAll }) => precedesRevertAll)) {
+        end(request, 'revertAll', 'revert');
+      }
     }
   }
 
@@ -43,12 +45,12 @@ export function createFacts(app) {
     },
 
     taken(trigger, epic, subscription) {
-      const live = writesIn(trigger).filter(({ isCut }) => !isCut);
+      const live = writesIn(trigger).filter(({ precedesRevertAll }) => !precedesRevertAll);
       if (!live.length) return;
       const request = { name: live.map(({ name }) => name).join('+'), writes: live, attempts: [] };
       Object.assign(request, { epic, subscription, takenAt: Date.now(), index: requests.length });
-      // A mapped trigger never passed through the store, so only a begin can show its operator the way.
-      Object.assign(request, { isStranger: hasBefore(epic, 'maps') && !subscription.knowsStore });
+      // A mapped trigger never passed through the store, so its operator learns the store from a begin.
+      Object.assign(request, { hasNoStore: hasBefore(epic, 'maps') && !subscription.knowsStore });
       for (const write of live) write.request = request;
       requests.push(request);
     },
@@ -60,7 +62,7 @@ export function createFacts(app) {
       Object.assign(request, fields);
       const named = writesIn(action);
       for (const write of request.writes) {
-        if (write.mayBeCut && !named.includes(write)) write.request = undefined;
+        if (write.mayPrecedeRevertAll && !named.includes(write)) write.request = undefined;
       }
       request.writes = request.writes.filter((write) => write.request);
     },
@@ -68,8 +70,8 @@ export function createFacts(app) {
     dispatched(unit) {
       const request = tagOf(unit)?.phase === 'begin' && requestOf(unit);
       if (!request) return;
-      if (request.isStranger && request.subscription.isCancelled) request.endedAlone = true;
-      request.isStranger = false;
+      if (request.hasNoStore && request.subscription.isCancelled) request.endedAlone = true;
+      request.hasNoStore = false;
       request.subscription.knowsStore = true;
     },
 
@@ -87,11 +89,12 @@ export function createFacts(app) {
 
 export const lastAttempt = (request) => request.attempts.at(-1);
 export const isInFlight = (request) => request.attempts.some(({ outcome }) => !outcome);
-export const isAnswered = (request) => lastAttempt(request)?.outcome === 'ok';
-export const isCut = (request) => request.writes.some((write) => write.isCut);
+export const hasSucceeded = (request) => lastAttempt(request)?.outcome === 'ok';
+export const precedesRevertAll = (request) =>
+  request.writes.some((write) => write.precedesRevertAll);
 export const rowsOf = (request) => request.writes.flatMap(({ rows }) => rows);
 
-/** Its last attempt has failed, and it has none left. */
+/** True if the request's last attempt has failed, and it has no retries left. */
 export function hasFailed(request) {
   const isLast = request.attempts.length > request.epic.retries;
   return isLast && ['error', 'timeout'].includes(lastAttempt(request).outcome);
@@ -102,8 +105,8 @@ export function sharesKey(one, other) {
   return rowsOf(one).some((row) => rowsOf(other).includes(row));
 }
 
-/** Whether the two must go one at a time. */
-export function sharesLine(one, other) {
+/** True if the two requests must be sent one at a time. */
+export function sharesQueueAndKey(one, other) {
   const takesTurns = ['concat', 'latest'].includes(one.epic.concurrency);
   const sharesQueue = one.epic.isQueued
     ? other.epic.isQueued
@@ -111,8 +114,8 @@ export function sharesLine(one, other) {
   return sharesQueue && sharesKey(one, other);
 }
 
-/** The other requests that its policy has to look at. */
-export const rivalsOf = (request, { requests }) =>
+/** The other requests of the same subscription with the same key, which `concurrency` applies to. */
+export const withSameKey = (request, { requests }) =>
   requests.filter(
     (other) =>
       other !== request && other.subscription === request.subscription && sharesKey(request, other),

@@ -2,8 +2,8 @@ import { AFTER, BEFORE } from './pipes';
 
 const POLICIES = ['merge', 'concat', 'switch', 'latest', 'exhaust'];
 
-/** A backlog needs its writes to pile up, so none may displace another. */
-const PATIENT_POLICIES = ['merge', 'merge', 'concat'];
+/** A backlog needs its writes to pile up, so none may supersede another. */
+const NON_SUPERSEDING_POLICIES = ['merge', 'merge', 'concat'];
 
 export function generateApp(random, isBacklog) {
   const { chance, pick } = random;
@@ -18,7 +18,7 @@ export function generateApp(random, isBacklog) {
     style: pick(isBacklog ? ['plain', 'immer'] : ['plain', 'plain', 'plain', 'immer']),
     throws: chance(isBacklog ? 0.4 : 0.25),
     produce: chance(isBacklog ? 0.5 : 0.15),
-    // It keeps every action, so with it no replay of the root can stop early.
+    // This slice records every action, so a replay of the root can never stop early.
     hasJournal: chance(0.6),
     logsOutOn401: chance(0.4),
     hasTempIds: types.includes('create'),
@@ -36,7 +36,7 @@ function generateEpic({ chance, pick, times }, type, sharesQueue, isBacklog) {
   const before = pipes(BEFORE, isBulk ? 0 : isBacklog ? 0.1 : 0.35);
   return {
     type,
-    concurrency: pick(isBacklog && type !== 'move' ? PATIENT_POLICIES : POLICIES),
+    concurrency: pick(isBacklog && type !== 'move' ? NON_SUPERSEDING_POLICIES : POLICIES),
     isKeyed: chance(isBacklog ? 0.9 : 0.7),
     isQueued: sharesQueue && chance(0.85),
     replace: chance(isBacklog ? 0.7 : 0.4),

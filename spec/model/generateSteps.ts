@@ -31,7 +31,7 @@ export function generateSteps(random, app) {
   }));
 }
 
-/** Well over 32 writes at once, and then all sorts while their answers come in. */
+/** Well over 32 writes at once, and then random events while their responses arrive. */
 export function generateBacklog(random, app) {
   const { between, chance, pick, times } = random;
   const event = createEvents(random, app);

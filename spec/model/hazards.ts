@@ -1,10 +1,10 @@
 import { ASSIGN, REVERT_ALL, isEnding, tagOf } from './actions';
-import { hasFailed, isAnswered, isCut, isInFlight, lastAttempt } from './facts';
+import { hasFailed, hasSucceeded, precedesRevertAll, isInFlight, lastAttempt } from './facts';
 import { AFTER, BEFORE } from './pipes';
 
 const each = (prefix, names) => names.map((name) => `${prefix} ${name}`);
 
-/** A run that seldom met one of these would prove little about it. */
+/** The situations that a run must cover often enough to prove anything about them. */
 export const HAZARDS = [
   ...each('policy', ['merge', 'concat', 'switch', 'latest', 'exhaust']),
   ...each('before:', Object.keys(BEFORE)),
@@ -28,17 +28,17 @@ export const HAZARDS = [
   ...['reducer refuses a begin', 'replay skips an action'],
 ];
 
-/** The same, among the histories that are backlogs. */
+/** The situations that the backlog histories must cover. */
 export const BACKLOG_HAZARDS = [
   ...['plain', 'immer', 'throwing'].flatMap((style) =>
-    each(`gathered, ${style},`, ['with produce', 'without produce']),
+    each(`batched, ${style},`, ['with produce', 'without produce']),
   ),
-  ...each('while gathering:', ['revertAll', 'push', 'cancellation']),
-  'outcome of a gathered ending',
+  ...each('while batching:', ['revertAll', 'push', 'cancellation']),
+  'outcome of a batched ending',
   'replay skips an action',
 ];
 
-/** Notes the hazards in one unit of an update, before the facts hear of it. */
+/** Notes the hazards in one unit of an update, before the facts are updated. */
 export function meetHazards({ app, facts, meet }, unit, state) {
   const { id, phase } = tagOf(unit) ?? {};
   const includes = unit.meta?.rebase?.includes;
@@ -46,7 +46,7 @@ export function meetHazards({ app, facts, meet }, unit, state) {
   if (unit.type === ASSIGN && state.selection.id === unit.payload.tempId) {
     meet('selected row gets its id');
   }
-  if (unit.type === REVERT_ALL) meetCut(facts, meet);
+  if (unit.type === REVERT_ALL) meetRevertAll(facts, meet);
   else if (unit.type.startsWith('@@transaction/') && id !== undefined) meet(`by hand: ${phase}`);
   for (const request of includes ? facts.requests : []) {
     if (!includes.includes(request.id)) continue;
@@ -62,34 +62,34 @@ export function meetHazards({ app, facts, meet }, unit, state) {
   if (epic.nesting) meet(`inside ${epic.nesting}`);
   for (const name of epic.before) meet(`before: ${name}`);
   for (const name of epic.after) meet(`after: ${name}`);
-  if (!isAnswered(request) && !hasFailed(request)) return;
-  if (isAnswered(request) && subscription.isCancelled) meet('answer outlives its epic');
+  if (!hasSucceeded(request) && !hasFailed(request)) return;
+  if (hasSucceeded(request) && subscription.isCancelled) meet('answer outlives its epic');
   const waited = Date.now() - Math.max(request.begunAt, lastAttempt(request).endedAt);
   if (waited === 1000) meet('ending rescued');
-  if (request.wasGathered && waited > 0) {
+  if (request.wasBatched && waited > 0) {
     meet(
-      `gathered, ${app.throws ? 'throwing' : app.style}, with${app.produce ? '' : 'out'} produce`,
+      `batched, ${app.throws ? 'throwing' : app.style}, with${app.produce ? '' : 'out'} produce`,
     );
   }
 }
 
-/** Notes what the user is about to do to endings that are being gathered. */
-export function meetGathering({ facts, meet }, { kind }) {
-  if (!facts.requests.some(({ wasGathered, ending }) => wasGathered && !ending)) return;
-  meet(`while gathering: ${['swap', 'undo', 'revert'].includes(kind) ? 'cancellation' : kind}`);
+/** Notes what the user is about to do to commits and reverts that wait in a batch. */
+export function meetBatching({ facts, meet }, { kind }) {
+  if (!facts.requests.some(({ wasBatched, ending }) => wasBatched && !ending)) return;
+  meet(`while batching: ${['swap', 'undo', 'revert'].includes(kind) ? 'cancellation' : kind}`);
 }
 
-function meetCut(facts, meet) {
+function meetRevertAll(facts, meet) {
   for (const { isDispatched, request, epic } of facts.writes.values()) {
     const isHeld =
       isDispatched && !request && epic.before.some((name) => /buffer|delay/.test(name));
     if (isHeld) meet('revertAll meets a held trigger');
   }
-  for (const request of facts.requests.filter((request) => !isCut(request))) {
+  for (const request of facts.requests.filter((request) => !precedesRevertAll(request))) {
     const { ending, begunAt, logsOut } = request;
     if (logsOut) meet('revertAll by a 401');
     if (ending && isInFlight(request)) meet('revertAll meets a confirmed request');
-    if (!ending && isAnswered(request)) meet('revertAll meets an answer');
+    if (!ending && hasSucceeded(request)) meet('revertAll meets an answer');
     if (isInFlight(request) && begunAt === undefined) meet('revertAll meets a held begin');
   }
 }

@@ -53,20 +53,20 @@ describe.skipIf(SEED)('generated apps', () => {
   }
 
   test.each([
-    ['a dependent reverts before its begin has met the store', 3028],
-    ['a push overtakes gathered commits, but not reverts', 7850],
-    ['a backlog is flushed in the tick of such a push', 57650],
+    ['a dependent reverts before its begin has reached the store', 3028],
+    ['a rebase overtakes batched commits, but not reverts', 7850],
+    ['a batch is flushed in the same tick as a rebase that overtakes it', 57650],
   ])('keep every rule when %s', async (_when, seed) => {
     expect((await run(generate(seed))).fault).toBeUndefined();
   });
 
-  test('do the same again for the same seed, and not for another', async () => {
+  test('behave the same for the same seed, and differently for another', async () => {
     const { text } = await replay(generate(7));
     expect((await replay(generate(7))).text).toBe(text);
     expect((await replay(generate(8))).text).not.toBe(text);
   });
 
-  test('are found at fault when they lack the middleware', async () => {
+  test('fail the checks when they lack the middleware', async () => {
     const kinds = new Set();
     for (const seed of upTo(49)) {
       const { app, steps } = generate(seed);

@@ -24,8 +24,8 @@ function shuffle() {
 const later = () => switchMap((action) => of(action).pipe(delay(8)));
 
 /**
- * What an app may pipe before `optimistic`. One that `maps` makes a trigger that the store never saw,
- * and one that `strips` loses the mark of `awaitOutcome` too.
+ * What an app may pipe before `optimistic`. An operator with `maps` makes a trigger that the store never saw,
+ * and an operator with `strips` loses the mark of `awaitOutcome` too.
  */
 export const BEFORE = {
   'bufferAtom()': { create: () => bufferAtom() },
@@ -41,7 +41,7 @@ export const BEFORE = {
 };
 
 /**
- * What it may pipe after. One that `hinders` may drop, hold or spoil an ending, and a `bufferAtom`
+ * What an app may pipe after it. An operator with `hinders` may drop, delay or strip an action, and a `bufferAtom`
  * may hold it for `buffers` ms.
  */
 export const AFTER = {

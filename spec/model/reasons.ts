@@ -1,23 +1,34 @@
-import { hasFailed, isAnswered, isCut, lastAttempt, rivalsOf, rowsOf } from './facts';
+import {
+  hasFailed,
+  hasSucceeded,
+  precedesRevertAll,
+  lastAttempt,
+  withSameKey,
+  rowsOf,
+} from './facts';
 
-/** How long a request waits for a create that nobody has heard of. */
-const PATIENCE = 1000;
+/** How long a request waits for a create that the store has not seen. */
+const CREATE_TIMEOUT_MS = 1000;
 
 /** Every reason that the facts give, by now, for a request to revert. With none, it must commit. */
 export function reasonsToRevert(request, facts) {
   const { ending, epic, writes } = request;
   if (ending?.phase === 'commit' && ending.by === 'operator') return [];
   const reasons = [];
-  const isOverruled = isCut(request) || (ending?.by === 'hand' && ending.phase === 'revert');
-  if (isOverruled || writes.some(({ mayBeCut }) => mayBeCut)) reasons.push('cancelled');
+  const isOverruled =
+    precedesRevertAll(request) || (ending?.by === 'hand' && ending.phase === 'revert');
+  if (isOverruled || writes.some(({ mayPrecedeRevertAll }) => mayPrecedeRevertAll)) {
+    reasons.push('cancelled');
+  }
   if (request.isRefused) reasons.push('error');
-  if (isAnswered(request)) return reasons;
+  if (hasSucceeded(request)) return reasons;
 
   if (hasFailed(request)) reasons.push(lastAttempt(request).outcome);
   if (request.subscription.isCancelled || request.isUndone) reasons.push('cancelled');
   const isSent = request.attempts.length > 0;
-  const givesWay = epic.concurrency === 'switch' || (epic.concurrency === 'latest' && !isSent);
-  if (givesWay && rivalsOf(request, facts).some(({ index }) => index > request.index)) {
+  const canBeSuperseded =
+    epic.concurrency === 'switch' || (epic.concurrency === 'latest' && !isSent);
+  if (canBeSuperseded && withSameKey(request, facts).some(({ index }) => index > request.index)) {
     reasons.push('superseded');
   }
   if (!isSent && createsNamedBy(request, facts).some((create) => isLost(create, request, facts))) {
@@ -39,6 +50,8 @@ function isLost(create, dependent, facts) {
   const { request } = create;
   const isKnown = request?.id !== undefined;
   const cameAt = isKnown ? request.takenAt : Date.now();
-  if (cameAt >= dependent.takenAt + PATIENCE) return true;
-  return isKnown ? reasonsToRevert(request, facts).length > 0 : create.isCut || create.mayBeCut;
+  if (cameAt >= dependent.takenAt + CREATE_TIMEOUT_MS) return true;
+  return isKnown
+    ? reasonsToRevert(request, facts).length > 0
+    : create.precedesRevertAll || create.mayPrecedeRevertAll;
 }

@@ -14,7 +14,7 @@ function changesIn({ type, payload }) {
   return payload?.saved ?? [];
 }
 
-/** It is about a title that was on screen, which a replay may take away. */
+/** An approval refers to a title that was on screen, which a replay may remove. */
 function approve(table, payload, throws) {
   const index = table.rows.findIndex(({ id }) => id === payload.ids[0]);
   table.rows[index] = { ...table.rows[index], link: 'approved' };
@@ -66,7 +66,7 @@ const createRecipes = ({ throws, form, epics }) => ({
     },
     copy: (journal) => [...journal],
   },
-  // Guesses change it, and pushes don't.
+  // Guesses change this slice, and rebases don't.
   panel: {
     initial: { openedBy: null },
     handles: ({ type }) => type === 'close' || type === 'edit/begin',
@@ -75,7 +75,7 @@ const createRecipes = ({ throws, form, epics }) => ({
     },
     copy: (panel) => ({ ...panel }),
   },
-  // No guess changes it, and yet it holds temporary ids.
+  // No guess changes this slice, but it holds temporary ids.
   selection: {
     initial: { id: null, url: null },
     handles: ({ type }) => type === 'select',

@@ -20,8 +20,8 @@ export async function run({ app, steps }) {
   const clock = installClock();
   const { error, warn } = console;
   console.error = console.warn = (...parts) => {
-    const isStranded = ({ isStranger, endedAlone, subscription }) =>
-      isStranger && (endedAlone || subscription.isCancelled);
+    const isStranded = ({ hasNoStore, endedAlone, subscription }) =>
+      hasNoStore && (endedAlone || subscription.isCancelled);
     const isFair = /could not reach/.test(parts[0]) && world.facts.requests.some(isStranded);
     if (!isFair && !(parts[0] instanceof ReducerError)) fault('logged', parts.join(' '));
   };

@@ -1,13 +1,13 @@
 import { Observable, of, throwError } from 'rxjs';
 import { membersOf } from './actions';
 
-/** What the server makes of a write. Every other answer differs from its guess. */
+/** The server's response to a write. Every second response differs from the guess. */
 export function savedAs({ name, type, rows, link }) {
   const title = Number(name.slice(1)) % 2 ? name : `${name} saved`;
   return { name, title, ids: rows, link: link && `/rows/${link}/a`, isNew: type === 'create' };
 }
 
-/** An `apiCall` that answers as the first write of each trigger has planned. */
+/** An `apiCall` that responds as the first write of each trigger has planned. */
 export function createApiCall(world, state$) {
   const { facts, note, checks } = world;
   return (trigger, { id, signal, attempt: number }) => {

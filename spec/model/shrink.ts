@@ -1,6 +1,6 @@
 import { run } from './run';
 
-/** Takes away whatever a history can do without, and still end in the same kind of fault. */
+/** Removes every part of a history that is not needed to cause the same kind of fault. */
 export async function shrink(plan, kind) {
   for (let size; size !== (size = JSON.stringify(plan).length);) {
     for (let index = cutsOf(plan).length - 1; index >= 0; index--) {

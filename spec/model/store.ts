@@ -31,7 +31,7 @@ export function startApp(world) {
   function swapRoot() {
     note('root swapped', '');
     meet('root swapped');
-    // All at once: the first epic to go must not set off a request of the second.
+    // All are marked first, because cancelling one epic must not start a request of another.
     for (const subscription of facts.subscriptions) subscription.isCancelled = true;
     root$.next(root$.value);
   }

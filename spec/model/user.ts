@@ -1,7 +1,7 @@
 import { atom, awaitOutcome, begin, commit, rebase, revert, revertAll } from 'optimistic-epics';
 import { tempId } from 'optimistic-epics';
-import { isAnswered, isInFlight } from './facts';
-import { meetGathering } from './hazards';
+import { hasSucceeded, isInFlight } from './facts';
+import { meetBatching } from './hazards';
 import { FIRST_ROWS } from './reducers';
 import { savedAs } from './server';
 
@@ -27,13 +27,13 @@ export function play(world, steps, store, swapRoot) {
     return type === 'bulk' ? atom({ name: 'bulk', actions: [action] }) : action;
   }
 
-  /** It holds somebody else's write and, unless it is stale, some of ours that the server has. */
+  /** A rebase has another user's write and, unless it is stale, some of ours that the server has. */
   function push(event) {
     const isOpen = (request) =>
       !request.ending &&
       !request.isRefused &&
-      !request.isStranger &&
-      (isInFlight(request) || isAnswered(request));
+      !request.hasNoStore &&
+      (isInFlight(request) || hasSucceeded(request));
     const isChosen = (_, index) => (index + event.choice) % 3 < (world.app.isBacklog ? 1 : 2);
     const isOne = ({ epic, writes }) => epic.type !== 'create' || writes.length === 1;
     const held = event.isStale ? [] : facts.requests.filter(isOpen).filter(isOne).filter(isChosen);
@@ -57,7 +57,7 @@ export function play(world, steps, store, swapRoot) {
     return id === undefined ? undefined : creator(id);
   }
 
-  /** Dispatched on the spot, while what it has seen is still true. */
+  /** This is dispatched at once, while the state that it has read is still current. */
   function approve({ name, row }) {
     const { title } = store.getState().table.rows.find(({ id }) => id === row);
     store.dispatch({ type: 'approve', payload: { name, ids: [row], title } });
@@ -100,7 +100,7 @@ export function play(world, steps, store, swapRoot) {
 
   function take({ way, events }) {
     world.note('step', `${way}: ${events.map(({ kind }) => kind).join(', ')}`);
-    for (const event of events) meetGathering(world, event);
+    for (const event of events) meetBatching(world, event);
     if (way === 'dispatch') events.forEach(dispatch);
     else if (way === 'epic') store.dispatch({ type: 'relay', actions: () => actionsFor(events) });
     else store.dispatch(atom(actionsFor(events)));

@@ -53,21 +53,24 @@ describe('awaitOutcome', () => {
   it.each([
     ['succeed', { status: 'committed', result: 1 }],
     ['fail', { status: 'included' }],
-  ])('after a push has included it, may %s', async (answer, expected) => {
-    const app = createApp({ count }, epic(optimistic(api)));
-    const outcome = awaitOutcome(app.dispatch, add());
-    app.dispatch(rebase(plus(), { includes: [api.calls[0].id] }));
-    await api.calls[0][answer](1);
-    expect(await outcome).toEqual(expected);
-  });
+  ])(
+    'reports a write that a rebase has included, whose request may %s',
+    async (answer, expected) => {
+      const app = createApp({ count }, epic(optimistic(api)));
+      const outcome = awaitOutcome(app.dispatch, add());
+      app.dispatch(rebase(plus(), { includes: [api.calls[0].id] }));
+      await api.calls[0][answer](1);
+      expect(await outcome).toEqual(expected);
+    },
+  );
 
-  it("says at once that 'exhaust' ignored it", async () => {
+  it("says at once that 'exhaust' ignored the trigger", async () => {
     const app = createApp({ count }, epic(optimistic(api, { concurrency: 'exhaust' })));
     app.dispatch(add());
     expect(await awaitOutcome(app.dispatch, add())).toEqual({ status: 'ignored' });
   });
 
-  it('follows the first epic that takes it, though another turned it down', async () => {
+  it('follows the first epic that handles the trigger, even if another ignored it', async () => {
     const refusing = optimistic(api, { key: () => null, onCallbackError: () => {} });
     const app = createApp({ count }, [
       epic(refusing),
@@ -83,7 +86,7 @@ describe('awaitOutcome', () => {
   it.each([
     [undefined, 1000],
     [{ within: 50 }, 50],
-  ])('gives up if no epic takes it (%j)', async (options, time) => {
+  ])('gives up if no epic handles the trigger (%j)', async (options, time) => {
     const told = vi.fn();
     awaitOutcome(createApp({ count }).dispatch, add(), options).then(told);
     await vi.advanceTimersByTimeAsync(time - 1);
@@ -92,7 +95,7 @@ describe('awaitOutcome', () => {
     expect(told).toHaveBeenCalledWith({ status: 'ignored' });
   });
 
-  it('follows it through a debounce and into an atom', async () => {
+  it('follows the trigger through a debounce and into an atom', async () => {
     const app = createApp({ count }, epic(debounceTime(100), bufferAtom(), optimistic(api)));
     const outcome = awaitOutcome(app.dispatch, add());
     await vi.advanceTimersByTimeAsync(100);

@@ -44,7 +44,7 @@ describe('a shared queue', () => {
     expect(api.sent()).toEqual(['rename 1 a', 'remove 1', 'rename 1 c']);
   });
 
-  it('keeps its order when the last in line leaves', async () => {
+  it('keeps its order when the last request is cancelled', async () => {
     const { api, write, dispatch, getState } = setUp();
     write('rename 1', 'remove 1');
     dispatch(revert(selectPending(getState())[1].id));

@@ -23,7 +23,7 @@ function save(options, ...payloads) {
 }
 
 describe('a write with several keys', () => {
-  it('waits for each of its rows, and they for it', async () => {
+  it('waits for earlier writes to each of its rows, and later writes wait for it', async () => {
     save({ key, queue: createQueue() }, 1, 2, [1, 2], 1, 2, 3);
     expect(api.sent()).toEqual([1, 2, 3]);
     await api.calls[0].succeed();
@@ -34,7 +34,7 @@ describe('a write with several keys', () => {
     expect(api.sent().slice(4)).toEqual([1, 2]);
   });
 
-  it('is in no deadlock with others that name its rows in another order, or twice', async () => {
+  it('does not deadlock with writes that list its rows in another order, or twice', async () => {
     const keys = [
       [1, 2],
       [2, 3],
@@ -47,7 +47,7 @@ describe('a write with several keys', () => {
     expect(selectPending(app.getState())).toEqual([]);
   });
 
-  it('is pending under each of them', () => {
+  it('is pending under each of its keys', () => {
     const state = save({ key }, [1, 2]).getState();
     expect([1, 2, 3].map((key) => selectIsPending(state, { key }))).toEqual([true, true, false]);
   });
@@ -64,7 +64,7 @@ describe('coalesce', () => {
     payload: { ...older.payload, ...newer.payload },
   });
 
-  it("under 'latest' makes one request of the patches that waited", async () => {
+  it("under 'latest' merges the waiting patches into one request", async () => {
     const app = save({ concurrency: 'latest', coalesce }, { x: 0 }, { a: 1 }, { b: 2 });
     expect(app.screen().fields).toEqual({ x: 0, a: 1, b: 2 });
     await api.calls[0].succeed();
@@ -88,13 +88,13 @@ describe('coalesce', () => {
     expect(app.screen().fields).toEqual({ a: 1 });
   });
 
-  it('is refused under a policy that displaces nothing', () => {
+  it('is refused under a policy that never supersedes', () => {
     expect(() => optimistic(api, { coalesce })).toThrow(/'switch' or 'latest' to go with coalesce/);
   });
 });
 
 describe('createQueue({ parallel })', () => {
-  it('caps the requests in flight across keys, and frees a place at each answer', async () => {
+  it('caps the requests in flight across keys, and frees a slot at each response', async () => {
     const app = save({ key, queue: createQueue({ parallel: 2 }) }, 1, 2, 3, 4);
     expect(api.sent()).toEqual([1, 2]);
     expect(selectPending(app.getState())).toHaveLength(4);
@@ -104,7 +104,7 @@ describe('createQueue({ parallel })', () => {
     expect(api.sent()).toEqual([1, 2, 3, 4]);
   });
 
-  it('does not count the wait for a place toward the timeout', async () => {
+  it('does not count the wait for a slot toward the timeout', async () => {
     save({ key, queue: createQueue({ parallel: 1 }), timeout: 100 }, 1, 2);
     await vi.advanceTimersByTimeAsync(90);
     await api.calls[0].succeed();

@@ -27,7 +27,7 @@ describe('backoff', () => {
     return times.slice(1).map((time, index) => time - times[index]);
   }
 
-  it('doubles its wait, with up to half of it left to chance', () => {
+  it('doubles its wait, with a jitter of up to half', () => {
     vi.spyOn(Math, 'random').mockReturnValue(0);
     expect(waits(new Error())).toEqual([250, 500, 1000, 2000, 4000]);
     expect(waits(null, { count: 4, base: 100, max: 300, random: () => 1 })).toEqual([
@@ -65,7 +65,7 @@ describe('backoff', () => {
     [{ response: { headers: { 'retry-after': '0' } } }, 500],
     [{ response: { headers: { 'retry-after': 'soon' } } }, 500],
     [{ response: {}, xhr: {} }, 500],
-  ])('never comes back before Retry-After (%#)', (error, wait) => {
+  ])('never retries before Retry-After (%#)', (error, wait) => {
     expect(waits(error, { count: 1, random: () => 1 })).toEqual([wait]);
   });
 
@@ -77,13 +77,13 @@ describe('backoff', () => {
     ['Sun, 06 Nov 1994 08:49:37 GMT'],
     ['Sunday, 06-Nov-94 08:49:37 GMT'],
     ['Sun Nov  6 08:49:37 1994'],
-  ])("reads %s against the answer's Date, in any time zone", (date) => {
+  ])("reads %s against the response's Date, in any time zone", (date) => {
     vi.stubEnv('TZ', 'Asia/Tokyo');
     expect(waits(asking(date, 'Sun, 06 Nov 1994 08:49:30 GMT'), { count: 1 })).toEqual([7000]);
     expect(waits(asking('Sun, 06 Nov 1994 08:49:40 GMT', date), { count: 1 })).toEqual([3000]);
   });
 
-  it('takes a year of two digits for the nearest that HTTP allows', () => {
+  it('reads a two-digit year as HTTP specifies', () => {
     vi.setSystemTime(Date.UTC(2060, 0, 1));
     expect(waits(asking('Thursday, 01-Jan-60 00:00:09 GMT', 'junk'), { count: 1 })).toEqual([9000]);
   });
@@ -101,7 +101,7 @@ describe('backoff', () => {
     [{ name: 'CanceledError' }, 0],
     [{ networkError: new DOMException('stop', 'AbortError') }, 0],
     [new DOMException('slow', 'TimeoutError'), 1],
-  ])('tells a refusal from a mishap, unless retryOn overrules it (%#)', (error, count) => {
+  ])('retries only temporary failures, unless retryOn says otherwise (%#)', (error, count) => {
     const retryOn = vi.fn(() => !count);
     expect(waits(error, { count: 1 })).toHaveLength(count);
     expect(waits(error, { count: 1, retryOn })).toHaveLength(1 - count);
@@ -165,7 +165,7 @@ describe('whenOnline', () => {
       expect(api.sent()).toEqual([1, 2]);
     });
 
-    it('spends no retries while offline', async () => {
+    it('uses up no retries while offline', async () => {
       const [online, setOnline] = connect();
       const api = createApi();
       appWith(api, { retry: backoff({ count: 1, until: online }) }).dispatch(add());

@@ -73,7 +73,7 @@ describe('optimistic', () => {
     output.subscribe();
   });
 
-  it('takes an apiCall that asks less of the trigger, and refuses one that asks more', () => {
+  it('takes an apiCall with a wider trigger type, and refuses a narrower one', () => {
     const byId = ({ payload }: { payload: { id: number } }) => of(payload.id);
     const output = rename$.pipe(optimistic(byId, { key: ({ payload }) => payload.title }));
     output.subscribe((action) => {

@@ -44,7 +44,7 @@ afterEach(() => {
   vi.unstubAllGlobals();
 });
 
-describe('the default emissions', () => {
+describe('the default actions', () => {
   const trigger = { type: 'T', payload: 1, extra: 2, meta: { from: 'form' } };
 
   it('are a begin with the fields of the trigger, and a commit with the result', () => {
@@ -150,7 +150,7 @@ describe('apiCall', () => {
     expect(revert.mock.calls[0][0].response).toBe(response);
   });
 
-  it('gets one id, and a signal for each attempt that aborts only if it is abandoned', async () => {
+  it('gets one id, and a signal for each attempt that aborts only if the attempt is cancelled', async () => {
     vi.useFakeTimers();
     const api = createApi();
     const { send, emitted } = run(api, { timeout: 100, retry: 2 });
@@ -169,7 +169,7 @@ describe('apiCall', () => {
     expect(vi.getTimerCount()).toBe(0);
   });
 
-  it('finds the signal aborted even if it looks late', () => {
+  it('gets an aborted signal even if it reads the signal after the abort', () => {
     const contexts = [];
     const { send } = run((_trigger, context) => (contexts.push(context), NEVER), {
       concurrency: 'switch',
@@ -241,7 +241,7 @@ describe('a callback that throws', () => {
     ['commit', ['+1', '=1']],
     ['delay', ['+1', '-1:error']],
     ['cancelOn', ['+1', '-1:error']],
-  ])('%s is reported, and the epic lives on', (name, expected) => {
+  ])('%s is reported, and the epic keeps running', (name, expected) => {
     const apiCall = vi.fn(() => of(0));
     const { send, briefs, errors } = run(apiCall, { [name]: thrower });
     [add(), add()].forEach(send);
@@ -272,13 +272,13 @@ describe('a callback that throws', () => {
     [{ key: () => undefined }, /what key\(\) returns must be a string or a number/],
     [{ id: () => ({}) }, /what id\(\) returns must be a string or a number/],
     [{ begin: () => {} }, /must be an action with a type/],
-  ])('includes one that returns nonsense (%#)', (options, message) => {
+  ])('is also reported if it returns an invalid value (%#)', (options, message) => {
     const { send, emitted, errors } = run(() => of(0), options);
     send(add());
     expect([emitted, errors[0].message]).toEqual([[], expect.stringMatching(message)]);
   });
 
-  it('includes an id that is open, which is free again once it has ended', async () => {
+  it('is also reported for an id that is pending, which is free again after its transaction', async () => {
     const api = createApi();
     const { send, briefs, errors } = run(api, { id });
     [add(1), add(2)].forEach(send);
@@ -302,7 +302,7 @@ describe('a callback that throws', () => {
 });
 
 describe('optimistic', () => {
-  it('reports a trigger that is no action', () => {
+  it('reports a trigger that is not an action', () => {
     const { send, briefs, errors } = run(() => of(0));
     [undefined, add()].forEach(send);
     expect(briefs()).toEqual(['+1', '=1']);
@@ -444,7 +444,7 @@ describe('optimistic', () => {
     expect(refs.map((ref) => ref.deref())).toEqual([undefined, undefined, undefined, undefined]);
   });
 
-  it('refuses an apiCall that is no function', () => {
+  it('refuses an apiCall that is not a function', () => {
     expect(() => optimistic(Promise.resolve())).toThrow(/apiCall must be a function.*\(Promise\)/);
   });
 });
