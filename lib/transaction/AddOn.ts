@@ -34,6 +34,11 @@ export interface AddOn {
   gate?(transaction: Transaction): Wait | undefined;
   /** Called when this gate has stopped an attempt. The add-on calls `wake` when the gate may have opened. */
   blocked?(transaction: Transaction): void;
+  /**
+   * Called when every gate is open. Returns false if something must be done before the request is sent.
+   * The add-on then closes its gate, and calls `wake` when that is done.
+   */
+  prepare?(transaction: Transaction): boolean;
   /** Called for each event, after it has taken effect. */
   observe?(transaction: Transaction, change: Change): void;
 }

@@ -89,8 +89,9 @@ export class Transaction {
   wake(): void {
     if (this.#state !== 'waiting') return;
     const closed = this.#addOns.find((addOn) => addOn.gate?.(this));
-    if (closed) closed.blocked?.(this);
-    else this.#fire('send', undefined, () => this.#attempts++);
+    if (closed) return closed.blocked?.(this);
+    if (this.#addOns.some((addOn) => addOn.prepare?.(this) === false)) return;
+    this.#fire('send', undefined, () => this.#attempts++);
   }
 
   reserve(): void {
