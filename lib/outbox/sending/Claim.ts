@@ -14,10 +14,9 @@ export class Claim {
   readonly #context: OutboxContext;
   readonly #write: Write;
   readonly #transaction: Transaction;
+  #state: 'none' | 'requested' | 'granted' = 'none';
   /** The record as it was before the claim, for as long as a stored claim has not been used. */
   #before: WriteRecord | undefined;
-  #isRequested = false;
-  #isOpen = false;
 
   constructor(context: OutboxContext, write: Write, transaction: Transaction) {
     this.#context = context;
@@ -25,9 +24,8 @@ export class Claim {
     this.#transaction = transaction;
   }
 
-  /** Whether the claim lets the write through at this moment. */
-  get isOpen(): boolean {
-    return this.#isOpen;
+  get isWaiting(): boolean {
+    return this.#state === 'requested';
   }
 
   /** The record counts an attempt that this tab is about to make. */
@@ -35,49 +33,49 @@ export class Claim {
     return !!this.#before;
   }
 
-  /** Claims the write and sends it, unless another gate is closed by then. */
-  request(mayBeStale = true): void {
-    if (this.#isRequested) return;
-    const transaction = this.#transaction;
-    // A gate that comes after this one must get the chance to wake the transaction later.
-    if (this.#whileOpen(() => transaction.waitingFor())) {
-      return this.#whileOpen(() => transaction.wake());
+  /** Returns true if the attempt may start now. Otherwise it requests the claim, and wakes the transaction. */
+  take(): boolean {
+    if (this.#state !== 'granted') {
+      this.#request(true);
+      return false;
     }
-    this.#isRequested = true;
-    transaction.reserve();
-    this.#context.connectivity.preparing(transaction);
+    this.#state = 'none';
+    this.#before = undefined;
+    return true;
+  }
 
+  #request(mayBeStale: boolean): void {
+    const transaction = this.#transaction;
+    const { storage, connectivity, tabs } = this.#context;
     let storedAt = 0;
-    this.#context.storage.request({
+    this.#state = 'requested';
+    transaction.reserve();
+    connectivity.preparing(transaction);
+    storage.request({
       prepare: () => {
-        if (transaction.state !== 'waiting' || this.#whileOpen(() => transaction.waitingFor())) {
-          return;
-        }
-        storedAt = asyncScheduler.now();
-        this.#store(storedAt);
+        // The other gates may have closed since the request.
+        this.#state = 'none';
+        const maySend = transaction.state === 'waiting' && !transaction.waitingFor();
+        this.#state = 'requested';
+        if (maySend) this.#store((storedAt = asyncScheduler.now()));
       },
       done: () => {
-        this.#isRequested = false;
         // If this tab was frozen meanwhile, another may have taken the write over and finished it.
-        const isOld = !!this.#before && asyncScheduler.now() - storedAt >= PING_INTERVAL_MS;
-        const isStale = isOld && mayBeStale && !!this.#context.tabs;
-        if (this.#before && !isStale) {
-          const { attempts } = transaction;
-          this.#whileOpen(() => transaction.wake());
-          if (transaction.attempts > attempts) return;
+        const isStale = !!tabs && mayBeStale && asyncScheduler.now() - storedAt >= PING_INTERVAL_MS;
+        if (this.#before && isStale) {
+          this.#withdraw();
+          return this.#request(false);
         }
+        const { attempts } = transaction;
+        this.#state = 'granted';
+        if (this.#before) transaction.wake();
+        if (transaction.attempts > attempts) return;
+        this.#state = 'none';
         this.#withdraw();
-        if (isStale && transaction.state === 'waiting') return this.request(false);
         transaction.unreserve();
         transaction.wake();
       },
     });
-  }
-
-  /** The attempt has started. */
-  used(): void {
-    this.#before = undefined;
-    this.#isOpen = false;
   }
 
   #store(now: number): void {
@@ -97,14 +95,5 @@ export class Claim {
     const { sent, attempts, sendingUntil } = this.#before;
     this.#before = undefined;
     this.#context.writes.update(this.#write, { sent, attempts, sendingUntil });
-  }
-
-  #whileOpen<T>(call: () => T): T {
-    this.#isOpen = true;
-    try {
-      return call();
-    } finally {
-      this.#isOpen = false;
-    }
   }
 }

@@ -40,6 +40,11 @@ export class Sender {
     return this.#context.tabs?.holds(this.#lockName) ?? true;
   }
 
+  /** For a write with no attempts: no other tab is about to send it, and it retries no write that was sent. */
+  get isSurelyUnsent(): boolean {
+    return this.hasLock && !this.#write.record.reusesId;
+  }
+
   gate(): Wait | undefined {
     const { pauses, holds, connectivity } = this.#context;
     if (this.#write.decision) return { reason: 'storage' };
@@ -50,15 +55,17 @@ export class Sender {
     if (holds.isHeldByOtherTab && !this.#transaction.attempts) return { reason: 'read' };
     if (!connectivity.allows(this.#transaction)) return { reason: 'offline' };
     if (!this.hasLock) return { reason: 'tab' };
-    return this.#claim.isOpen ? undefined : { reason: 'storage' };
+    return this.#claim.isWaiting ? { reason: 'storage' } : undefined;
   }
 
   blocked(): void {
     if (this.#write.decision || this.#expire()) return;
-    const reason = this.gate()?.reason;
-    if (reason === 'storage') this.#claim.request();
-    if (reason === 'offline') this.#context.connectivity.blocked();
+    if (this.gate()?.reason === 'offline') this.#context.connectivity.blocked();
     if (this.#retryAt > asyncScheduler.now()) this.#followAt(this.#retryAt);
+  }
+
+  prepare(): boolean {
+    return !this.#expire() && this.#claim.take();
   }
 
   observe(event: Event): void {
@@ -68,7 +75,6 @@ export class Sender {
     if (event === 'send') {
       this.#isSendingHere = true;
       this.#attemptsSeen = attemptsOf(this.#write.record);
-      this.#claim.used();
       this.responses.attemptStarted();
     }
     if (event === 'retry' && this.#isSendingHere) {

@@ -1,6 +1,6 @@
 import { Observable, Subject, asapScheduler, audit, auditTime, debounceTime, merge } from 'rxjs';
-import { race, startWith, takeUntil, throttleTime, timer } from 'rxjs';
-import type { Action } from '../../actions/action';
+import { filter, race, startWith, takeUntil, throttleTime, timer } from 'rxjs';
+import { isAction, type Action } from '../../actions/action';
 import { checkCount, checkFunction, checkOptionsOf, invalid } from '../../actions/check';
 import type { OutboxContext } from '../context';
 import { pruneOutcomes } from '../writes/pruneOutcomes';
@@ -9,7 +9,7 @@ import type { PersistOptions, Slices } from './savedState';
 
 /** An epic for a store whose state has these slices. `void` is what redux-observable gives an untyped state. */
 export type PersistEpic<Slice extends string> = (
-  action$: Observable<Action>,
+  action$: Observable<unknown>,
   state$: { readonly value: Record<Slice, unknown> | void },
 ) => Observable<never>;
 
@@ -61,7 +61,7 @@ export function persist<Slice extends string>(
       persister.attach({ getState, dispatch: (action) => subscriber.next(action) });
       subscriber.add(() => (persister.store = undefined));
       subscriber.add(due$.subscribe(save));
-      subscriber.add(action$.subscribe(onAction));
+      subscriber.add(action$.pipe(filter(isAction)).subscribe(onAction));
       context.restorer.schedule();
       if (context.successfulReads) change$.next();
       // The only action that it emits is internal, so the epic fits any app's union of actions.

@@ -47,6 +47,11 @@ export class StorageCache {
     return this.unsaved.has(key);
   }
 
+  /** False only if storage is known to have nothing under this key, and to get nothing. */
+  mayBeStored(key: string): boolean {
+    return this.#stored.has(key) || this.unsaved.has(key) || this.#values.has(key);
+  }
+
   isMemoryOnly(key: string): boolean {
     return this.#memoryOnly.has(key);
   }

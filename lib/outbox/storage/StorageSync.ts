@@ -3,7 +3,7 @@ import { after } from '../../request/time';
 import type { SharedStorage } from './SharedStorage';
 import { StorageCache } from './StorageCache';
 import type { KeyGroup } from './UnsavedKeys';
-import { NO_FAILURES, StorageTimeoutError, isPromise } from './adapter';
+import { NO_FAILURES, isPromise, isTimeout } from './adapter';
 import type { Awaitable, Change, ChangeGroup, Failures, StorageAdapter } from './adapter';
 
 export interface SyncListener {
@@ -204,7 +204,7 @@ export class StorageSync {
 
   /** After a timeout nothing waits for storage, until a retry has succeeded. */
   get #isUnresponsive(): boolean {
-    return this.lastFailure?.error instanceof StorageTimeoutError;
+    return isTimeout(this.lastFailure?.error);
   }
 
   #fail(error: unknown, group?: KeyGroup): void {

@@ -46,19 +46,20 @@ export const NO_FAILURES: Failures = /* @__PURE__ */ new Map();
 
 const STORAGE_TIMEOUT_MS = 10_000;
 
-export class StorageTimeoutError extends Error {}
-
 export function withTimeLimit<T>(call: PromiseLike<T>): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = after(STORAGE_TIMEOUT_MS).subscribe(() =>
-      reject(
-        new StorageTimeoutError('optimistic-epics: storage has not responded for 10 seconds.'),
-      ),
-    );
+    const timer = after(STORAGE_TIMEOUT_MS).subscribe(() => {
+      const error = new Error('optimistic-epics: storage has not responded for 10 seconds.');
+      reject(Object.assign(error, { name: 'TimeoutError' }));
+    });
     const stopTimer = (): void => timer.unsubscribe();
     call.then(stopTimer, stopTimer);
     call.then(resolve, reject);
   });
+}
+
+export function isTimeout(error: unknown): boolean {
+  return (error as Error | undefined)?.name === 'TimeoutError';
 }
 
 export function isPromise<T>(value: Awaitable<T>): value is PromiseLike<T> {

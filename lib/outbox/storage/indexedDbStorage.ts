@@ -1,5 +1,5 @@
 import { openDB, unwrap, type IDBPDatabase, type IDBPObjectStore } from 'idb';
-import { NO_FAILURES, StorageTimeoutError, withTimeLimit } from './adapter';
+import { NO_FAILURES, isTimeout, withTimeLimit } from './adapter';
 import type { ChangeGroup, OutboxStorage, StorageAdapter } from './adapter';
 import { WRITE, withoutPrefix } from './keys';
 import { survivesCloning } from './serializable';
@@ -78,7 +78,7 @@ function openAdapter(name: string): StorageAdapter {
   /** Safari drops connections while a page lives, so a failure gets one more try on a new one. */
   function run<T>(work: (store: Store) => Promise<T>): Promise<T> {
     return attempt(work).catch((error: unknown) => {
-      if (error instanceof StorageTimeoutError) throw error;
+      if (isTimeout(error)) throw error;
       return attempt(work);
     });
   }
@@ -102,8 +102,14 @@ function openAdapter(name: string): StorageAdapter {
         return NO_FAILURES;
       }),
     interrupt() {
-      // Such a transaction has written nothing. Its next request throws, and `run` starts it again.
-      for (const store of reading) store.transaction.commit?.();
+      for (const store of reading) {
+        try {
+          // It has written nothing, and `run` starts it again if the page lives on.
+          store.transaction.abort();
+        } catch {
+          // It has failed already.
+        }
+      }
       reading.clear();
     },
     close: disconnect,

@@ -1,7 +1,7 @@
 import { EMPTY, filter, fromEvent, map } from 'rxjs';
 import { invalid } from '../../actions/check';
 import { parseBody } from '../../actions/error';
-import { StorageTimeoutError, isPromise, withTimeLimit } from './adapter';
+import { isPromise, isTimeout, withTimeLimit } from './adapter';
 import type { Awaitable, Change, ChangeGroup, Failures } from './adapter';
 import type { OutboxStorage, StorageAdapter } from './adapter';
 import { WRITE, withoutPrefix } from './keys';
@@ -82,14 +82,14 @@ function openAdapter(store: KeyValueStore, name: string): StorageAdapter {
   /** A generator, so that one loop serves synchronous and asynchronous stores. */
   function* write(groups: readonly ChangeGroup[]): Generator<Awaitable<unknown>, Failures> {
     const failures = new Map<ChangeGroup, unknown>();
-    let timeout: StorageTimeoutError | undefined;
+    let timeout: unknown;
     for (const group of groups) {
       try {
         if (timeout) throw timeout;
         for (const change of group) yield apply(change);
       } catch (error) {
         failures.set(group, error);
-        if (error instanceof StorageTimeoutError) timeout = error;
+        if (isTimeout(error)) timeout = error;
       }
     }
     return failures;

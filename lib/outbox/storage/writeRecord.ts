@@ -47,8 +47,10 @@ export interface WriteRecord {
   readonly sendingUntil?: number | undefined;
   /** The real ids of the rows that `trigger` names by their temporary ones, as far as they are known. */
   readonly realIds?: Readonly<Record<string, Key>>;
-  /** The key of the write that it supersedes or retries, in case the page died before deleting that. */
+  /** The key of the write that it superseded, in case the page died before deleting that one. */
   readonly replaces?: string | undefined;
+  /** The same for the failed write that it retries, and for what the superseded write had replaced. */
+  readonly alsoReplaces?: readonly string[] | undefined;
   /** It retries a failed write under the same id, because the server may have applied that one. */
   readonly reusesId?: true | undefined;
 }
@@ -81,7 +83,7 @@ function isTrigger(value: unknown): value is Action {
 export function isRecord(value: unknown): value is WriteRecord {
   if (!isPlain(value)) return false;
   const { version, time, order, attempts = 0, realIds = {}, replaces = '', lock = '' } = value;
-  const { failures = { attempt: 0, ownFailures: 0 } } = value;
+  const { failures = { attempt: 0, ownFailures: 0 }, alsoReplaces = [] } = value;
   return (
     value.format === FORMAT &&
     isId(value.id) &&
@@ -91,6 +93,7 @@ export function isRecord(value: unknown): value is WriteRecord {
       Number.isFinite,
     ) &&
     [value.operator, replaces, lock].every((text) => typeof text === 'string') &&
+    Array.isArray(alsoReplaces) &&
     isPlain(realIds) &&
     Object.values(realIds).every(isId)
   );

@@ -2,7 +2,7 @@ import type { ResumableSubscription } from '../../operators/ResumableSubscriptio
 import type { AddOn, Change, Wait } from '../../transaction/AddOn';
 import type { Transaction } from '../../transaction/Transaction';
 import type { StoreUpdate } from '../../transaction/StoreUpdate';
-import { CANCELLED, type Decision } from '../../transaction/decision';
+import { STOPPED, type Decision } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
 import { Sender, canSend } from '../sending/Sender';
 import { isCommit } from '../storage/outcome';
@@ -10,8 +10,8 @@ import { toStorable } from '../storage/writeRecord';
 import type { Write } from './Write';
 import { abandonRows, finishWrite, isUnwanted } from './finishWrite';
 
-/** The key of the write that each update supersedes, for the write that begins in the same update. */
-const superseded = new WeakMap<StoreUpdate, string>();
+/** The write that each update supersedes, for the write that begins in the same update. */
+const superseded = new WeakMap<StoreUpdate, Write>();
 
 const senders = new WeakMap<Transaction, Sender>();
 
@@ -51,13 +51,17 @@ export class WriteObserver implements AddOn {
     this.#sender?.blocked();
   }
 
+  prepare(): boolean {
+    return !!this.#sender?.prepare();
+  }
+
   observe(transaction: Transaction, { event, update }: Change): void {
     const { decision } = transaction;
     if (event === 'open') this.#open(transaction, update);
     this.#sender?.observe(event);
     if ((event === 'start' || event === 'retarget') && !decision) this.#storeRealIds();
     if (event === 'decide' && decision?.reason === 'superseded') {
-      superseded.set(update, this.#write.key);
+      superseded.set(update, this.#write);
     }
     if (event === 'settle' && decision) update.defer(() => this.#settled(transaction, decision));
   }
@@ -69,64 +73,55 @@ export class WriteObserver implements AddOn {
     senders.set(transaction, sender);
     write.running = { transaction, subscription: this.#subscription, sender };
     write.isReserved = false;
-    if (writes.abandonedRows.size) {
-      for (const tempId of operators.createdBy(write.record)) writes.abandonedRows.delete(tempId);
+    for (const tempId of operators.createdBy(write.record)) {
+      writes.abandonedRows.delete(tempId);
+      writes.rowsBeingCreated.add(tempId);
     }
     if (!this.#isNew) return writes.index(write);
 
     // The operator may have merged the trigger with an earlier one, or put real ids into it.
     const trigger = toStorable(transaction.target.trigger);
-    const replaces = superseded.get(update);
     const lock = !write.record.sent && (canSend(this.#context) ? tabs?.ownLock() : tabs?.spareLock);
-    write.record = {
-      ...write.record,
-      trigger,
-      ...(replaces && { replaces }),
-      ...(lock && { lock }),
-    };
-    writes.store(write);
+    write.record = { ...write.record, trigger, ...(lock && { lock }) };
+    writes.store(write, superseded.get(update));
   }
 
   /** A restart must not need the create again to find the rows that this write names. */
   #storeRealIds(): void {
     const { writes, operators } = this.#context;
     const { record } = this.#write;
+    // A create of this outbox stores its real ids as it finishes, after its outcome.
     const missing = [...writes.tempIdsOf(this.#write)].filter(
-      (id) => record.realIds?.[id] === undefined,
+      (id) => record.realIds?.[id] === undefined && !writes.rowsBeingCreated.has(id),
     );
-    if (!missing.length) return;
-    // A push may have named the write's own rows. If it is restored, it must still find their temporary ids.
-    const own = operators.createdBy(record);
-    const found = operators.realIdsOf(
-      record,
-      missing.filter((id) => !own.includes(id)),
-    );
+    const found = operators.realIdsOf(record, missing);
     if (found) writes.update(this.#write, { realIds: { ...record.realIds, ...found } });
   }
 
   /** The store has the transaction's commit or revert. */
   #settled(transaction: Transaction, decision: Decision): void {
     const context = this.#context;
-    const { writes, restorer } = context;
+    const { writes, operators, restorer } = context;
     const write = this.#write;
     const isCommitted = !decision.reason;
     // The tab that made the write may know a create that this tab doesn't, so it is left to that tab.
     const isLeftToOthers = decision.createUnknown && !this.#sender?.hasLock;
     write.running = undefined;
     writes.toApply.delete(write);
+    for (const tempId of operators.createdBy(write.record)) writes.rowsBeingCreated.delete(tempId);
     if (isCommitted) write.isApplied = true;
 
     if (write.decision && !(isCommitted && write.outcome?.reason)) {
       const hasMissedCommit = !isCommitted && isCommit(write.outcome);
       if (hasMissedCommit && (!this.#isReplay || decision.stopped)) writes.toApply.add(write);
-      if (!decision.stopped && isUnwanted(context, write, decision)) abandonRows(context, write);
+      if (isUnwanted(context, write, decision)) abandonRows(context, write);
       if (writes.toApply.has(write)) restorer.schedule();
     } else if (decision.stopped || isLeftToOthers) {
       writes.index(write);
       if (decision.stopped) restorer.schedule();
     } else {
       // A push has already brought the write into the state, so its request's failure is no loss.
-      finishWrite(context, write, transaction.included && !isCommitted ? CANCELLED : decision);
+      finishWrite(context, write, transaction.included && !isCommitted ? STOPPED : decision);
       // A read may have shown the first attempt's result already.
       if (isCommitted && write.record.reusesId) context.stale$.next();
     }

@@ -7,7 +7,7 @@ import { findTempIds } from '../../temp-ids/createReplacer';
 import { problem, type OutboxProblem, type Report } from '../problem';
 import type { StorageSync } from '../storage/StorageSync';
 import type { Change } from '../storage/adapter';
-import { FORMAT, OUTCOME, WRITE } from '../storage/keys';
+import { FORMAT, OUTCOME, WRITE, relatedKeys } from '../storage/keys';
 import { isCommit, isFailed } from '../storage/outcome';
 import { toStorable, type WriteRecord } from '../storage/writeRecord';
 import type { Write } from './Write';
@@ -41,6 +41,8 @@ export class WriteRegistry {
   readonly realIds = new Map<string, Key>();
   /** The temporary ids of rows whose create was cancelled. A write to such a row is not kept as failed. */
   readonly abandonedRows = new Set<string>();
+  /** The temporary ids of rows whose create is running in this tab. */
+  readonly rowsBeingCreated = new Set<string>();
   /** How many commits this tab has seen, including those of other tabs. */
   commits = 0;
   readonly #storage: StorageSync;
@@ -62,8 +64,7 @@ export class WriteRegistry {
   }
 
   /** Makes a write for a trigger. It is neither listed nor stored until it is given to `store`. */
-  draft(operator: string, trigger: Action, id?: TransactionId): Write {
-    const key = uniqueId();
+  draft(operator: string, trigger: Action, id?: TransactionId, key = uniqueId()): Write {
     const record: WriteRecord = {
       format: FORMAT,
       id: id ?? key,
@@ -76,8 +77,9 @@ export class WriteRegistry {
     return { key, record, madeAt: nextSequence() };
   }
 
-  /** Stores a new write, together with any other changes. */
-  store(write: Write, ...others: Change[]): void {
+  /** Stores a new write. The write that it supersedes or retries is deleted only once that is done. */
+  store(write: Write, replaced?: Write): void {
+    if (replaced) write.record = { ...write.record, ...this.#fieldsToReplace(replaced) };
     const { key, record } = write;
     const { cache } = this.#storage;
     if (!cache.isMemoryOnly(WRITE + key) && !this.#storage.canHold(record)) {
@@ -88,7 +90,18 @@ export class WriteRegistry {
       this.#report(problem('storage', message, record.id));
     }
     this.index(write);
-    this.#storage.set([[WRITE + key, record], ...others]);
+    // The replaced write is put again as it is, so that its later deletion joins this group.
+    const changes = replaced ? [this.change(replaced, {})] : [];
+    this.#storage.set([[WRITE + key, record], ...changes]);
+  }
+
+  #fieldsToReplace(replaced: Write): Partial<WriteRecord> {
+    const { replaces, alsoReplaces = [] } = replaced.record;
+    const earlier = [...alsoReplaces, ...(replaces ? [replaces] : [])].filter((key) =>
+      relatedKeys(WRITE + key).some((storageKey) => this.#storage.cache.mayBeStored(storageKey)),
+    );
+    if (replaced.decision) return { alsoReplaces: [...earlier, replaced.key] };
+    return { replaces: replaced.key, ...(earlier.length && { alsoReplaces: earlier }) };
   }
 
   update(write: Write, fields: Partial<WriteRecord>): void {
@@ -139,7 +152,7 @@ export class WriteRegistry {
   }
 
   /** Returns the changes that give these real ids to the stored writes that name their rows. */
-  learnRealIds(realIds: Readonly<Record<string, Key>>, create?: Write): Change[] {
+  learnRealIds(realIds: Readonly<Record<string, Key>>): Change[] {
     const changes: Change[] = [];
     for (const [tempId, realId] of Object.entries(realIds)) {
       this.realIds.set(tempId, realId);
@@ -147,7 +160,7 @@ export class WriteRegistry {
         const known = write.record.realIds;
         const isStored =
           known?.[tempId] === realId && !this.#storage.cache.isUnsaved(WRITE + write.key);
-        if (write === create || isStored) continue;
+        if (isStored) continue;
         changes.push(this.change(write, { realIds: { ...known, [tempId]: realId } }));
       }
     }

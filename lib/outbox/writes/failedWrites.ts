@@ -4,9 +4,9 @@ import type { SerializedError } from '../../actions/error';
 import type { TransactionId } from '../../actions/tag';
 import type { OutboxContext } from '../context';
 import { mustKeepId } from '../sending/nextStep';
-import { OUTCOME } from '../storage/keys';
 import { byOrder, type Write } from './Write';
 import type { WriteRegistry } from './WriteRegistry';
+import { deleteFailed } from './finishWrite';
 
 /** One entry of `outbox.failed$`. */
 export interface FailedWrite {
@@ -113,20 +113,26 @@ function dependentsOf({ writes, operators }: OutboxContext, create: Write): Writ
   return [...found].sort(byOrder);
 }
 
-function resubmit({ writes }: OutboxContext, failed: Write, corrected?: Action): void {
-  const { id, operator, trigger, realIds, failures } = failed.record;
+function resubmit(context: OutboxContext, failed: Write, corrected?: Action): void {
+  const { writes } = context;
+  const { id, operator, trigger, realIds } = failed.record;
   const keepsId = !corrected && mustKeepId(failed.record);
-  const write = writes.draft(operator, corrected ?? trigger, keepsId ? id : undefined);
+  const key = corrected ? undefined : retryKeyOf(failed);
+  const write = writes.draft(operator, corrected ?? trigger, keepsId ? id : undefined, key);
   write.record = {
     ...write.record,
     realIds,
-    replaces: failed.key,
     ...(keepsId && {
       reusesId: true,
-      failures: { attempt: 0, ownFailures: 0, inDoubt: !!failures },
+      failures: { attempt: 0, ownFailures: 0, inDoubt: true },
     }),
   };
-  failed.outcome = undefined;
-  writes.store(write, [OUTCOME + failed.key, undefined]);
-  writes.index(failed);
+  writes.store(write, failed);
+  deleteFailed(context, failed);
+}
+
+/** A new UUID that every tab would choose, so that two retries are one write even while storage fails. */
+function retryKeyOf({ key, outcome }: Write): string {
+  const digits = Math.floor((outcome?.finishedAt ?? 0) * 1024).toString(16);
+  return key.slice(0, -12) + digits.padStart(12, '0').slice(-12);
 }

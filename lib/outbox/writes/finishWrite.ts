@@ -6,15 +6,19 @@ import type { Outcome } from '../storage/outcome';
 import { toJsonData } from '../storage/serializable';
 import type { Write } from './Write';
 
-/** Ends a write for good: stores its outcome if anyone will need that, and deletes its record. */
+/**
+ * Ends a write for good: stores its outcome if anyone will need that, and deletes its record. A decision
+ * that is `stopped` leaves no outcome. It is for a write that must go without taking its dependents along.
+ */
 export function finishWrite(context: OutboxContext, write: Write, decision: Decision): void {
   const { writes, storage, operators } = context;
   const { key, record } = write;
   const { reason, result } = decision;
-  const isKept = context.keepFailed && !!reason && !isUnwanted(context, write, decision);
-  const created = reason ? undefined : operators.createdRealIds(record);
+  const isKept =
+    context.keepFailed && !!reason && !decision.stopped && !isUnwanted(context, write, decision);
+  const created = operators.createdRealIds(record);
   const needsCommits = !!context.persister || storage.cache.values.has(SAVED_STATE);
-  const isStored = isKept || !!context.tabs || (!reason && needsCommits);
+  const isStored = isKept || (!!context.tabs && !decision.stopped) || (!reason && needsCommits);
 
   const outcome: Outcome | undefined = isStored
     ? {
@@ -31,13 +35,13 @@ export function finishWrite(context: OutboxContext, write: Write, decision: Deci
   if (!reason) writes.commits += 1;
   Object.assign(write, { decision, outcome });
   if (write.running) writes.toApply.add(write);
+  writes.index(write);
   // These go in one group, so the record stays in storage until the others have been put.
   storage.set([
     ...(outcome ? [[OUTCOME + key, outcome] as const] : []),
     ...writes.learnRealIds(created ?? {}),
     [WRITE + key, undefined],
   ]);
-  writes.index(write);
   if (isUnwanted(context, write, decision)) abandonRows(context, write);
 }
 
@@ -49,7 +53,12 @@ export function deleteFailed({ writes, storage }: OutboxContext, write: Write): 
 }
 
 /** Whether the user has taken back this write, or the create that it depends on. */
-export function isUnwanted({ writes }: OutboxContext, write: Write, { reason }: Decision): boolean {
+export function isUnwanted(
+  { writes }: OutboxContext,
+  write: Write,
+  { reason, stopped }: Decision,
+): boolean {
+  if (stopped) return false;
   if (reason !== 'dependency') return reason === 'cancelled' || reason === 'superseded';
   return [...writes.tempIdsOf(write)].some((tempId) => writes.abandonedRows.has(tempId));
 }

@@ -85,10 +85,12 @@ export function readWrites(
 /** Completes what a page left half done when it died, or could not know when it stored a write. */
 function repair(context: OutboxContext, { record, outcome }: Write): void {
   const { writes, storage } = context;
-  const replaced = writes.byKey.get(record.replaces ?? '');
-  if (replaced && writes.failed.has(replaced)) deleteFailed(context, replaced);
-  else if (replaced && !replaced.decision) finishWrite(context, replaced, SUPERSEDED);
-
+  for (const key of [record.replaces ?? '', ...(record.alsoReplaces ?? [])]) {
+    const replaced = writes.byKey.get(key);
+    if (replaced && writes.failed.has(replaced)) deleteFailed(context, replaced);
+    if (!replaced || replaced.decision) continue;
+    finishWrite(context, replaced, key === record.replaces ? SUPERSEDED : STOPPED);
+  }
   for (const [tempId, realId] of Object.entries(record.realIds ?? {})) {
     writes.realIds.set(tempId, realId);
   }

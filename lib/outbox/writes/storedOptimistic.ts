@@ -81,7 +81,7 @@ export function storedOptimistic(
   const operator: OperatorConfig = {
     ...plain,
     request: withOutboxRules(plain.request, name, senderOf),
-    canSupersede: (transaction) => !!senderOf(transaction)?.hasLock,
+    canSupersede: (transaction) => !!senderOf(transaction)?.isSurelyUnsent,
   };
 
   function take(trigger: Action, subscription: ResumableSubscription): Observable<never> {

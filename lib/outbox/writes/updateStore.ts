@@ -77,7 +77,7 @@ function beginPending(context: OutboxContext, overtaken: Overtaken): void {
     if (write.running) {
       moveIfOvertaken(write.running, overtaken);
     } else if (isAlreadyCreated(context, write)) {
-      finishWrite(context, write, {});
+      finishWrite(context, write, STOPPED);
       continue;
     } else {
       // Without its create the write would revert, so it waits.
