@@ -11,7 +11,7 @@ export default defineConfig({
     exclude: [
       'spec/scenarios/scale.spec.ts',
       'spec/compat/overlap.spec.ts',
-      'spec/outbox/{crashes,tabs}/**',
+      'spec/outbox/simulation/**',
     ],
     isolate: false,
     restoreMocks: true,

@@ -1,0 +1,36 @@
+import { test } from 'vitest';
+import { COMMON_HAZARDS, IS_LONG, expectFault, expectNoFaults } from './runSeeds';
+import { simulateTabs } from './simulateTabs';
+
+const RUNS = IS_LONG ? 1000 : 50;
+
+test(
+  `in ${RUNS} runs of several tabs, a row's writes are sent one at a time and in order, and all tabs agree`,
+  { timeout: RUNS * 5000 },
+  () =>
+    expectNoFaults(simulateTabs, RUNS, [
+      ...COMMON_HAZARDS,
+      'a tab has gone',
+      'a tab was frozen',
+      'a tab slept for hours',
+      'a lock was stolen',
+      'writes at the same moment',
+      'taken over',
+    ]),
+);
+
+test.each([
+  ['locks that exclude each other', 'sent by two tabs at once', { ignoresLocks: true }],
+  [
+    'taking the locks of a frozen tab',
+    'blocked by a frozen tab',
+    { neverSteals: true, polls: false },
+  ],
+  [
+    'maxHold',
+    'reads stopped',
+    { polls: true, maxHold: 5000, refreshOptions: { maxHold: Infinity } },
+  ],
+])('without %s, the simulation finds "%s"', (_safeguard, fault, flaws) =>
+  expectFault(simulateTabs, fault, flaws),
+);
