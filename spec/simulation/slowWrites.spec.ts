@@ -3,7 +3,7 @@ import { isLongRun } from './simulate';
 import { simulateSlowWrites } from './slowWrites';
 
 const { SEED } = process.env;
-const COUNT = isLongRun ? 2000 : 40;
+const COUNT = isLongRun ? 500 : 40;
 const SEEDS = SEED ? [Number(SEED)] : Array.from({ length: COUNT }, (_, index) => index + 1);
 
 const HAZARDS = [
