@@ -35,6 +35,7 @@ export async function simulateSlowWrites(seed, options) {
   const outageStart = random.chance(0.5) ? random.between(0, 100_000) : Infinity;
   const outageEnd = outageStart + random.between(10_000, 120_000);
   let lastResultAt = 0;
+  let slowWritesSinceResult = 0;
 
   async function travel(milliseconds) {
     await sleep(milliseconds);
@@ -59,18 +60,22 @@ export async function simulateSlowWrites(seed, options) {
       if (kind === 'quick') hazards.add('response lost in an outage');
       throw error;
     });
+    if (kind === 'slow') slowWritesSinceResult += 1;
   }
 
   function checkReadsArrive() {
     const isOutageRecent = Date.now() >= outageStart && lastResultAt < outageEnd;
     // After an outage, the writes that are retried first may hold back the result for `maxHold`.
     const since = isOutageRecent ? outageEnd + MAX_HOLD : lastResultAt;
-    if (Date.now() - since > LONGEST_GAP) faults.add('reads stopped');
+    // The commit of a slow write drops the read and releases the waiting writes, so both start again.
+    const restarts = slowWritesSinceResult * (MAX_WAIT + LONGEST_READ);
+    if (Date.now() - since > LONGEST_GAP + restarts) faults.add('reads stopped');
   }
 
   function loaded(payload) {
     checkReadsArrive();
     lastResultAt = Date.now();
+    slowWritesSinceResult = 0;
     return { type: 'loaded', payload };
   }
 
@@ -83,8 +88,10 @@ export async function simulateSlowWrites(seed, options) {
     ),
   );
   app.subscribe(() => {
+    const counts = new Map();
+    for (const name of app.getState().rows) counts.set(name, (counts.get(name) ?? 0) + 1);
     for (const { name, kind } of writes) {
-      const times = app.getState().rows.filter((row) => row === name).length;
+      const times = counts.get(name) ?? 0;
       if (times > 1 && kind === 'slow') hazards.add('slow write shown twice');
       else if (times > 1) faults.add('quick write shown twice');
       if (times === 0) faults.add('write missing');
