@@ -92,8 +92,12 @@ export class NetworkSimulator implements AddOn {
   #startDelay(transaction: Transaction, milliseconds: number): Delay {
     const timer = asyncScheduler.schedule(() => {
       if (!this.#settings.failNext) return this.release(transaction);
-      // Another gate may have closed meanwhile. The delay then starts again when that gate opens.
-      if (transaction.waitingFor()?.reason !== 'held') return void this.#stopWaiting(transaction);
+      // Another gate may have closed meanwhile. Waking the transaction lets that gate block it, and
+      // the delay starts again when that gate opens.
+      if (transaction.waitingFor()?.reason !== 'held') {
+        this.#stopWaiting(transaction);
+        return scheduleWake(transaction);
+      }
       this.#settings = { ...this.#settings, failNext: false };
       this.fail(transaction);
     }, milliseconds);

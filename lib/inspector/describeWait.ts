@@ -19,6 +19,13 @@ function nameOf(transaction: Transaction, { recorder }: InspectorModel): string 
   return `${number ? `#${number} ` : ''}${typeOf(transaction.target.trigger)}`;
 }
 
+function explainRetry({ attempts, lastError }: Transaction): string {
+  if (!attempts) return 'Another write got a second 401, so the outbox waits before it sends more.';
+  return retryAfter(lastError) === undefined
+    ? 'The last attempt failed, and the request will be retried.'
+    : 'The last attempt failed, and the server sent a Retry-After header.';
+}
+
 /** Says why a transaction's next attempt has to wait. */
 export function describeWait(
   wait: Wait,
@@ -46,12 +53,7 @@ export function describeWait(
     case 'retry': {
       const next = `attempt ${transaction.attempts + 1}`;
       const due = countdown(wait.until);
-      return [
-        due ? `${next} ${due}` : `waiting for ${next}`,
-        retryAfter(transaction.lastError) === undefined
-          ? 'The last attempt failed, and the request will be retried.'
-          : 'The last attempt failed, and the server sent a Retry-After header.',
-      ];
+      return [due ? `${next} ${due}` : `waiting for ${next}`, explainRetry(transaction)];
     }
     case 'server': {
       const due = countdown(wait.until);

@@ -23,6 +23,7 @@ async function inspectOutbox() {
   await pass(0);
   return {
     api,
+    outbox,
     simulator: model.simulator,
     write: (amount) => (app.dispatch(add(amount)), pass(0)),
     respond: (index, ...args) => api.calls[index].succeed(response(...args)).then(() => pass(0)),
@@ -62,4 +63,28 @@ it("the inspector holds and slows an outbox's writes", async () => {
   expect([labels(), api.sent()]).toEqual([['slowed, due in 1 s'], []]);
   await pass(1);
   expect([labels(), api.sent()]).toEqual([['sent'], [1]]);
+});
+
+it('the inspector shows that a 429 holds back the other writes too', async () => {
+  const { write, respond, labels, explain } = await inspectOutbox();
+  await write(1);
+  await respond(0, 429, 10);
+  await write(2);
+  expect(labels()).toEqual(['attempt 2 in 10 s', 'rate limited, goes in 10 s']);
+  expect(explain(1)).toContain('429');
+  await pass(10_000);
+  expect(labels()).toEqual(['sent, attempt 2', 'sent']);
+});
+
+it('the inspector explains the backoff of an unsent write after a repeated 401', async () => {
+  const { outbox, write, respond, labels, explain } = await inspectOutbox();
+  await write(1);
+  for (const attempt of [0, 1]) {
+    await respond(attempt, 401);
+    outbox.resume();
+    await pass(0);
+  }
+  await write(2);
+  expect(labels()[1]).toMatch(/^attempt 1 in \d+ s$/);
+  expect(explain(1)).toContain('401');
 });

@@ -57,12 +57,13 @@ test('the panel shows that another tab has a write, until that tab closes', asyn
   await other.evaluate(() => keep(1));
   await shows(other, 'held');
   await shows(page, 'another tab has it');
+  await page.getByRole('button', { name: /^#1/ }).click();
+  expect(await page.locator('.why p').innerText()).toContain('closes or stops responding');
 
   await press(other, 'Hold');
   await shows(page, 'sent elsewhere');
   await other.close();
   await shows(page, 'sent, attempt 2');
-  await page.getByRole('button', { name: /^#1/ }).click();
   expect(await page.locator('dl').innerText()).toMatch(
     /1\. sent elsewhere .*, no answer\n2\. sent/,
   );
