@@ -10,6 +10,7 @@ import { PauseController } from './sending/PauseController';
 import { ReadHolds } from './sending/ReadHolds';
 import { SharedStorage } from './storage/SharedStorage';
 import { StorageSync } from './storage/StorageSync';
+import { WriteBackup } from './storage/WriteBackup';
 import type { OutboxStorage } from './storage/adapter';
 import { hasIndexedDb, indexedDbStorage } from './storage/indexedDbStorage';
 import { OUTCOME, PRUNED, SAVED_STATE, WRITE, writeKeyOf } from './storage/keys';
@@ -77,10 +78,12 @@ export function createContext(
   };
   const { writes, restorer, pauses, connectivity, holds } = context;
   const discarder = new Discarder(context);
+  const backup = adapter.transact && new WriteBackup(name, storage);
 
   /** Storage has been read, at start-up or because another tab has changed it. */
-  function onRead(keys: readonly string[], previousReadAt: number | undefined): void {
+  function onRead(readKeys: readonly string[], previousReadAt: number | undefined): void {
     const isFirstRead = previousReadAt === undefined;
+    const keys = isFirstRead ? [...readKeys, ...(backup?.recover() ?? [])] : readKeys;
     const { cache } = storage;
     pauses.follow(keys, isFirstRead);
     holds.follow(keys);
@@ -134,22 +137,30 @@ export function createContext(
     writes.changed$.next();
   }
 
-  let prunedAt = asyncScheduler.now();
-  function pruneNowAndThen(): void {
-    if (asyncScheduler.now() - prunedAt < PRUNE_INTERVAL_MS) return;
-    prunedAt = asyncScheduler.now();
-    pruneOutcomes(context);
+  function recoverBackups(): void {
+    const keys = backup?.recover() ?? [];
+    if (keys.length) onRead(keys, asyncScheduler.now());
   }
 
   function onPageChange(isSuspended: boolean): void {
     context.isSuspended = isSuspended;
     storage.setSuspended(isSuspended);
+    if (!isSuspended) recoverBackups();
     followAll();
+  }
+
+  let prunedAt = asyncScheduler.now();
+  function onWritesChange(): void {
+    if (context.isSuspended) backup?.save();
+    if (!tabs || asyncScheduler.now() - prunedAt < PRUNE_INTERVAL_MS) return;
+    prunedAt = asyncScheduler.now();
+    pruneOutcomes(context);
   }
 
   work.add(merge(pauses.changed$, holds.changed$, connectivity.changed$).subscribe(followAll));
   work.add(pageSuspended().subscribe(onPageChange));
-  if (shared) work.add(adapter.changedElsewhere$?.subscribe(reread));
-  if (shared) work.add(writes.changed$.subscribe(pruneNowAndThen));
+  work.add(writes.changed$.subscribe(onWritesChange));
+  if (tabs) work.add(adapter.changedElsewhere$?.subscribe(reread));
+  if (tabs) work.add(backup?.added$.subscribe(recoverBackups));
   return { context, discarder };
 }

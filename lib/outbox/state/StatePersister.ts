@@ -36,6 +36,7 @@ export class StatePersister {
   #beforeLoad: { actions: Action[]; readSlices: Set<string> } | undefined;
   #hasMissedCommit = false;
   #hasLocalChanges = false;
+  #hasReportedUnstorable = false;
   #readAt = 0;
   /** The slices as they were last saved or loaded. Saving waits until they differ from this. */
   #baseline: Slices = {};
@@ -83,12 +84,11 @@ export class StatePersister {
     return this.#unchangedBy.has(key);
   }
 
-  /** Loads the saved state if that is due, and queues the commits that it lacks. Returns whether it was due. */
-  loadIfNeeded(): boolean {
+  /** Loads the saved state if that is due. `replay` applies the commits that the saved state lacks. */
+  loadIfNeeded(replay: () => void): void {
     const { storage, writes, report } = this.#context;
-    if (!this.store || !storage.cache.isLoaded || !(this.#beforeLoad || this.#hasMissedCommit)) {
-      return false;
-    }
+    const { store } = this;
+    if (!store || !storage.cache.isLoaded || !(this.#beforeLoad || this.#hasMissedCommit)) return;
     const { actions = [], readSlices = new Set<string>() } = this.#beforeLoad ?? {};
     this.#beforeLoad = undefined;
     this.#hasMissedCommit = false;
@@ -103,56 +103,55 @@ export class StatePersister {
       const slices = pick(saved.slices, names);
       this.#baseline = { ...this.#baseline, ...(saved.version === this.#version && slices) };
       this.#readAt = Math.max(this.#readAt, saved.readAt);
-      this.store.dispatch(hydrate(slices, actions));
+      store.dispatch(hydrate(slices, actions));
     }
 
     const included = new Set(saved?.includes);
     for (const write of this.#commits()) {
-      // What was read from the server has these commits already.
-      if (readSlices.size) write.isApplied = true;
+      if (readSlices.size === this.#names.length) write.isApplied = true;
       else if (names.length) write.isApplied = included.has(write.key);
       if (write.isApplied) writes.toApply.delete(write);
       else writes.toApply.add(write);
     }
-    return true;
+    // What was read from the server has those commits already, so it is put back after the replay.
+    const read = readSlices.size && writes.toApply.size && pick(this.#confirmed(), [...readSlices]);
+    replay();
+    if (read) store.dispatch(hydrate(read));
   }
 
   /** Runs inside a storage transaction. Returns false if it should be tried again later. */
   save(): boolean {
-    const { storage, report } = this.#context;
-    const { cache } = storage;
+    const { cache } = this.#context.storage;
     if (!this.store || this.#beforeLoad || this.#hasMissedCommit) return true;
     // The state must never reach storage ahead of the outcomes that it lists.
     if (cache.unsaved.keys().some((key) => key.startsWith(OUTCOME))) return false;
-    const stored = cache.values.get(SAVED_STATE);
+    const value = cache.values.get(SAVED_STATE);
+    const stored = isSavedState(value) && value.version === this.#version ? value : undefined;
     // Another tab has saved newer server data, and this tab's commits are replayed on top of that.
-    if (isSavedState(stored) && stored.readAt > this.#readAt && !this.#hasLocalChanges) return true;
+    if (stored && stored.readAt > this.#readAt && !this.#hasLocalChanges) return true;
 
     const slices = this.#confirmed();
     const includes = this.#commits().flatMap(({ key, isApplied }) => (isApplied ? [key] : []));
-    const isUnchanged = isEqual(slices, this.#baseline);
-    this.#unchangedBy = new Set(isUnchanged ? includes : []);
+    const listed = new Set(stored?.includes ?? includes);
+    const hasNews = !isEqual(slices, this.#baseline) || includes.some((key) => !listed.has(key));
     this.#baseline = slices;
     this.#hasLocalChanges = false;
-    if (isUnchanged) return true;
-
-    const saved: SavedState = {
-      format: FORMAT,
-      version: this.#version,
-      slices,
-      includes,
-      readAt: this.#readAt,
-    };
-    if (storage.canHold(saved)) storage.set([[SAVED_STATE, saved]]);
-    else {
-      report(
-        problem(
-          'storage',
-          "the storage can't hold the state whole. Keep persisted slices to plain data.",
-        ),
-      );
+    if (!hasNews) return true;
+    const isStored = isEqual(slices, stored?.slices);
+    this.#unchangedBy = new Set(isStored ? includes : []);
+    if (!isStored) {
+      this.#put({ format: FORMAT, version: this.#version, slices, includes, readAt: this.#readAt });
     }
     return true;
+  }
+
+  #put(saved: SavedState): void {
+    const { storage, report } = this.#context;
+    if (storage.canHold(saved)) return storage.set([[SAVED_STATE, saved]]);
+    if (this.#hasReportedUnstorable) return;
+    this.#hasReportedUnstorable = true;
+    const message = "the storage can't hold the state whole. Keep persisted slices to plain data.";
+    report(problem('storage', message));
   }
 
   get #version(): number {

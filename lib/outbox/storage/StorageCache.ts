@@ -47,6 +47,11 @@ export class StorageCache {
     return this.unsaved.has(key);
   }
 
+  /** True for a value that is meant for storage, while storage is not known to have any version of it. */
+  isNew(key: string): boolean {
+    return this.#values.has(key) && !this.#stored.has(key) && !this.#memoryOnly.has(key);
+  }
+
   /** False only if storage is known to have nothing under this key, and to get nothing. */
   mayBeStored(key: string): boolean {
     return this.#stored.has(key) || this.unsaved.has(key) || this.#values.has(key);

@@ -1,32 +1,17 @@
 import { asyncScheduler, type Subscription } from 'rxjs';
 import { after } from '../../request/time';
+import { Batch, type SyncRequest } from './Batch';
 import type { SharedStorage } from './SharedStorage';
 import { StorageCache } from './StorageCache';
 import type { KeyGroup } from './UnsavedKeys';
 import { NO_FAILURES, isPromise, isTimeout } from './adapter';
-import type { Awaitable, Change, ChangeGroup, Failures, StorageAdapter } from './adapter';
+import type { Awaitable, Change, Failures, StorageAdapter } from './adapter';
 
 export interface SyncListener {
   /** These keys have been read into the cache. `previousReadAt` is undefined at the first read. */
   changed(keys: readonly string[], previousReadAt: number | undefined): void;
   /** Storing these keys has failed, or reading has if there are none. */
   failed(error: unknown, keys: readonly string[]): void;
-}
-
-export interface SyncRequest {
-  /** Runs inside a storage transaction, when this tab has applied every change of the other tabs. */
-  prepare?(): void;
-  /** Runs once storage has been tried, whether or not that succeeded. */
-  done?(): void;
-}
-
-/** What one call to storage carries, and what it has found. */
-interface Batch {
-  readonly requests: SyncRequest[];
-  readonly groups: Map<ChangeGroup, KeyGroup>;
-  changedKeys: string[];
-  readAt?: number;
-  isOver?: true;
 }
 
 const RETRY_DELAYS_MS = [1000, 5000, 30_000];
@@ -105,7 +90,7 @@ export class StorageSync {
   }
 
   async #load(): Promise<void> {
-    const batch: Batch = { requests: [], groups: new Map(), changedKeys: [] };
+    const batch = new Batch(this.cache);
     const values = await this.#adapter.read().catch((error: unknown) => this.#fail(error));
     this.#loading = undefined;
     if (!values) return this.#proceed();
@@ -122,7 +107,7 @@ export class StorageSync {
     const hasRequest = this.#requests.some((request) => this.#isReady(request, mayPrepare));
     if (!hasRequest && !this.cache.unsaved.hasDue) return;
 
-    const batch: Batch = { requests: [], groups: new Map(), changedKeys: [] };
+    const batch = new Batch(this.cache);
     const finish = (failures: Failures): void => {
       this.#callsRunning -= 1;
       this.#finish(batch, failures);
@@ -132,7 +117,7 @@ export class StorageSync {
     if (!isPromise(result)) return finish(result);
     result.then(finish, (error: unknown) => {
       // The read may have failed before the batch was filled.
-      const groups = this.#fill(batch, mayPrepare);
+      const groups = batch.fill(this.#takeRequests(mayPrepare));
       finish(new Map((groups.length ? groups : [[]]).map((group) => [group, error])));
     });
   }
@@ -140,7 +125,7 @@ export class StorageSync {
   #call(batch: Batch, mayPrepare: boolean): Awaitable<Failures> {
     const shared = this.#shared;
     if (!shared || !this.cache.isLoaded || !mayPrepare) {
-      const groups = this.#fill(batch, mayPrepare);
+      const groups = batch.fill(this.#takeRequests(mayPrepare));
       return groups.length ? (shared ?? this.#adapter).write(groups) : NO_FAILURES;
     }
     return shared.readAndWrite((result) => {
@@ -151,7 +136,7 @@ export class StorageSync {
       }
       batch.changedKeys = batch.changedKeys.concat(this.cache.merge(result));
       batch.readAt = asyncScheduler.now();
-      return this.#fill(batch, !batch.changedKeys.length && this.#state === 'active');
+      return batch.fill(this.#takeRequests(!batch.changedKeys.length && this.#state === 'active'));
     });
   }
 
@@ -159,30 +144,16 @@ export class StorageSync {
     return !this.#loading && (mayPrepare || !prepare);
   }
 
-  /** Moves the waiting requests and changes into a batch, and returns all the changes of that batch. */
-  #fill(batch: Batch, mayPrepare: boolean): ChangeGroup[] {
-    for (const request of this.#requests.splice(0)) {
-      if (this.#isReady(request, mayPrepare)) {
-        batch.requests.push(request);
-        request.prepare?.();
-      } else {
-        this.#requests.push(request);
-      }
-    }
-    for (const group of this.cache.unsaved.take()) {
-      batch.groups.set(this.cache.changesOf(group), group);
-    }
-    return [...batch.groups.keys()];
+  #takeRequests(mayPrepare: boolean): SyncRequest[] {
+    const all = this.#requests;
+    this.#requests = all.filter((request) => !this.#isReady(request, mayPrepare));
+    return all.filter((request) => this.#isReady(request, mayPrepare));
   }
 
   #finish(batch: Batch, failures: Failures): void {
-    batch.isOver = true;
+    batch.end(failures);
     if (this.#state === 'closed') return;
     if (batch.groups.size || batch.readAt !== undefined) this.lastFailure = undefined;
-    for (const [changes, group] of batch.groups) {
-      if (failures.has(changes)) this.cache.unsaved.putBack(group);
-      else this.cache.markStored(changes);
-    }
     for (const [changes, error] of failures) this.#fail(error, batch.groups.get(changes));
     if (!failures.size && !this.#retryTimer && this.cache.isLoaded) this.#retries = 0;
 
@@ -196,7 +167,7 @@ export class StorageSync {
     this.#proceed();
   }
 
-  /** Requests the waiting ones again, as they must not wait for a second timeout. */
+  /** Starts the next call. The requests that are waiting must not wait for a second timeout. */
   #proceed(): void {
     if (this.#isUnresponsive) for (const request of this.#requests.splice(0)) this.request(request);
     this.#flush();
@@ -218,8 +189,7 @@ export class StorageSync {
       this.#retries += 1;
       void this.load();
       this.cache.unsaved.retryAll();
-      this.#requests.push({});
-      this.#flush();
+      void this.flushed();
     });
   }
 }

@@ -89,10 +89,10 @@ export class WriteRegistry {
         'the write. Keep to plain data, or use a storage that holds such values.';
       this.#report(problem('storage', message, record.id));
     }
-    this.index(write);
     // The replaced write is put again as it is, so that its later deletion joins this group.
     const changes = replaced ? [this.change(replaced, {})] : [];
     this.#storage.set([[WRITE + key, record], ...changes]);
+    this.index(write);
   }
 
   #fieldsToReplace(replaced: Write): Partial<WriteRecord> {

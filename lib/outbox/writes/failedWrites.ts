@@ -2,8 +2,10 @@ import { asapScheduler, auditTime, map, startWith, type Observable } from 'rxjs'
 import type { Action } from '../../actions/action';
 import type { SerializedError } from '../../actions/error';
 import type { TransactionId } from '../../actions/tag';
+import { isEqual } from '../../reducer/compare';
 import type { OutboxContext } from '../context';
 import { mustKeepId } from '../sending/nextStep';
+import { toStorable } from '../storage/writeRecord';
 import { byOrder, type Write } from './Write';
 import type { WriteRegistry } from './WriteRegistry';
 import { deleteFailed } from './finishWrite';
@@ -75,7 +77,7 @@ export async function retryFailed(
 }
 
 function checkRetry(
-  { operators }: OutboxContext,
+  { operators, storage }: OutboxContext,
   id: TransactionId,
   write: Write | undefined,
   trigger: Action | undefined,
@@ -83,6 +85,9 @@ function checkRetry(
   const refuse = (why: string, cause?: unknown): Error =>
     Object.assign(new Error(`optimistic-epics: retry() can't submit "${id}": ${why}`), { cause });
   if (!write) throw refuse('no failed write has this id. Take the id from outbox.failed$.');
+  if (trigger && !storage.canHold(toStorable(trigger))) {
+    throw refuse("the storage can't hold the new trigger. It stays in the failed list.");
+  }
   const { operator } = write.record;
   const subscription = operators.subscriptionFor(write.record);
   if (!subscription) {
@@ -113,9 +118,10 @@ function dependentsOf({ writes, operators }: OutboxContext, create: Write): Writ
   return [...found].sort(byOrder);
 }
 
-function resubmit(context: OutboxContext, failed: Write, corrected?: Action): void {
+function resubmit(context: OutboxContext, failed: Write, given?: Action): void {
   const { writes } = context;
   const { id, operator, trigger, realIds } = failed.record;
+  const corrected = given && !isEqual(toStorable(given), trigger) ? given : undefined;
   const keepsId = !corrected && mustKeepId(failed.record);
   const key = corrected ? undefined : retryKeyOf(failed);
   const write = writes.draft(operator, corrected ?? trigger, keepsId ? id : undefined, key);

@@ -25,7 +25,7 @@ export function updateStore(
   const overtaken: Overtaken = new Map();
   applyDecisions(context, overtaken, mayBegin && !skipCommits);
   if (!mayBegin) return;
-  if (context.persister?.loadIfNeeded()) applyDecisions(context, overtaken, true);
+  context.persister?.loadIfNeeded(() => applyDecisions(context, overtaken, true));
   if (context.writes.idle.size || overtaken.size) beginPending(context, overtaken);
 }
 
