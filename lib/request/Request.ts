@@ -6,7 +6,7 @@ import type { Transaction } from '../transaction/Transaction';
 import type { Decision } from '../transaction/decision';
 import type { AttemptResult } from './attemptResult';
 import { attempt } from './attempt';
-import { retryAfter } from './retryAfter';
+import { hasRetryAfter } from './retryAfter';
 import { after, scheduleWake } from './time';
 import { onFirstValue } from './onFirstValue';
 
@@ -93,7 +93,7 @@ export class Request implements AddOn {
 
   observe(transaction: Transaction, { event, update }: Change): void {
     if (event === 'send') update.defer(() => this.#attempt(transaction));
-    if (event === 'retryNow' && this.#wait && retryAfter(transaction.lastError) === undefined) {
+    if (event === 'retryNow' && this.#wait && !hasRetryAfter(transaction.lastError)) {
       this.#work.unsubscribe();
       this.#wait = undefined;
       update.defer(() => scheduleWake(transaction));

@@ -1,5 +1,5 @@
 import { httpStatusOf } from './httpStatusOf';
-import { retryAfter } from './retryAfter';
+import { hasRetryAfter } from './retryAfter';
 
 /** What a failed request says about the server. */
 export type FailureKind =
@@ -45,7 +45,7 @@ export function classifyFailure(error: unknown): FailureKind {
   if (status === 401) return 'unauthorized';
   if (status === 429) return 'rateLimited';
   if (status === 408 || status === 425) return 'notStarted';
-  if (status === 409) return retryAfter(error) === undefined ? 'conflict' : 'inProgress';
+  if (status === 409) return hasRetryAfter(error) ? 'inProgress' : 'conflict';
   if (status >= 502 && status <= 504) return 'unavailable';
   if (status >= 500 && status !== 501 && status !== 505) return 'serverError';
   if (status >= 300) return 'refused';

@@ -35,6 +35,11 @@ function parseHttpDate(text: string): number {
   );
 }
 
+/** Use this if the time doesn't matter, so that the app needn't bundle the parsing of dates. */
+export function hasRetryAfter(error: unknown): boolean {
+  return headerOf(error, 'retry-after') !== undefined;
+}
+
 /** The milliseconds that a failure's `Retry-After` asks for, or `undefined` if it has none. */
 export function retryAfter(error: unknown): number | undefined {
   const header = headerOf(error, 'retry-after');
