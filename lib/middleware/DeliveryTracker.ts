@@ -61,13 +61,6 @@ export class DeliveryTracker implements AddOn {
     return this.hasBegun ? [] : this.#earlyBegins.filter(({ isExpected }) => isExpected);
   }
 
-  /** True if a begin was emitted, but no stream and no known store is left to take its revert. */
-  get isUndeliverable(): boolean {
-    const wasEmitted = this.#earlyBegins.some(({ status }) => status === 'inTransit');
-    const isStuck = this.finalActions.some(({ status }) => status === 'notEmitted');
-    return wasEmitted && isStuck && !this.store;
-  }
-
   gate(transaction: Transaction): Wait | undefined {
     return this.store?.group.gate(transaction);
   }

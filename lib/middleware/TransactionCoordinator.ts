@@ -1,6 +1,5 @@
 import { isAction, type Action } from '../actions/action';
 import { toSingleAction, isAtom, isOrdinary, flattenAtoms } from '../actions/atom';
-import { hasEnv } from '../actions/env';
 import { safely } from '../actions/safely';
 import type { TransactionGroup } from '../transaction/TransactionGroup';
 import { bufferedAtomOf } from './BufferedAtom';
@@ -9,7 +8,6 @@ import { EpicNotifier } from './EpicNotifier';
 import { ReplayBatcher } from './ReplayBatcher';
 import { StoreHandle } from './StoreHandle';
 import { createIdResolver } from './createIdResolver';
-import { createSetupChecker, type SetupChecker } from './createSetupChecker';
 import { recordDispatch } from './dispatchRecords';
 
 /** The object that Redux passes to a middleware. All middleware of one store get the same object. */
@@ -27,7 +25,6 @@ export class TransactionCoordinator {
   readonly #store: StoreHandle;
   readonly #notifier: EpicNotifier;
   readonly #resolveIds = createIdResolver();
-  readonly #checkSetup: SetupChecker | undefined;
 
   constructor(api: StoreApi) {
     const dispatch = (action: Action): unknown => api.dispatch(action);
@@ -36,7 +33,6 @@ export class TransactionCoordinator {
     this.#batcher = new ReplayBatcher(safely((batch) => this.#execute(this.#plan([], batch), [])));
     this.#store = new StoreHandle(safely(dispatch), this.#batcher);
     this.#notifier = new EpicNotifier(this.#store, dispatch);
-    if (hasEnv && process.env.NODE_ENV !== 'production') this.#checkSetup = createSetupChecker();
   }
 
   /** Add-ons that are attached to this group apply to every transaction of the store. */
@@ -51,7 +47,7 @@ export class TransactionCoordinator {
     const action = this.#store.restoreMeta(dispatched);
     if (isOrdinary(action)) {
       recordDispatch(action, this.#store);
-      return this.#reduce(this.#resolveIds(action));
+      return this.next(this.#resolveIds(action));
     }
 
     const members = flattenAtoms(action);
@@ -87,25 +83,17 @@ export class TransactionCoordinator {
       actions.length === members.length && actions.every((action, at) => action === members[at]);
     const before = this.#api.getState();
     try {
-      if (original && isUnchanged) return this.#reduce(original);
-      if (actions.length) this.#reduce(toSingleAction(actions));
+      if (original && isUnchanged) return this.next(original);
+      if (actions.length) this.next(toSingleAction(actions));
       return original;
     } catch (error) {
       // If the state has changed, then the reducer succeeded and a subscriber threw.
       const kept = this.#api.getState() === before ? plan.recover(error, members) : [];
-      if (kept.length) this.#reduce(toSingleAction(kept.map(this.#resolveIds)));
+      if (kept.length) this.next(toSingleAction(kept.map(this.#resolveIds)));
       throw error;
     } finally {
       plan.finish();
     }
-  }
-
-  #reduce(action: Action): unknown {
-    if (!this.#checkSetup) return this.next(action);
-    const before = this.#api.getState();
-    const result = this.next(action);
-    this.#checkSetup(action, before, this.#api.getState());
-    return result;
   }
 
   /** Tells each `bufferAtom` whose atom has arrived about this store, and reduces any follow-up. */

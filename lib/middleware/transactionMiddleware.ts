@@ -1,6 +1,8 @@
 import type { Middleware } from 'redux';
 import { invalid } from '../actions/check';
+import { hasEnv } from '../actions/env';
 import { coordinatorOf } from './TransactionCoordinator';
+import { setupWarnings } from './setupWarnings';
 
 const LAST_LISTED = Symbol.for('optimistic-epics.lastListed');
 
@@ -18,6 +20,7 @@ export const transactionMiddleware: Middleware = (store) => {
     throw invalid("transactionMiddleware's argument", 'the store, from Redux', store, fix);
   }
   const coordinator = coordinatorOf(store);
+  const addWarnings = hasEnv && process.env.NODE_ENV !== 'production' && setupWarnings(store);
   // An app may list this middleware twice, once as `atomMiddleware`. Only the last listing is active.
   const listing = {};
   const marked = Object.assign(store, { [LAST_LISTED]: listing });
@@ -25,7 +28,7 @@ export const transactionMiddleware: Middleware = (store) => {
   // `createDynamicMiddleware` calls this again whenever its chain grows.
   return (next) => {
     if (marked[LAST_LISTED] !== listing) return next;
-    coordinator.next = next;
+    coordinator.next = addWarnings ? addWarnings(next) : next;
     return (action) => coordinator.handle(action);
   };
 };

@@ -11,7 +11,7 @@ import type { AddOn } from '../transaction/AddOn';
 import type { Transaction } from '../transaction/Transaction';
 import { StoreUpdate } from '../transaction/StoreUpdate';
 import { STOPPED } from '../transaction/decision';
-import { emissionsIn, setStatusOfAll, warnIfUndeliverable } from './emissions';
+import { emissionsIn, isUndeliverable, setStatusOfAll, warnIfUndeliverable } from './emissions';
 
 export interface NewTransaction extends Omit<TrackerOptions, 'order' | 'emit' | 'startedAt'> {
   /** The tagged begin action. */
@@ -163,7 +163,7 @@ export class TransactionEmitter implements Emitter {
     for (const { transaction } of trackers) transaction.decide(STOPPED, update);
     this.emit(update);
     for (const tracker of trackers) tracker.restartTimeout();
-    warnIfUndeliverable(() => trackers.some(({ isUndeliverable }) => isUndeliverable));
+    warnIfUndeliverable(() => trackers.some(isUndeliverable));
   }
 
   #countDown(): void {

@@ -1,11 +1,9 @@
-import type { Action } from '../actions/action';
+import type { Middleware } from 'redux';
+import { isAction, type Action } from '../actions/action';
 import { flattenAtoms } from '../actions/atom';
 import { isPlain } from '../actions/plain';
 import { LEDGER, isTagged } from '../actions/tag';
 import { emissionOf } from './Emission';
-
-/** Called after each dispatch, with the reduced action and the state before and after it. */
-export type SetupChecker = (action: Action, before: unknown, after: unknown) => void;
 
 /** Searches nested objects too, because an app may have enhanced only one slice. */
 function hasLedger(state: unknown, depth: number): boolean {
@@ -24,15 +22,15 @@ function hasChanged(before: unknown, after: unknown): boolean {
 }
 
 /**
- * In development, warns of the two mistakes that make a revert undo nothing: the reducer is not
- * enhanced, or it handles the trigger instead of the begin.
+ * Runs after `transactionMiddleware` in development. It warns of the two mistakes that make a revert
+ * undo nothing: the reducer is not enhanced, or it handles the trigger instead of the begin.
  */
-export function createSetupChecker(): SetupChecker {
+export const setupWarnings: Middleware = (store) => {
   const actionsThatChangedState = new WeakSet<Action>();
   const warnedTypes = new Set<string>();
   let checkedLedger = false;
 
-  return (action, before, after) => {
+  function check(action: Action, before: unknown, after: unknown): void {
     const changed = hasChanged(before, after);
     if (changed) actionsThatChangedState.add(action);
 
@@ -52,8 +50,15 @@ export function createSetupChecker(): SetupChecker {
         warnOfHandledTrigger(type, emission.action.type);
       }
     }
+  }
+
+  return (next) => (action) => {
+    const before: unknown = store.getState();
+    const result = next(action);
+    if (isAction(action)) check(action, before, store.getState());
+    return result;
   };
-}
+};
 
 function warnOfNoLedger(): void {
   console.warn(
