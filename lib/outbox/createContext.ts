@@ -110,8 +110,8 @@ export function createContext(
       if (storageKey.startsWith(OUTCOME) && isOutcome(value) && !isFailed(value)) {
         cache.keepInMemory(storageKey);
       }
-      if (storageKey === SAVED_STATE) cache.set([[SAVED_STATE, undefined]]);
     }
+    if (cache.values.has(SAVED_STATE)) cache.set([[SAVED_STATE, undefined]]);
   }
 
   function onOldTab(finished: ReadonlyMap<string, Decision>): void {

@@ -52,6 +52,8 @@ function openAdapter(store: KeyValueStore, name: string): StorageAdapter {
       const text = await store.getItem(itemOf(key));
       return [key, text === null ? undefined : parseBody(text)];
     } catch (error) {
+      // If the store can't even look up a missing item, this throws and the whole read has failed.
+      await store.getItem(otherPrefix);
       // One item that can't be read counts as damaged, and is no reason to lose the others.
       return [key, error];
     }
