@@ -17,12 +17,12 @@ afterEach(() => void vi.useRealTimers().unstubAllGlobals());
 const at = (path) => new URL(path, import.meta.url);
 const until = (condition) => vi.waitUntil(condition, { interval: 1, timeout: 20_000 });
 
-it.each(readdirSync(at('setups')))('the docs give %s exactly as it is tested', (name) => {
+it.each(readdirSync(at('setups')))('the docs show %s exactly as it is tested', (name) => {
   const docs = readFileSync(at('../../docs/offline.md'), 'utf8');
   expect(docs).toContain(readFileSync(at(`setups/${name}`), 'utf8'));
 });
 
-it('a session renews its token, and its writes are kept for that user or go with revertAll()', async () => {
+it("the session epic renews the token, and keeps a user's writes at log-out unless revertAll() deletes them", async () => {
   const calls = createApi();
   const api = { like: (id) => calls({ payload: id }, {}), renewToken: vi.fn(async () => {}) };
   const likes = (state = [], action) =>
@@ -46,7 +46,7 @@ it('a session renews its token, and its writes are kept for that user or go with
   app.dispatch(loggedOut());
 });
 
-it("redux-offline's stored queue is drained in order, once", async () => {
+it("redux-offline's stored queue is moved into the outbox once, in order", async () => {
   const old = (title, transaction) => ({
     type: 'RENAME',
     payload: { id: 1, title },
@@ -64,7 +64,7 @@ it("redux-offline's stored queue is drained in order, once", async () => {
   ]);
 });
 
-it('with redux-persist and refresh, it starts offline with its writes on the saved list, and converges', async () => {
+it('an app with redux-persist and `after` starts offline with its writes on the saved list, and then matches the server', async () => {
   vi.useFakeTimers();
   const disk = createDisk();
   const server = [

@@ -3,6 +3,9 @@ import { ofType } from 'redux-observable';
 import { BehaviorSubject, merge, switchMap } from 'rxjs';
 import { createApi, createApp, settle } from '../support/store';
 
+// Node 24 has Web Locks. A page acts alone on every version of Node, unless its spec supplies locks.
+if (globalThis.navigator?.locks) Object.defineProperty(navigator, 'locks', { value: undefined });
+
 export const create = (id, title = '') => ({ type: 'create', payload: { id, title } });
 export const rename = (id, title) => ({ type: 'rename', payload: { id, title } });
 
@@ -31,8 +34,8 @@ export function createDisk(entries = []) {
 
 /** One page with an outbox, before anything has been restored. `start()` runs its epics anew. */
 export function boot({ disk = createDisk(), renaming, reducers = { rows }, ...rest } = {}) {
-  const { operators = ['create', 'rename'], epic, isOnline = true, ...options } = rest;
-  const api = createApi();
+  const { operators = ['create', 'rename'], epic, isOnline = true, ...others } = rest;
+  const { api = createApi(), ...options } = others;
   const problems = [];
   const online = new BehaviorSubject(isOnline);
   const outbox = createOutbox({
@@ -82,5 +85,7 @@ export async function open(options) {
   await settle();
   return page;
 }
+
+export const titlesSent = ({ api }) => api.sent().map(({ title }) => title);
 
 export const failure = (status) => Object.assign(new Error('no'), { status });

@@ -1,7 +1,7 @@
 import { tempId } from 'optimistic-epics';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { settle } from '../support/store';
-import { create, createDisk, open, rename } from './support';
+import { settle } from '../../support/store';
+import { create, createDisk, open, rename } from '../support';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -23,8 +23,8 @@ describe('a record that cannot be used', () => {
   const bad = (changes) => record('bad', rename(1, 'a'), changes);
 
   it.each([
-    ['is no JSON', 'damaged', '{"format":1,"id":"ba'],
-    ['is no object', 'damaged', '[]'],
+    ['is not JSON', 'damaged', '{"format":1,"id":"ba'],
+    ['is not an object', 'damaged', '[]'],
     ['has no trigger', 'damaged', bad({ trigger: null })],
     ['has a malformed atom', 'damaged', bad({ trigger: { type: '@@atom', payload: [1] } })],
     ['has no order', 'damaged', bad({ order: 'first' })],
@@ -34,27 +34,30 @@ describe('a record that cannot be used', () => {
     ['is of a later version', 'too-new', bad({ version: 1 })],
     ['names an operator that is gone', 'no-operator', bad({ operator: 'retitle' })],
     ['names the operator __proto__', 'no-operator', bad({ operator: '__proto__' })],
-  ])('because it %s is reported once and kept, and holds up nothing', async (_why, kind, value) => {
-    const disk = diskOf(value, good());
-    const before = [...disk.items][0];
-    const page = await open({ disk });
-    await page.api.calls[0].succeed();
-    page.start();
-    await vi.runAllTimersAsync();
-    expect([page.kinds(), page.api.sent(), [...disk.items]]).toEqual([
-      [kind],
-      [{ id: 2, title: 'fine' }],
-      [before],
-    ]);
+  ])(
+    'because it %s is reported once and kept, and blocks no other write',
+    async (_why, kind, value) => {
+      const disk = diskOf(value, good());
+      const before = [...disk.items][0];
+      const page = await open({ disk });
+      await page.api.calls[0].succeed();
+      page.start();
+      await vi.runAllTimersAsync();
+      expect([page.kinds(), page.api.sent(), [...disk.items]]).toEqual([
+        [kind],
+        [{ id: 2, title: 'fine' }],
+        [before],
+      ]);
 
-    const [listed] = await page.outbox.list();
-    expect(listed).toMatchObject({ id: page.problems[0].id, problem: kind });
-    await page.outbox.discard(listed.id);
-    expect([disk.length, await page.outbox.list()]).toEqual([0, []]);
-  });
+      const [listed] = await page.outbox.list();
+      expect(listed).toMatchObject({ id: page.problems[0].id, problem: kind });
+      await page.outbox.discard(listed.id);
+      expect([disk.length, await page.outbox.list()]).toEqual([0, []]);
+    },
+  );
 
   it.each([[{ version: 5 }], [{ operator: 'add' }]])(
-    'keeps the edits of the row that it creates from being lost (%j)',
+    'keeps the edits of the row that it creates stored and waiting (%j)',
     async (changes) => {
       const id = tempId();
       const disk = diskOf(
@@ -74,7 +77,7 @@ describe('a record that cannot be used', () => {
     expect([page.kinds(), page.api.calls[0].id]).toEqual([['no-operator'], 'good']);
   });
 
-  it('stops nothing though onProblem throws, and goes to console.error without one', async () => {
+  it('is logged with console.error if onProblem is missing or throws, and other writes are still sent', async () => {
     const error = vi.spyOn(console, 'error').mockImplementation(() => {});
     for (const onProblem of [undefined, () => JSON.parse('')]) {
       expect((await open({ disk: diskOf('?', good()), onProblem })).api.calls).toHaveLength(1);
@@ -83,7 +86,7 @@ describe('a record that cannot be used', () => {
   });
 });
 
-describe('an earlier version', () => {
+describe('a record of an earlier version', () => {
   const old = () => diskOf(record('old', { type: 'rename', id: 1, name: 'a' }, { version: 1 }));
 
   it('is migrated', async () => {

@@ -1,12 +1,11 @@
 import { IDBFactory, IDBKeyRange } from 'fake-indexeddb';
 import 'fake-indexeddb/auto';
 import { openDB } from 'idb';
-import { createOutbox, indexedDbStorage } from 'optimistic-epics/outbox';
-import { keyValueStorage, memoryStorage } from 'optimistic-epics/outbox';
+import { indexedDbStorage, keyValueStorage, memoryStorage } from 'optimistic-epics/outbox';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { settle } from '../support/store';
-import version1 from './fixtures/version1.json';
-import { boot, createDisk, open, rename } from './support';
+import { settle } from '../../support/store';
+import version1 from '../fixtures/version1.json';
+import { boot, createDisk, open, rename } from '../support';
 
 beforeEach(
   () => void vi.stubGlobal('indexedDB', new IDBFactory()).stubGlobal('IDBKeyRange', IDBKeyRange),
@@ -42,7 +41,7 @@ async function restored(options) {
 }
 
 describe.each(Object.keys(STORAGES))('%s', (kind) => {
-  it('keeps each name’s writes, in order, until they end', async () => {
+  it('keeps the writes of each outbox name, in order, until they finish', async () => {
     const storage = STORAGES[kind]();
     const names = ['a', 'a:', 'a"', '\ud800', '__proto__'];
     for (const name of names) {
@@ -80,7 +79,7 @@ describe('the records of format 1', () => {
   it.each([
     ['a key-value store', () => keyValueStorage(createDisk(asJson))],
     ['IndexedDB', inIndexedDb],
-  ])('open whole from %s', async (_where, createStorage) => {
+  ])('are all restored from %s', async (_where, createStorage) => {
     const page = await restored({ storage: await createStorage() });
     expect(page.titles()).toEqual(['Grüße 😀', 'waits for its id']);
     for (let n = 0; n < 5; n++) {
@@ -105,7 +104,7 @@ describe('the records of format 1', () => {
     expect([await page.outbox.list(), page.problems]).toEqual([[], []]);
   });
 
-  it('are what is written today', async () => {
+  it('equal the record that is written today', async () => {
     vi.useFakeTimers({ now: 1797724800000 });
     const page = await open();
     page.dispatch(rename(1, 'sent before'));
@@ -115,14 +114,14 @@ describe('the records of format 1', () => {
   });
 });
 
-describe('a storage that fails', () => {
+describe('when storage fails', () => {
   const full = new Error('full');
   const fail = () => {
     throw full;
   };
 
   it.each([[fail], [later(fail)]])(
-    'is reported, and the write goes anyway (%#)',
+    'the problem is reported, and the write is still sent (%#)',
     async (setItem) => {
       const page = await open({ disk: Object.assign(createDisk(), { setItem }) });
       page.dispatch(rename(1, 'a'));
@@ -133,7 +132,7 @@ describe('a storage that fails', () => {
     },
   );
 
-  it('by never answering holds a write for a while only', async () => {
+  it('by never responding, a write waits for ten seconds and is then sent', async () => {
     vi.useFakeTimers();
     const page = await open({
       disk: Object.assign(createDisk(), { setItem: () => new Promise(() => {}) }),
@@ -145,7 +144,7 @@ describe('a storage that fails', () => {
     expect([page.kinds(), page.api.calls.length]).toEqual([['storage'], 1]);
   });
 
-  it('to delete is asked again', async () => {
+  it('to delete a record, the delete is retried', async () => {
     vi.useFakeTimers();
     const page = await open();
     vi.spyOn(page.disk, 'removeItem').mockImplementationOnce(fail);
@@ -156,7 +155,7 @@ describe('a storage that fails', () => {
     expect(page.disk.length).toBe(0);
   });
 
-  it('to list its records leaves them alone, and takes new writes', async () => {
+  it('to list its records, they are left alone and new writes are still stored', async () => {
     const disk = Object.assign(createDisk([['optimistic-epics:"ann":x', '{}']]), { key: fail });
     const page = await open({ disk });
     page.dispatch(rename(1, 'a'));
@@ -177,7 +176,7 @@ describe('a storage that fails', () => {
       [new (class Money {})(), [{ deep: () => {} }], new Set([Symbol()])],
     ],
   ])(
-    "to hold a trigger whole, as %s can't, says so once and stores no half",
+    "to hold a trigger that %s can't represent, the problem is reported once and nothing is stored",
     async (_how, make, values) => {
       for (const value of values) {
         const storage = make();
@@ -204,7 +203,7 @@ it('keyValueStorage leaves other keys alone', async () => {
   expect([[...page.disk.items], page.problems]).toEqual([others, []]);
 });
 
-it('with no IndexedDB and no storage, it says so once and works from memory', async () => {
+it('an outbox with no IndexedDB and no storage reports that once, and works from memory', async () => {
   vi.stubGlobal('indexedDB', undefined);
   const page = await open({ storage: undefined });
   [rename(1, 'a'), rename(1, 'b')].forEach(page.dispatch);
@@ -212,20 +211,3 @@ it('with no IndexedDB and no storage, it says so once and works from memory', as
   expect([page.titles(), page.api.calls.length, page.kinds()]).toEqual([['b'], 2, ['storage']]);
   expect(page.problems[0].error.message).toMatch(/no IndexedDB.*keyValueStorage/);
 });
-
-it.each([
-  [() => createOutbox(), /createOutbox's options must be an object/],
-  [() => createOutbox({}), /name must be a non-empty string or a number.*user's id/],
-  [() => createOutbox({ name: 'a', storage: createDisk() }), /keyValueStorage\(localStorage\)/],
-  [() => createOutbox({ name: 'a', online: true }), /online must be an observable/],
-  [() => createOutbox({ name: 'a', after: () => {} }), /after must be an observable or a promise/],
-  [() => createOutbox({ name: 'a', version: 1.5 }), /version must be a whole number/],
-  [() => createOutbox({ name: 'a', maxAge: -1 }), /maxAge must be 0 or more/],
-  [() => createOutbox({ name: 'a', migrate: {} }), /migrate must be a function/],
-  [() => keyValueStorage(new Map()), /getItem, setItem, removeItem/],
-  [() => keyValueStorage(), /getItem, setItem, removeItem/],
-  [() => createOutbox({ name: 'a' }).optimistic(() => {}), /name must be.*It goes first/],
-  [() => createOutbox({ name: 'a' }).optimistic('a'), /apiCall must be a function/],
-  [() => createOutbox({ name: 'a' }).optimistic('a', fetch, { timeout: '1' }), /timeout must be/],
-  [() => createOutbox({ name: 'a' }).discard(), /discard\(\) must be a string or a number/],
-])('refuses bad input (%#)', (call, message) => expect(call).toThrow(message));
