@@ -19,8 +19,8 @@ createRoot(document.querySelector('main')!).render(
       </div>
       <div className="column">
         <States lab={lab} />
-        {/* With no element, `inspector.mount()` puts it behind a button in a corner. */}
-        <div className="inspector" ref={(place) => (place ? inspector.mount(place) : undefined)} />
+        {/* Without an element, `inspector.mount()` adds a button in a corner of the page. */}
+        <div className="inspector" ref={(node) => (node ? inspector.mount(node) : undefined)} />
       </div>
     </Provider>
   </StrictMode>,

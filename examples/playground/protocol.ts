@@ -1,4 +1,4 @@
-/** What the page and the server agree on. */
+/** The limits and types that the page and the server share. */
 
 export const MAX_TITLE = 120;
 export const MAX_LATENCY = 4000;

@@ -1,36 +1,36 @@
 import type { Page, Route } from 'playwright-core';
 import { expect } from 'vitest';
 
-export const PATIENCE = 30_000;
+export const TIMEOUT_MS = 30_000;
 
-export const eventually = (read) => expect.poll(read, { timeout: PATIENCE, interval: 20 });
+export const eventually = (read) => expect.poll(read, { timeout: TIMEOUT_MS, interval: 20 });
 
-/** Without what a trigger's type and a random id would add. */
+/** Removes the trigger type or the random id from the end of an inspector label. */
 const shorten = (label) => label.replace(/ (todos\/\S+|tmp…\w+)$/, '');
 
-/** A request that is stopped on its way to the server. */
+/** A request that the test has intercepted before it reached the server. */
 class HeldRequest {
   #response;
 
   constructor(readonly route: Route) {}
 
-  /** Lets the server apply it, and keeps the answer back. */
+  /** Sends the request to the server, but withholds the response from the page. */
   async apply() {
     this.#response ??= await this.route.fetch();
   }
 
-  async answer() {
+  async respond() {
     await this.apply();
     await this.route.fulfill({ response: this.#response });
   }
 
-  loseAnswer() {
+  loseResponse() {
     return this.route.abort();
   }
 }
 
 /** Lets requests of one kind through, or holds them for the test. */
-class Lane {
+class Interceptor {
   holding = false;
   readonly #held: HeldRequest[] = [];
 
@@ -45,30 +45,30 @@ class Lane {
   }
 }
 
-/** The playground in one tab, as a user sees it, with a hand on its network. */
+/** Drives the playground in one tab as a user would, and can intercept its requests. */
 export class Tab {
   /** Every write that has left the page, as `METHOD path body`. */
   readonly sent = [];
   /** What the page has logged as an error or a warning, or has thrown. */
-  readonly complaints = [];
-  readonly #writes = new Lane();
-  readonly #reads = new Lane();
+  readonly consoleProblems = [];
+  readonly #writes = new Interceptor();
+  readonly #reads = new Interceptor();
 
   constructor(readonly page: Page) {}
 
   async open(url) {
     const { page } = this;
-    page.setDefaultTimeout(PATIENCE);
-    page.on('pageerror', (error) => this.complaints.push(String(error)));
+    page.setDefaultTimeout(TIMEOUT_MS);
+    page.on('pageerror', (error) => this.consoleProblems.push(String(error)));
     page.on('console', (message) => {
       // Redux Toolkit times its own checks, and a busy machine trips that.
       if (/InvariantMiddleware took \d+ms/.test(message.text())) return;
-      if (['error', 'warning'].includes(message.type())) this.complaints.push(message.text());
+      if (['error', 'warning'].includes(message.type())) this.consoleProblems.push(message.text());
     });
     await page.route('**/api/todos{,/*}', (route) => {
       const request = route.request();
-      const isApps = 'x-lab-latency' in request.headers();
-      if (request.method() === 'GET') return isApps ? this.#reads.take(route) : route.continue();
+      const isFromApp = 'x-lab-latency' in request.headers();
+      if (request.method() === 'GET') return isFromApp ? this.#reads.take(route) : route.continue();
       const { pathname } = new URL(request.url());
       this.sent.push(`${request.method()} ${pathname} ${request.postData() ?? ''}`.trim());
       return this.#writes.take(route);
@@ -87,7 +87,7 @@ export class Tab {
     return this.#writes.next();
   }
 
-  /** The app's reads, that is. The lab's view of the server stays live. */
+  /** Holds the app's reads of the list. The Server panel keeps updating. */
   holdReads(holding = true) {
     this.#reads.holding = holding;
   }
@@ -113,12 +113,12 @@ export class Tab {
     await page.clock.pauseAt(3_600_000);
   }
 
-  /** Expects the console to hold just this, which the browser logs for a failed request. */
+  /** Expects the console to hold only the browser's messages about these failed requests. */
   async expectNetworkErrors(...texts) {
-    await eventually(() => this.complaints).toEqual(
+    await eventually(() => this.consoleProblems).toEqual(
       texts.map((text) => expect.stringMatching(`^Failed to load resource: .*${text}`)),
     );
-    this.complaints.length = 0;
+    this.consoleProblems.length = 0;
   }
 
   #items(name) {
@@ -168,14 +168,14 @@ export class Tab {
       ),
     );
 
-  /** How each transaction stands in the inspector, which draws only while the clock runs. */
+  /** The status of each transaction in the inspector, which renders only while the clock runs. */
   outcomes = () =>
     this.#items('Transactions')
       .locator('.status')
       .allTextContents()
       .then((labels) => labels.map(shorten));
 
-  /** `outcomes` on a stopped clock, which it moves on by a frame. */
+  /** Advances a stopped clock so that the inspector renders, and then returns `outcomes`. */
   drawnOutcomes = () => this.page.clock.runFor(100).then(this.outcomes);
 
   focused = () =>

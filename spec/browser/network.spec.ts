@@ -2,7 +2,10 @@ import { expect } from 'vitest';
 import { rowsOf, test } from './playground';
 import { eventually } from './Tab';
 
-test('offline, changes show and wait; online, they go in order', async ({ tab, database }) => {
+test('changes made offline show at once, and are sent in order later', async ({
+  tab,
+  database,
+}) => {
   await tab.press('Offline');
   await tab.add('Eggs');
   await tab.tick(2);
@@ -22,35 +25,38 @@ test('offline, changes show and wait; online, they go in order', async ({ tab, d
   ]);
 });
 
-test('a create whose answer is lost is sent again, and applied once', async ({ tab, database }) => {
+test('a create whose response is lost is sent again, and applied once', async ({
+  tab,
+  database,
+}) => {
   tab.holdWrites();
   await tab.add('Eggs');
   const first = await tab.nextWrite();
   await first.apply();
-  await first.loseAnswer();
-  await (await tab.nextWrite()).answer();
+  await first.loseResponse();
+  await (await tab.nextWrite()).respond();
 
   await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs']);
   expect(rowsOf(database)).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs']);
   await tab.expectNetworkErrors('ERR_FAILED');
 });
 
-test('the failure rate gives outages, which a retry outlasts', async ({ tab }) => {
+test('the failure rate causes a 503, and the write is retried', async ({ tab }) => {
   tab.holdWrites();
   await tab.page.getByLabel('Failure rate').fill('100');
   await tab.tick(0);
   const first = await tab.nextWrite();
   await tab.page.getByLabel('Failure rate').fill('0');
-  await first.answer();
+  await first.respond();
   const second = await tab.nextWrite();
   await eventually(tab.outcomes).toEqual(['sent, attempt 2']);
 
-  await second.answer();
+  await second.respond();
   await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Bread']);
   await tab.expectNetworkErrors('503');
 });
 
-test('a read during an edit lands under it', async ({ tab, database }) => {
+test('a pending edit stays on top of a newly loaded list', async ({ tab, database }) => {
   await tab.press('Hold');
   await tab.title(0).press('Home');
   await tab.page.keyboard.type('Oat');
@@ -63,7 +69,7 @@ test('a read during an edit lands under it', async ({ tab, database }) => {
   await eventually(tab.rows).toEqual(['[x] Oat Milk', '[ ] Bread']);
 });
 
-test('a create that the server has announced shows once until its answer', async ({ tab }) => {
+test('a new row shows once while the response to its create is delayed', async ({ tab }) => {
   tab.holdWrites();
   await tab.add('Eggs');
   const create = await tab.nextWrite();
@@ -71,11 +77,11 @@ test('a create that the server has announced shows once until its answer', async
   await eventually(() => tab.panel('Server')).toContain('#3 Eggs');
   expect(await tab.rows()).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs (saving)']);
 
-  await create.answer();
+  await create.respond();
   await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs']);
 });
 
-test('a read that a write has overtaken is dropped, and made again', async ({ tab, database }) => {
+test('a read that overlaps a write is dropped and repeated', async ({ tab, database }) => {
   tab.holdReads();
   database.edit('other', 2, { title: 'Rye' });
   const stale = await tab.nextRead();
@@ -83,10 +89,10 @@ test('a read that a write has overtaken is dropped, and made again', async ({ ta
   await tab.tick(0);
   await eventually(tab.outcomes).toEqual(['committed']);
 
-  await stale.answer();
+  await stale.respond();
   const fresh = await tab.nextRead();
   expect(await tab.rows()).toEqual(['[x] Milk', '[ ] Bread']);
-  await fresh.answer();
+  await fresh.respond();
   await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Rye']);
 });
 

@@ -17,7 +17,7 @@ test('a visitor goes offline, edits, reloads, opens a second tab, and comes back
   database.edit('other', 2, { title: 'Rye' });
   await eventually(first.outcomes).toEqual(['offline', 'offline', 'needs the id of']);
 
-  // The saved list, with the stored writes on top, and nothing that the server has had since.
+  // The page shows the saved list and the stored writes, but not the other user's later change.
   const waiting = ['[ ] Oat milk (saving)', '[ ] Bread', '[x] Eggs (saving)'];
   await first.reload();
   await eventually(first.rows).toEqual(waiting);
@@ -46,7 +46,7 @@ test('a visitor goes offline, edits, reloads, opens a second tab, and comes back
   ]);
 });
 
-test('a create that a reload cuts off is sent again, and applied once', async ({
+test('a create that a reload interrupts is sent again, and applied once', async ({
   tab,
   database,
 }) => {
@@ -57,12 +57,12 @@ test('a create that a reload cuts off is sent again, and applied once', async ({
   const again = await tab.nextWrite();
   await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs (saving)']);
 
-  await again.answer();
+  await again.respond();
   await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs']);
   expect(rowsOf(database)).toEqual(await tab.rows());
 });
 
-test('the inspector says what another tab does with a write', async ({ tab: first, openTab }) => {
+test('the inspector shows the progress of another tab’s write', async ({ tab: first, openTab }) => {
   first.holdWrites();
   await first.press('Hold');
   await first.tick(0);
@@ -72,7 +72,7 @@ test('the inspector says what another tab does with a write', async ({ tab: firs
 
   await first.press('Hold');
   await eventually(second.outcomes).toEqual(['sent elsewhere']);
-  await (await first.nextWrite()).answer();
+  await (await first.nextWrite()).respond();
   await eventually(second.outcomes).toEqual(['committed']);
   expect(second.sent).toEqual([]);
 });

@@ -20,7 +20,7 @@ test('markup in a title stays text, everywhere that it shows', async ({ tab }) =
   expect(await tab.page.locator('img, u').count()).toBe(0);
 });
 
-test('the app works by keyboard alone, and never drops the focus', async ({ tab }) => {
+test('the app works by keyboard alone, and never loses the focus', async ({ tab }) => {
   const press = async (...keys) => {
     for (const key of keys) await tab.page.keyboard.press(key);
   };
@@ -40,7 +40,7 @@ test('the app works by keyboard alone, and never drops the focus', async ({ tab 
   expect(await tab.focused()).toBe('Complete all');
 });
 
-test('the inspector closes by keyboard, and catches up when it opens', async ({ tab }) => {
+test('the inspector closes by keyboard, and is up to date when it reopens', async ({ tab }) => {
   await tab.stopClock();
   await tab.page.getByRole('button', { name: 'Hold' }).press('Enter');
   await tab.page.keyboard.press('Escape');
@@ -52,7 +52,7 @@ test('the inspector closes by keyboard, and catches up when it opens', async ({ 
   await eventually(tab.drawnOutcomes).toEqual(['held']);
 });
 
-test('nothing overflows a phone, even with the longest title', async ({ openTab }) => {
+test('nothing overflows a phone’s screen, even with the longest title', async ({ openTab }) => {
   const tab = await openTab({ viewport: { width: 320, height: 640 } });
   const title = 'W'.repeat(MAX_TITLE);
   await tab.stopClock();
@@ -64,14 +64,14 @@ test('nothing overflows a phone, even with the longest title', async ({ openTab 
   expect(await tab.page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
 });
 
-// Every test ends by checking that there are no complaints, which means something only if this holds.
-test('the console is clean after loading, and is being watched', async ({ tab }) => {
+// Every test ends by checking that the console is clean. This test shows that the check can fail.
+test('the console is clean after loading, and the tests record what it logs', async ({ tab }) => {
   await tab.page.evaluate(() => {
     console.warn('a warning');
     console.error('an error');
     reportError(new Error('a throw'));
   });
 
-  await eventually(() => tab.complaints).toEqual(['a warning', 'an error', 'Error: a throw']);
-  tab.complaints.length = 0;
+  await eventually(() => tab.consoleProblems).toEqual(['a warning', 'an error', 'Error: a throw']);
+  tab.consoleProblems.length = 0;
 });

@@ -5,7 +5,7 @@ import { startServer } from '../../examples/playground/server/startServer';
 import { launch } from './launch';
 import { Tab } from './Tab';
 
-/** Each test gets a server of its own, and fails if any of its tabs leaves the console unclean. */
+/** Each test gets its own server, and fails if one of its tabs logs an unexpected error or warning. */
 export const test = base
   .extend('assets', { scope: 'file' }, () => bundle())
   .extend('browser', { scope: 'file' }, async ({ assets: _built }, { onCleanup }) => {
@@ -18,12 +18,12 @@ export const test = base
     const server = await startServer(database, assets);
     const tabs: Tab[] = [];
     onCleanup(async () => {
-      const complaints = tabs.flatMap((tab) => tab.complaints);
+      const consoleProblems = tabs.flatMap((tab) => tab.consoleProblems);
       for (const { page } of tabs) await page.context().close();
       await server.close();
-      expect(complaints).toEqual([]);
+      expect(consoleProblems).toEqual([]);
     });
-    // A tab is another visitor's, unless it is opened `beside` one.
+    // Each tab gets its own browser profile, unless it is opened `beside` another tab.
     return async ({ beside, ...options } = {}) => {
       const context = beside?.page.context() ?? (await browser.newContext(options));
       const tab = new Tab(await context.newPage());

@@ -2,7 +2,11 @@ import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { MAX_TITLE } from '../../examples/playground/protocol';
-import { Database, MAX_RECEIPTS, MAX_TODOS } from '../../examples/playground/server/Database';
+import {
+  Database,
+  MAX_STORED_RESPONSES,
+  MAX_TODOS,
+} from '../../examples/playground/server/Database';
 import { MAX_BODY } from '../../examples/playground/server/input';
 import { startServer } from '../../examples/playground/server/startServer';
 
@@ -15,7 +19,7 @@ beforeEach(async () => {
 });
 afterEach(() => server.close());
 
-/** Not `fetch`, which tidies paths and won't send another `Host`. */
+/** Uses `node:http`, because `fetch` normalises paths and won't send a different `Host`. */
 function send(line, body, headers = {}) {
   const [method, path] = line.split(' ');
   const defaults = { 'content-type': 'application/json', 'idempotency-key': '"k"' };
@@ -34,7 +38,7 @@ const COMPLETE = 'POST /api/todos/complete';
 const eggs = { title: 'Eggs' };
 const padded = (size) => JSON.stringify(eggs).padEnd(size);
 
-test('it serves the page, on loopback', async () => {
+test('the server serves the page on loopback', async () => {
   expect(new URL(server.url).hostname).toBe('127.0.0.1');
   expect(await send('GET /')).toEqual({ status: 200, body: 'the page' });
 });
@@ -45,41 +49,48 @@ test.for([
   ['another origin', 403, ADD, eggs, { origin: 'http://elsewhere.invalid' }],
   ['a form', 415, ADD, eggs, { 'content-type': 'text/plain' }],
   ['a body one byte too large', 413, ADD, padded(MAX_BODY + 1)],
-  ['the same in chunks', 413, ADD, padded(MAX_BODY + 1), { 'transfer-encoding': 'chunked' }],
+  [
+    'a chunked body that is too large',
+    413,
+    ADD,
+    padded(MAX_BODY + 1),
+    { 'transfer-encoding': 'chunked' },
+  ],
   ['broken JSON', 400, ADD, '{"title":'],
-  ['a body that is no object', 400, ADD, 'null'],
+  ['a body that is not an object', 400, ADD, 'null'],
   ['an empty idempotency key', 400, ADD, eggs, { 'idempotency-key': '' }],
   ['a bare idempotency key', 400, ADD, eggs, { 'idempotency-key': 'k' }],
   ['endless latency', 400, ADD, eggs, { 'x-lab-latency': '1e9' }],
-  ['a title that is no string', 422, ADD, { title: 7 }],
+  ['a title that is not a string', 422, ADD, { title: 7 }],
   ['a long title', 422, EDIT, { title: 'x'.repeat(MAX_TITLE + 1) }],
-  ['done that is no boolean', 422, EDIT, { done: 'yes' }],
+  ['done that is not a boolean', 422, EDIT, { done: 'yes' }],
   ['an edit to the id', 422, EDIT, { id: 9, done: true }],
   ['an empty edit', 422, EDIT, {}],
   ['a missing row', 404, 'PATCH /api/todos/9', { done: true }],
   ['a temporary id', 422, COMPLETE, { ids: [1, 'tmp'] }],
   ['a batch with a missing row', 404, COMPLETE, { ids: [1, 9] }],
-])('it refuses %s with %i, and changes nothing', async ([, status, ...call]) => {
+])('the server refuses %s with %i, and changes nothing', async ([, status, ...call]) => {
   const before = database.todos;
   expect((await send(...call)).status).toBe(status);
   expect(database.todos).toEqual(before);
 });
 
-test('it takes a body of the largest size', async () => {
+test('the server accepts a body of the largest size', async () => {
   expect((await send(ADD, padded(MAX_BODY))).status).toBe(200);
 });
 
-test('a repeated key gets the first answer, and writes nothing', async () => {
+test('a repeated key gets the first response, and writes nothing', async () => {
   const first = await send(ADD, eggs);
   expect(await send(ADD, eggs)).toEqual(first);
   expect(JSON.parse((await send('GET /api/todos')).body)).toMatchObject([{ title: 'Milk' }, eggs]);
 });
 
-test('the list and the receipts are bounded', async () => {
+test('the list and the stored responses are limited in size', async () => {
   for (let at = 1; at < MAX_TODOS; at++) database.add(`add${at}`, 'Eggs');
   expect((await send(ADD, eggs)).status).toBe(409);
 
-  for (let at = 0; at <= MAX_RECEIPTS; at++) database.edit(`edit${at}`, 1, { title: `${at}` });
+  for (let at = 0; at <= MAX_STORED_RESPONSES; at++)
+    database.edit(`edit${at}`, 1, { title: `${at}` });
   const again = (key) => database.edit(key, 1, { title: 'anew' }).title;
   expect([again('edit1'), again('edit0')]).toEqual(['1', 'anew']);
 });

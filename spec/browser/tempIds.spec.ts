@@ -1,9 +1,9 @@
 import { expect } from 'vitest';
-import { UNDO_WINDOW } from '../../examples/playground/app/epics';
+import { UNDO_WINDOW_MS } from '../../examples/playground/app/epics';
 import { rowsOf, test } from './playground';
 import { eventually } from './Tab';
 
-test('a new row keeps its focus and caret when its real id comes', async ({ tab, database }) => {
+test('a new row keeps its focus and caret when its real id arrives', async ({ tab, database }) => {
   tab.holdWrites();
   await tab.add('Eggs');
   const create = await tab.nextWrite();
@@ -12,7 +12,7 @@ test('a new row keeps its focus and caret when its real id comes', async ({ tab,
   await tab.page.keyboard.type('Si');
   expect(await tab.panel('Screen')).toEqual(['#1 Milk', '#2 Bread', 'tmp SiEggs']);
 
-  await create.answer();
+  await create.respond();
   await eventually(() => tab.panel('Screen')).toEqual(['#1 Milk', '#2 Bread', '#3 SiEggs']);
   await tab.page.keyboard.type('x ');
 
@@ -21,13 +21,13 @@ test('a new row keeps its focus and caret when its real id comes', async ({ tab,
   expect(tab.sent.at(-1)).toBe('PATCH /api/todos/3 {"title":"Six Eggs"}');
 });
 
-test('a refused create takes its row’s edits with it, unsent', async ({ tab }) => {
+test('a refused create reverts the edits to its row without sending them', async ({ tab }) => {
   tab.holdWrites();
   await tab.press('Refuse next write');
   await tab.add('Eggs');
   await tab.tick(2);
   await tab.press('Delete Eggs');
-  await (await tab.nextWrite()).answer();
+  await (await tab.nextWrite()).respond();
 
   await eventually(tab.outcomes).toEqual([
     'reverted: error 409',
@@ -49,11 +49,11 @@ test('an undo window that opens before the id swap works after it', async ({ tab
   tab.holdWrites(false);
   await tab.press('Delete Eggs');
   await tab.press('Delete Jam');
-  for (const create of creates) await create.answer();
+  for (const create of creates) await create.respond();
   await eventually(() => tab.panel('Confirmed')).toContain('#4 Jam');
 
   await tab.page.getByRole('button', { name: 'Undo' }).first().click();
-  await tab.page.clock.runFor(UNDO_WINDOW);
+  await tab.page.clock.runFor(UNDO_WINDOW_MS);
   await eventually(() => rowsOf(database)).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Eggs']);
   expect(await tab.rows()).toEqual(rowsOf(database));
 });

@@ -72,18 +72,18 @@ async function openStep(step) {
   await build(config);
   const site = await preview(config);
   const context = await browser.newContext();
-  const complaints = [];
-  context.on('weberror', (error) => complaints.push(error.error().message));
+  const consoleProblems = [];
+  context.on('weberror', (error) => consoleProblems.push(error.error().message));
   context.on('console', (message) => {
     const isComplaint = ['error', 'warning'].includes(message.type());
     if (isComplaint && !message.text().startsWith('Failed to load resource')) {
-      complaints.push(message.text());
+      consoleProblems.push(message.text());
     }
   });
   onTestFinished(async () => {
     await context.close();
     await site.close();
-    expect(complaints).toEqual([]);
+    expect(consoleProblems).toEqual([]);
   });
   const page = await context.newPage();
   await page.goto(site.resolvedUrls.local[0]);

@@ -16,7 +16,7 @@ const APP = `
   export { peers, library };
 
   export function createApp(apiCall, options) {
-    const endings = [];
+    const outcomes = [];
     const items = (state = [], { type, payload }) => (type === 'add/begin' ? [...state, payload] : state);
     const epics = peers.createEpicMiddleware();
     const store = peers.legacy_createStore(
@@ -27,14 +27,14 @@ const APP = `
       action$.pipe(
         peers.filter(({ type }) => type === 'add'),
         library.optimistic(apiCall, options),
-        peers.tap(({ type, payload }) => type !== 'add/begin' && endings.push({ type, payload })),
+        peers.tap(({ type, payload }) => type !== 'add/begin' && outcomes.push({ type, payload })),
       ),
     );
     const add = (payload) => library.awaitOutcome(store.dispatch, { type: 'add', payload });
-    return { add, endings, items: () => store.getState().items };
+    return { add, outcomes, items: () => store.getState().items };
   }`;
 
-let browser, server, origin, peers, page, complaints, onWrite;
+let browser, server, origin, peers, page, consoleProblems, onWrite;
 
 function sourceOf(path) {
   if (path === '/peers.js') return peers;
@@ -68,9 +68,12 @@ afterAll(async () => {
 
 beforeEach(async () => {
   page = await browser.newPage();
-  complaints = [];
-  page.on('pageerror', (error) => complaints.push(error));
-  page.on('console', (message) => message.type() === 'warning' && complaints.push(message.text()));
+  consoleProblems = [];
+  page.on('pageerror', (error) => consoleProblems.push(error));
+  page.on(
+    'console',
+    (message) => message.type() === 'warning' && consoleProblems.push(message.text()),
+  );
   await page.goto(origin);
   await page.addScriptTag({ type: 'module', content: "self.app = await import('/app.js');" });
   await page.waitForFunction('self.app');
@@ -78,26 +81,26 @@ beforeEach(async () => {
 
 afterEach(async () => {
   await page.context().close();
-  expect(complaints).toEqual([]);
+  expect(consoleProblems).toEqual([]);
 });
 
-test('every entry loads where there is no process', async () => {
+test('every entry loads without a global process', async () => {
   const entries = ['index', 'optimist', 'manager', 'atoms', 'call-api'];
   const loading = entries.map((name) => `import('/dist/${name}.js')`);
   expect(await page.evaluate('typeof process')).toBe('undefined');
   expect(await page.evaluate(`Promise.all([${loading}]).then(({ length }) => length)`)).toBe(5);
 });
 
-test('a write commits, another reverts with its body, and bad input is named', async () => {
+test('a write commits, another reverts with its body, and bad input throws a clear error', async () => {
   onWrite = (response, body) => response.writeHead(body === 'a' ? 200 : 422).end('{"errors":[1]}');
   const result = await page.evaluate(async () => {
     const { createApp, library } = self.app;
     const save = ({ payload }) => fetch('/', { method: 'POST', body: payload });
-    const { add, endings, items } = createApp(save, { retry: library.backoff() });
+    const { add, outcomes, items } = createApp(save, { retry: library.backoff() });
     await add('a');
     await add('b');
     const refusal = await Promise.resolve(1).then(library.atom).catch(String);
-    return { items: items(), data: endings[1].payload.data, refusal };
+    return { items: items(), data: outcomes[1].payload.data, refusal };
   });
   expect(result).toEqual({
     items: ['a'],
@@ -116,8 +119,8 @@ test('an endless body is cut off, and its socket closed', async () => {
     };
   });
   const [{ payload }] = await page.evaluate(async () => {
-    const { add, endings } = self.app.createApp(() => fetch('/', { method: 'POST' }));
-    return add('a').then(() => endings);
+    const { add, outcomes } = self.app.createApp(() => fetch('/', { method: 'POST' }));
+    return add('a').then(() => outcomes);
   });
   expect(payload).toEqual({ name: 'HttpError', message: 'HTTP status 500', status: 500 });
   await closed;
@@ -137,16 +140,16 @@ test('backoff gives up on a redirect that fetch was told not to follow', async (
 test.each([
   ['is refused', (response) => response.writeHead(413).end('{"max":1}'), 413, { max: 1 }],
   [
-    'is cut in its answer',
+    'loses part of its response',
     (r) => r.writeHead(200).write('{"id":', () => r.destroy()),
     0,
     undefined,
   ],
 ])(
   'an upload through ajax that reports progress and %s reverts',
-  async (_, answer, status, data) => {
-    onWrite = answer;
-    const { endings, events } = await page.evaluate(async () => {
+  async (_, respond, status, data) => {
+    onWrite = respond;
+    const { outcomes, events } = await page.evaluate(async () => {
       const { ajax, tap } = self.app.peers;
       const events = [];
       const upload = {
@@ -155,19 +158,19 @@ test.each([
         body: 'x'.repeat(1e6),
         includeUploadProgress: true,
       };
-      const { add, endings } = self.app.createApp(() =>
+      const { add, outcomes } = self.app.createApp(() =>
         ajax(upload).pipe(tap(({ type }) => events.push(type))),
       );
-      return add('a').then(() => ({ endings, events }));
+      return add('a').then(() => ({ outcomes, events }));
     });
     expect(events).toContain('upload_load');
-    expect(endings.map(({ type, payload }) => [type, payload.status, payload.data])).toEqual([
+    expect(outcomes.map(({ type, payload }) => [type, payload.status, payload.data])).toEqual([
       ['add/revert', status, data],
     ]);
   },
 );
 
-test('whenOnline lets go in a worker, in order', async () => {
+test('whenOnline releases the waiting writes in order in a worker', async () => {
   const started = page.waitForEvent('worker');
   await page.evaluate(
     () => new Promise((ready) => (new Worker('/worker.js', { type: 'module' }).onmessage = ready)),

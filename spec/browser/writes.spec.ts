@@ -1,9 +1,9 @@
 import { expect } from 'vitest';
-import { UNDO_WINDOW } from '../../examples/playground/app/epics';
+import { UNDO_WINDOW_MS } from '../../examples/playground/app/epics';
 import { rowsOf, test } from './playground';
 import { eventually } from './Tab';
 
-test('a change shows before the answer, marked, and is confirmed by it', async ({ tab }) => {
+test('a change shows as saving until the response confirms it', async ({ tab }) => {
   tab.holdWrites();
   tab.holdReads();
   await tab.title(0).fill('Oat milk');
@@ -15,7 +15,7 @@ test('a change shows before the answer, marked, and is confirmed by it', async (
   expect(await tab.panel('Confirmed')).toEqual(['#1 Milk', '#2 Bread']);
   await eventually(tab.outcomes).toEqual(['sent']);
 
-  await write.answer();
+  await write.respond();
   await eventually(tab.rows).toEqual(['[ ] Oat milk', '[ ] Bread']);
   expect(await tab.panel('Confirmed')).toEqual(['#1 Oat milk', '#2 Bread']);
   await eventually(tab.outcomes).toEqual(['committed']);
@@ -30,31 +30,28 @@ test('a refused change rolls back, and a later one stays', async ({ tab }) => {
   const accepted = await tab.nextWrite();
   expect(await tab.rows()).toEqual(['[x] Milk (saving)', '[x] Bread (saving)']);
 
-  await refused.answer();
+  await refused.respond();
   await eventually(tab.rows).toEqual(['[ ] Milk', '[x] Bread (saving)']);
   await eventually(tab.outcomes).toEqual(['reverted: error 409', 'sent']);
   expect(await tab.page.getByRole('alert').innerText()).toContain('409');
 
-  await accepted.answer();
+  await accepted.respond();
   await eventually(tab.rows).toEqual(['[ ] Milk', '[x] Bread']);
   await tab.expectNetworkErrors('409');
 });
 
-test('the answer to a tick does not cover the untick behind it', async ({ tab }) => {
+test('the response to a tick does not hide a later untick', async ({ tab }) => {
   tab.holdWrites();
   tab.holdReads();
   await tab.tick(0);
   await tab.tick(0);
-  await (await tab.nextWrite()).answer();
+  await (await tab.nextWrite()).respond();
 
   await eventually(tab.outcomes).toEqual(['committed', 'sent']);
   expect(await tab.rows()).toEqual(['[ ] Milk (saving)', '[ ] Bread']);
 });
 
-test('autosave supersedes the keystrokes that wait, and keeps the caret', async ({
-  tab,
-  database,
-}) => {
+test('autosave supersedes waiting keystrokes, and keeps the caret', async ({ tab, database }) => {
   tab.holdWrites();
   await tab.title(0).press('Home');
   await tab.page.keyboard.type('O');
@@ -69,7 +66,7 @@ test('autosave supersedes the keystrokes that wait, and keeps the caret', async 
   ]);
 
   tab.holdWrites(false);
-  await first.answer();
+  await first.respond();
   await eventually(tab.rows).toEqual(['[ ] Oat Milk', '[ ] Bread']);
   expect(rowsOf(database)).toEqual(['[ ] Oat Milk', '[ ] Bread']);
   expect(tab.sent).toEqual([
@@ -82,19 +79,22 @@ test.for([
   ['switch', 'Milk12', ['reverted: superseded', 'sent']],
   ['concat', 'Milk12', ['sent', 'behind #1']],
   ['exhaust', 'Milk1', ['sent']],
-])('the policy control gives autosave %s', async ([policy, title, outcomes], { tab }) => {
-  tab.holdWrites();
-  await tab.choose(policy);
-  await tab.title(0).press('End');
-  await tab.page.keyboard.type('1');
-  await tab.nextWrite();
-  await tab.page.keyboard.type('2');
+])(
+  'the concurrency control switches autosave to %s',
+  async ([policy, title, outcomes], { tab }) => {
+    tab.holdWrites();
+    await tab.choose(policy);
+    await tab.title(0).press('End');
+    await tab.page.keyboard.type('1');
+    await tab.nextWrite();
+    await tab.page.keyboard.type('2');
 
-  await eventually(tab.outcomes).toEqual(outcomes);
-  expect(await tab.title(0).inputValue()).toBe(title);
-});
+    await eventually(tab.outcomes).toEqual(outcomes);
+    expect(await tab.title(0).inputValue()).toBe(title);
+  },
+);
 
-test('changing the policy begins the open rename again, and loses nothing', async ({ tab }) => {
+test('changing the policy restarts the pending rename', async ({ tab }) => {
   tab.holdWrites();
   await tab.title(0).fill('Oat milk');
   await tab.tick(1);
@@ -111,14 +111,14 @@ test('a delete is sent when its undo window closes, and never if undone', async 
 }) => {
   await tab.stopClock();
   await tab.press('Delete Milk');
-  await tab.page.clock.runFor(UNDO_WINDOW - 1);
+  await tab.page.clock.runFor(UNDO_WINDOW_MS - 1);
   expect(await tab.rows()).toEqual(['[ ] Bread']);
   await tab.press('Undo');
   expect(await tab.rows()).toEqual(['[ ] Milk', '[ ] Bread']);
 
   // The first window's timer must not close the second.
   await tab.press('Delete Milk');
-  await tab.page.clock.runFor(UNDO_WINDOW - 1);
+  await tab.page.clock.runFor(UNDO_WINDOW_MS - 1);
   await eventually(tab.outcomes).toEqual(['reverted: cancelled', 'delayed, goes in 1 s']);
   expect(await tab.page.getByRole('button', { name: 'Undo' }).count()).toBe(1);
   await tab.page.clock.runFor(1);
@@ -134,18 +134,18 @@ test('complete all is one request, which fails or succeeds as a whole', async ({
   await tab.press('Refuse next write');
   await tab.press('Complete all');
   expect(await tab.rows()).toEqual(['[x] Milk (saving)', '[x] Bread (saving)']);
-  await (await tab.nextWrite()).answer();
+  await (await tab.nextWrite()).respond();
   await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread']);
 
   await tab.press('Complete all');
-  await (await tab.nextWrite()).answer();
+  await (await tab.nextWrite()).respond();
   await eventually(tab.rows).toEqual(['[x] Milk', '[x] Bread']);
   await eventually(tab.outcomes).toEqual(['reverted: error 409', 'committed']);
   expect(tab.sent).toEqual(Array(2).fill('POST /api/todos/complete {"ids":[1,2]}'));
   await tab.expectNetworkErrors('409');
 });
 
-test('complete all takes its turn among the writes to each of its rows', async ({
+test('complete all is sent in order with the other writes to its rows', async ({
   tab,
   database,
 }) => {
@@ -157,12 +157,12 @@ test('complete all takes its turn among the writes to each of its rows', async (
   await eventually(tab.outcomes).toEqual(['sent', 'behind #1', 'behind #2']);
 
   tab.holdWrites(false);
-  await rename.answer();
+  await rename.respond();
   await eventually(tab.rows).toEqual(['[x] Oat milk', '[ ] Bread']);
   expect(rowsOf(database)).toEqual(await tab.rows());
 });
 
-test('the inspector slows a write, and counts down to it', async ({ tab }) => {
+test('the inspector delays a write, and shows a countdown', async ({ tab }) => {
   await tab.stopClock();
   await tab.page.getByLabel('Slow requests').selectOption('Slow by 10 s');
   await tab.tick(0);
@@ -174,7 +174,7 @@ test('the inspector slows a write, and counts down to it', async ({ tab }) => {
   await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Bread']);
 });
 
-test('the inspector fails a write of the outbox for good', async ({ tab, database }) => {
+test('a write that the inspector fails is not sent after a reload', async ({ tab, database }) => {
   await tab.press('Fail next');
   await tab.tick(0);
   await eventually(tab.outcomes).toEqual(['reverted: error']);

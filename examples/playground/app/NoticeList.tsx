@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, type ReactNode } from 'react';
 import { useDispatch, useSelector } from 'react-redux';
-import { UNDO_WINDOW } from './epics';
+import { UNDO_WINDOW_MS } from './epics';
 import { failureDismissed, undone } from './notices';
 import type { State } from './store';
 
@@ -35,11 +35,11 @@ export function NoticeList({ onFocusLost }: Props): ReactNode {
         {undoable.map(({ id, title }) => (
           <p className="notice" key={id}>
             <span>Deleted “{title}”</span>
-            {/* The delete button has gone with its row, so the focus comes here. */}
+            {/* The delete button was removed with its row, so Undo takes the focus. */}
             <NoticeButton autoFocus onFocusLost={onFocusLost} onClick={() => dispatch(undone(id))}>
               Undo
             </NoticeButton>
-            <i className="countdown" style={{ animationDuration: `${UNDO_WINDOW}ms` }} />
+            <i className="countdown" style={{ animationDuration: `${UNDO_WINDOW_MS}ms` }} />
           </p>
         ))}
       </div>

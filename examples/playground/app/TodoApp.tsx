@@ -45,7 +45,7 @@ export function TodoApp({ tempIds }: { tempIds: TempIds }): ReactNode {
       <header>
         <h2 id="app-title">To-do</h2>
         <p>{open.length} left</p>
-        {/* Not `disabled`, which would drop the focus of the user who has just pressed it. */}
+        {/* A `disabled` button would lose the focus as soon as the user pressed it. */}
         <button
           aria-disabled={!open.length}
           onClick={() => open.length && dispatch(completed(open))}
@@ -56,7 +56,7 @@ export function TodoApp({ tempIds }: { tempIds: TempIds }): ReactNode {
       <AddForm />
       <ul aria-label="To-dos" tabIndex={-1} ref={list}>
         {rows.map((todo) => (
-          // The key outlasts the temporary id, so the row keeps its element, focus and caret.
+          // This key stays the same when the real id arrives, so the row keeps its focus and caret.
           <TodoRow key={tempIds.keyOf(todo.id)} todo={todo} />
         ))}
       </ul>

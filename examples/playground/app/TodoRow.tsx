@@ -21,7 +21,7 @@ export const TodoRow = memo(function TodoRow({ todo }: { todo: Todo }): ReactNod
         checked={done}
         onChange={({ target }) => dispatch(toggled({ id, done: target.checked }))}
       />
-      {/* It needs no draft of its own: the guess is in the store before the event is over. */}
+      {/* The field needs no local state, because the guess reaches the store during the event. */}
       <input
         type="text"
         aria-label="Title"

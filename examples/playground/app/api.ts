@@ -3,7 +3,7 @@ import { Observable } from 'rxjs';
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
-/** The operators read a `Response` themselves: they take its body, or fail if it isn't `ok`. */
+/** An `apiCall` can return the `Response`. The operator reads its body, or fails if it isn't `ok`. */
 export type Write = (
   method: string,
   path: string,

@@ -6,12 +6,12 @@ import { undoExpired, undone } from './notices';
 import type { AppEpic } from './store';
 import { added, completed, loaded, removed, renamed, toggled, type Id } from './todos';
 
-export const UNDO_WINDOW = 4000;
+export const UNDO_WINDOW_MS = 4000;
 
-/** Writes with one key reach the server in order, whichever epic or tab made them. */
+/** Writes with the same key reach the server in order, whichever epic or tab made them. */
 const key = ({ payload }: { payload: { id: Id } }): Id => payload.id;
 
-/** A write that names the new row waits for its real id, and is sent with it. */
+/** Later writes to the new row wait for this request, and are then sent with the real id. */
 const add: AppEpic = (action$, _, { outbox, write }) =>
   action$.pipe(
     filter(added.match),
@@ -32,7 +32,7 @@ const toggle: AppEpic = (action$, _, { outbox, write }) =>
     ),
   );
 
-/** Every keystroke is a trigger. `'latest'` keeps one request in flight and the newest waiting. */
+/** Every keystroke is a trigger. With `'latest'`, only the newest waits behind the open request. */
 export const autosave =
   (concurrency: Concurrency = 'latest'): AppEpic =>
   (action$, _, { outbox, write }) =>
@@ -45,7 +45,7 @@ export const autosave =
       ),
     );
 
-/** One request with a key for each row, so it takes its turn among the writes to all of them. */
+/** This request has a key for each row, so it is sent in order with the other writes to those rows. */
 const complete: AppEpic = (action$, _, { outbox, write }) =>
   action$.pipe(
     filter(completed.match),
@@ -56,14 +56,14 @@ const complete: AppEpic = (action$, _, { outbox, write }) =>
     ),
   );
 
-/** The row goes at once, and the request waits until it is too late to undo. */
+/** The row disappears at once, but the request is delayed until the undo window closes. */
 const remove: AppEpic = (action$, _, { outbox, write }) => {
   const removed$ = action$.pipe(filter(removed.match));
   // A new row may get its real id while its undo window is open.
   const undoOf = (id: Id): Observable<unknown> =>
     action$.pipe(filter((a) => undone.match(a) && a.payload === outbox.tempIds.resolve(id)));
   const expiryOf = (id: Id): Observable<ReturnType<typeof undoExpired>> =>
-    timer(UNDO_WINDOW).pipe(
+    timer(UNDO_WINDOW_MS).pipe(
       map(() => undoExpired(id)),
       takeUntil(undoOf(id)),
     );
@@ -74,13 +74,13 @@ const remove: AppEpic = (action$, _, { outbox, write }) => {
       outbox.optimistic(
         'remove',
         ({ payload: { id } }, context) => write('DELETE', `/${id}`, context),
-        { key, delay: UNDO_WINDOW, cancelOn: ({ payload }) => undoOf(payload.id) },
+        { key, delay: UNDO_WINDOW_MS, cancelOn: ({ payload }) => undoOf(payload.id) },
       ),
     ),
   );
 };
 
-/** A read that overlaps a write is never shown, and guesses that wait stay on top of it. */
+/** `refresh` repeats a read that overlapped a write, and keeps pending guesses on top of the result. */
 const load: AppEpic = (_, __, { outbox, fetch, changes }) =>
   changes.pipe(
     refresh((_, { signal }) => fetch('/api/todos', { signal }), { queue: outbox.queue, loaded }),

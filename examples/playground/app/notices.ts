@@ -26,7 +26,7 @@ const { actions, reducer } = createSlice({
   },
   extraReducers: (builder) =>
     builder
-      // The trigger, not its guess, which also comes in other tabs and after a reload.
+      // Only the trigger opens a notice. The guess is also dispatched in other tabs and after a reload.
       .addCase(removed, (state, { payload }) => void state.undoable.push(payload))
       .addCase(removed.revert, (state, { meta }) => close(state, meta.trigger.payload.id))
       .addMatcher(isRevert, (state, { payload }) => {

@@ -8,7 +8,7 @@ import { createWrite, type Fetch, type Write } from './api';
 import { notices, type NoticesState } from './notices';
 import { todos, type TodosState } from './todos';
 
-/** The app's way to its server. With no lab between them, it is `{ fetch, changes: serverChanges }`. */
+/** How the app reaches its server. A real app would pass `{ fetch, changes: serverChanges }`. */
 export interface Network {
   fetch: Fetch;
   changes: Observable<void>;

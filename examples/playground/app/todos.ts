@@ -2,18 +2,18 @@ import { createSlice, type PayloadAction } from '@reduxjs/toolkit';
 import { createOptimisticAction } from 'optimistic-epics';
 import type { SavedTodo } from '../protocol';
 
-/** A number from the server or, until that is known, a string from `tempId()`. */
+/** An id is a number from the server or, until that is known, a string from `tempId()`. */
 export type Id = number | string;
 export type Todo = { id: Id; title: string; done: boolean };
 export type TodosState = { rows: Todo[]; isLoaded: boolean };
 
-/** The row may be gone, deleted by another user before a guess is replayed. */
+/** The row may be missing, because another user can delete it before a guess is replayed. */
 function edit({ rows }: TodosState, fields: Pick<Todo, 'id'> & Partial<Todo>): void {
   const row = rows.find(({ id }) => id === fields.id);
   if (row) Object.assign(row, fields);
 }
 
-/** An ordinary slice, with no rollback code: a revert takes its action out of history. */
+/** The slice needs no rollback code, because a revert replays the other actions without the guess. */
 const { actions, reducer } = createSlice({
   name: 'todos',
   initialState: (): TodosState => ({ rows: [], isLoaded: false }),
@@ -40,7 +40,7 @@ const { actions, reducer } = createSlice({
 export const todos = reducer;
 export const { loaded } = actions;
 
-// Adopted, each makes a trigger, whose guess is the slice's own action.
+// Each of these creates a trigger whose guess is the slice's own action.
 export const added = createOptimisticAction(actions.added);
 export const toggled = createOptimisticAction(actions.toggled);
 export const renamed = createOptimisticAction(actions.renamed);

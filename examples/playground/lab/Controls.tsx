@@ -7,8 +7,8 @@ import { useValue } from './useValue';
 const POLICIES: Policy[] = ['latest', 'switch', 'concat', 'exhaust'];
 const HINTS: Record<Policy, string> = {
   latest: 'One request in flight, and only the newest keystroke waits.',
-  switch: 'Each keystroke aborts the request before it.',
-  concat: 'Every keystroke is sent, in turn.',
+  switch: 'Each keystroke aborts the previous request.',
+  concat: 'Every keystroke is sent, one at a time.',
   exhaust: 'Keystrokes are ignored while a request is open.',
 };
 
@@ -44,7 +44,7 @@ export function Controls({ lab }: { lab: Lab }): ReactNode {
   return (
     <section className="card controls" aria-labelledby="controls-title">
       <header>
-        <h2 id="controls-title">Make trouble</h2>
+        <h2 id="controls-title">Simulate problems</h2>
       </header>
       <div className="sliders">
         <Slider

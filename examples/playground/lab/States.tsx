@@ -10,7 +10,7 @@ interface PanelProps {
   name: string;
   source: string;
   rows: readonly Todo[];
-  /** The rows that differ from these are marked. */
+  /** A row is highlighted if it differs from the confirmed rows. */
   confirmed: readonly Todo[];
 }
 

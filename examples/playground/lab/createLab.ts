@@ -8,10 +8,10 @@ import { actAsOtherUser } from './actAsOtherUser';
 import { createNetwork } from './createNetwork';
 import { createSettings, watch, type Settings$ } from './settings';
 
-/** Everything around the app. It keeps its state out of the app's store. */
+/** The simulated network and the other user. Their state is kept out of the app's store. */
 export interface Lab {
   settings: Settings$;
-  /** The server's list, with no delay, even while the app is offline. */
+  /** The server's current list. It updates without latency, even while the app is offline. */
   server: BehaviorSubject<SavedTodo[]>;
   network: Network;
   rootEpic: AppEpic;
@@ -26,7 +26,7 @@ export function createLab(): Lab {
   let turn = 0;
   changes.pipe(switchMap(() => list.pipe(catchError(() => EMPTY)))).subscribe(server);
 
-  // The outbox keeps the writes of an epic that is swapped out, and begins them again in the next.
+  // When the policy changes, the outbox keeps the old epic's writes and restarts them in the new one.
   const rename: AppEpic = (...args) =>
     watch(settings, 'policy').pipe(switchMap((policy) => autosave(policy)(...args)));
 

@@ -2,7 +2,7 @@ import { EMPTY, map, switchMap, type Observable } from 'rxjs';
 import type { Network } from '../app/store';
 import { change, watch, type Settings$ } from './settings';
 
-/** A network as bad as the settings say. `changes` must emit for each new subscriber. */
+/** Simulates the latency and failures in the settings. `changes` must emit for each new subscriber. */
 export function createNetwork(settings: Settings$, changes: Observable<void>): Network {
   const online = watch(settings, 'offline').pipe(map((offline) => !offline));
 
@@ -23,10 +23,14 @@ export function createNetwork(settings: Settings$, changes: Observable<void>): N
     headers.set('x-lab-latency', String(settings.value.latency));
     if (headers.has('idempotency-key')) headers.set('x-lab-fault', nextFault());
     const response = await fetch(url, { ...init, headers });
-    // Going offline in mid-flight loses the answer to a write that the server has applied.
+    // Going offline during a request loses its response, though the server has applied the write.
     checkOnline();
     return response;
   }
 
-  return { fetch: send, online, changes: online.pipe(switchMap((is) => (is ? changes : EMPTY))) };
+  return {
+    fetch: send,
+    online,
+    changes: online.pipe(switchMap((isOnline) => (isOnline ? changes : EMPTY))),
+  };
 }

@@ -1,13 +1,13 @@
 import type { Concurrency } from 'optimistic-epics';
 import { BehaviorSubject, distinctUntilChanged, map, type Observable } from 'rxjs';
 
-/** No `'merge'`: an outbox always sends a row's writes in turn, which makes it `'concat'`. */
+/** `'merge'` is left out. An outbox sends a row's writes in order, so it would act as `'concat'`. */
 export type Policy = Exclude<Concurrency, 'merge'>;
 
 export interface Settings {
-  /** A round trip, in milliseconds. */
+  /** The duration of a round trip, in milliseconds. */
   latency: number;
-  /** In percent. */
+  /** The percentage of writes that get a 503. */
   failureRate: number;
   refuseNext: boolean;
   offline: boolean;
@@ -30,7 +30,7 @@ function read(): Settings {
   return { ...DEFAULTS, ...JSON.parse(localStorage.getItem(KEY) ?? '{}') };
 }
 
-/** Like a real network, they outlast a reload and are the same in every tab. */
+/** The settings survive a reload and are shared by all tabs, as the state of a real network is. */
 export function createSettings(): Settings$ {
   const settings = new BehaviorSubject(read());
   addEventListener('storage', ({ key }) => {

@@ -1,4 +1,4 @@
-/** A refusal whose message is meant for the client. */
+/** An error whose status and message are sent to the client. */
 export class HttpError extends Error {
   constructor(
     readonly status: number,

@@ -1,12 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import { build } from 'vite';
 
-/** Files by the path of their URL. */
+/** The built files, keyed by the path of their URL. */
 export type Assets = ReadonlyMap<string, string | Uint8Array>;
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
-/** Builds the page in memory, so the server has no way to serve any other file. */
+/** Builds the page in memory, so the server cannot serve any other file. */
 export async function bundle(): Promise<Assets> {
   const result = await build({
     root: here('..'),
@@ -15,7 +15,7 @@ export async function bundle(): Promise<Assets> {
     resolve: {
       alias: [{ find: /^optimistic-epics(.*)/, replacement: here('../../../lib$1/index.ts') }],
     },
-    // A development build, with the checks of React, Redux Toolkit and the library switched on.
+    // A development build enables the checks in React, Redux Toolkit and the library.
     mode: 'development',
     define: { 'process.env.NODE_ENV': '"development"' },
     build: { write: false, minify: false, sourcemap: true },

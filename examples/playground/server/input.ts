@@ -4,7 +4,7 @@ import { HttpError } from './HttpError';
 
 export const MAX_BODY = 4096;
 
-/** Any site that the user visits can aim a request at loopback, even under a name of its own. */
+/** Rejects requests from other sites, which can reach loopback directly or by DNS rebinding. */
 export function checkCaller({ headers: { host, origin }, socket }: IncomingMessage): void {
   const ours = [`127.0.0.1:${socket.localPort}`, `localhost:${socket.localPort}`];
   if (!host || !ours.includes(host) || (origin !== undefined && origin !== `http://${host}`)) {
@@ -25,7 +25,7 @@ export async function readBody(request: IncomingMessage): Promise<Record<string,
   }
   const chunks: Buffer[] = [];
   let size = 0;
-  // Leaving the loop must not destroy the socket, which has yet to carry the refusal.
+  // Leaving the loop must not destroy the socket, which is needed to send the 413.
   for await (const chunk of request.iterator({ destroyOnReturn: false })) {
     size += Buffer.byteLength(chunk);
     if (size > MAX_BODY) throw new HttpError(413, `A body may have up to ${MAX_BODY} bytes.`);

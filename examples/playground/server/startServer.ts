@@ -19,16 +19,16 @@ const TYPES: Record<string, string> = {
   '.map': 'application/json',
 };
 
-function refuse(response: ServerResponse, error: unknown): void {
+function replyWithError(response: ServerResponse, error: unknown): void {
   if (response.destroyed) return;
-  // The body may be unread, and of any size.
+  // Close the connection, because the unread part of the request may be of any size.
   response.setHeader('connection', 'close');
   if (error instanceof HttpError) return reply(response, error.status, { message: error.message });
   console.error(error);
   reply(response, 500, { message: 'The server failed.' });
 }
 
-/** Serves the page and its API on loopback. Port 0 takes any free one. */
+/** Serves the page and its API on loopback. Port 0 picks any free port. */
 export async function startServer(database: Database, assets: Assets, port = 0): Promise<Server> {
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     response.setHeader('cache-control', 'no-store');
@@ -42,7 +42,7 @@ export async function startServer(database: Database, assets: Assets, port = 0):
   }
 
   const http = createServer((request, response) => {
-    handle(request, response).catch((error: unknown) => refuse(response, error));
+    handle(request, response).catch((error: unknown) => replyWithError(response, error));
   });
   await once(http.listen(port, '127.0.0.1'), 'listening');
   const address = http.address();
