@@ -14,7 +14,7 @@ createRoot(document.querySelector('main')!).render(
   <StrictMode>
     <Provider store={store}>
       <div className="column">
-        <TodoApp tempIds={outbox.tempIds} />
+        <TodoApp outbox={outbox} />
         <Controls lab={lab} />
       </div>
       <div className="column">

@@ -67,9 +67,11 @@ export class Tab {
     });
     await page.route('**/api/todos{,/*}', (route) => {
       const request = route.request();
-      const isFromApp = 'x-lab-latency' in request.headers();
-      if (request.method() === 'GET') return isFromApp ? this.#reads.take(route) : route.continue();
       const { pathname } = new URL(request.url());
+      const isAppsList = pathname === '/api/todos' && 'x-lab-latency' in request.headers();
+      if (request.method() === 'GET') {
+        return isAppsList ? this.#reads.take(route) : route.continue();
+      }
       this.sent.push(`${request.method()} ${pathname} ${request.postData() ?? ''}`.trim());
       return this.#writes.take(route);
     });
@@ -108,9 +110,10 @@ export class Tab {
     // A new clock can't cancel the timers of the real one, so the app must not be running.
     await page.goto('about:blank');
     await page.clock.install({ time: 0 });
+    // Pausing jumps ahead in time, which would make a running app's storage calls time out.
+    await page.clock.pauseAt(3_600_000);
     await page.goto(url);
     await this.row(0).waitFor();
-    await page.clock.pauseAt(3_600_000);
   }
 
   /** Expects the console to hold only the browser's messages about these failed requests. */
@@ -159,6 +162,26 @@ export class Tab {
         return `[${done.checked ? 'x' : ' '}] ${title.value}${mark}`;
       }),
     );
+
+  /** Picks an option by its text, in the select with this label. */
+  select(label, option) {
+    return this.page.getByLabel(label).selectOption({ label: option });
+  }
+
+  /** Makes a change as the other user, and waits until the server has it. */
+  async changeAsOtherUser(change) {
+    const isWrite = (response) => response.request().method() !== 'GET';
+    await Promise.all([this.page.waitForResponse(isWrite), this.press(change)]);
+  }
+
+  /** The description and the reason of each failed write. */
+  failed = () => this.#items('Not saved').getByRole('alert').allTextContents();
+
+  /** Presses a button of the failed write with this description. */
+  resolve(description, name) {
+    const group = this.page.getByRole('group', { name: description, exact: true });
+    return group.getByRole('button', { name, exact: true }).click();
+  }
 
   /** The rows of a state panel, as in `#1 Milk`. */
   panel = (name) =>

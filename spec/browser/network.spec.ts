@@ -66,6 +66,7 @@ test('a pending edit stays on top of a newly loaded list', async ({ tab, databas
 
   await tab.page.keyboard.type(' ');
   await tab.press('Hold');
+  await tab.press('Keep mine');
   await eventually(tab.rows).toEqual(['[x] Oat Milk', '[ ] Bread']);
 });
 
@@ -96,10 +97,10 @@ test('a read that overlaps a write is dropped and repeated', async ({ tab, datab
   await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Rye']);
 });
 
-test('the control for another user’s change adds a row, then ticks one', async ({ tab }) => {
-  await tab.press('Another user’s change');
+test('the controls for another user’s change add and tick a row', async ({ tab }) => {
+  await tab.press('Add a row');
   await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[ ] Feed the cat']);
-  await tab.press('Another user’s change');
+  await tab.press('Tick');
   await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Bread', '[ ] Feed the cat']);
   expect(await tab.outcomes()).toEqual([]);
 });
@@ -115,6 +116,7 @@ test('two visitors with clashing edits converge on the server', async ({ openTab
   await eventually(right.rows).toEqual(['[ ] Right milk', '[ ] Bread', '[ ] Right jam']);
 
   await left.press('Offline');
+  await left.press('Keep mine');
   const merged = ['[ ] Left milk', '[x] Bread', '[ ] Right jam', '[ ] Left eggs'];
   for (const tab of [left, right]) {
     await eventually(tab.rows).toEqual(merged);

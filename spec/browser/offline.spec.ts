@@ -46,6 +46,20 @@ test('a visitor goes offline, edits, reloads, opens a second tab, and comes back
   ]);
 });
 
+test('a committed create shows once after an offline reload', async ({ tab }) => {
+  tab.holdReads();
+  await tab.add('Eggs');
+  await eventually(tab.outcomes).toEqual(['committed']);
+  await tab.press('Offline');
+  await tab.tick(2);
+  await eventually(tab.outcomes).toEqual(['committed', 'offline']);
+  await tab.reload();
+
+  await eventually(tab.rows).toEqual(['[ ] Milk', '[ ] Bread', '[x] Eggs (saving)']);
+  expect(await tab.panel('Confirmed')).toEqual(['#1 Milk', '#2 Bread', '#3 Eggs']);
+  expect(await tab.page.evaluate(() => Object.keys(localStorage))).toEqual(['lab']);
+});
+
 test('a create that a reload interrupts is sent again, and applied once', async ({
   tab,
   database,

@@ -20,6 +20,51 @@ test('markup in a title stays text, everywhere that it shows', async ({ tab }) =
   expect(await tab.page.locator('img, u').count()).toBe(0);
 });
 
+test('markup stays text in a conflict, in its form and in the lists of rows', async ({
+  tab,
+  database,
+}) => {
+  const [mine, theirs] = ['"><img src=x onerror=alert(1)>', '</option><u>theirs</u>'];
+  await tab.press('Offline');
+  await tab.title(0).fill(mine);
+  database.edit('other', 1, { title: theirs });
+  await tab.press('Offline');
+  await tab.press('Edit');
+
+  expect(await tab.failed()).toEqual([
+    `Rename “Milk” to “${mine}” Meanwhile, the title was changed to “${theirs}”.`,
+  ]);
+  expect(await tab.page.getByLabel('Corrected title').inputValue()).toBe(mine);
+  await eventually(() => tab.page.getByLabel('Row to change').innerText()).toContain(theirs);
+  expect(await tab.page.locator('img, u').count()).toBe(0);
+});
+
+test('the failed list works by keyboard alone, and never loses the focus', async ({ tab }) => {
+  const { keyboard } = tab.page;
+  const press = async (...keys) => {
+    for (const key of keys) await keyboard.press(key);
+  };
+  const focusedList = () => tab.page.locator('ul:focus').ariaSnapshot();
+  await tab.page.getByLabel('Row that fails').press('ArrowDown');
+  await tab.title(0).fill('Oat');
+  await tab.row(0).getByRole('checkbox').press('Space');
+  await eventually(tab.failed).toHaveLength(2);
+  await tab.page.getByLabel('Row that fails').press('ArrowUp');
+
+  await tab.page.getByRole('button', { name: 'Delete Bread' }).focus();
+  await press('Tab', 'Tab', 'Enter');
+  await eventually(tab.focused).toBe('Corrected title');
+  await press('Escape');
+  await eventually(tab.focused).toBe('Edit');
+  await press('Enter', 'End', 's', 'Enter');
+  await eventually(focusedList).toContain('list "Not saved"');
+
+  await press('Tab', 'Enter');
+  await eventually(tab.focused).toBe('To-dos');
+  await eventually(tab.rows).toEqual(['[x] Oats', '[ ] Bread']);
+  await tab.expectNetworkErrors('422', '422');
+});
+
 test('the app works by keyboard alone, and never loses the focus', async ({ tab }) => {
   const press = async (...keys) => {
     for (const key of keys) await tab.page.keyboard.press(key);
@@ -60,6 +105,21 @@ test('nothing overflows a phone’s screen, even with the longest title', async 
   await eventually(() => tab.panel('Server')).toContain(`#3 ${title}`);
   await tab.press(`Delete ${title}`);
   expect(await tab.drawnOutcomes()).toHaveLength(2);
+
+  expect(await tab.page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+});
+
+test('a conflict between the longest titles fits a phone’s screen', async ({
+  openTab,
+  database,
+}) => {
+  const tab = await openTab({ viewport: { width: 320, height: 640 } });
+  await tab.press('Offline');
+  await tab.title(0).fill('W'.repeat(MAX_TITLE));
+  database.edit('other', 1, { title: 'M'.repeat(MAX_TITLE) });
+  await tab.press('Offline');
+  await tab.press('Edit');
+  await tab.page.getByLabel('Corrected title').waitFor();
 
   expect(await tab.page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
 });

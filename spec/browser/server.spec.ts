@@ -22,7 +22,11 @@ afterEach(() => server.close());
 /** Uses `node:http`, because `fetch` normalises paths and won't send a different `Host`. */
 function send(line, body, headers = {}) {
   const [method, path] = line.split(' ');
-  const defaults = { 'content-type': 'application/json', 'idempotency-key': '"k"' };
+  const defaults = {
+    'content-type': 'application/json',
+    'idempotency-key': '"k"',
+    'if-match': '"0"',
+  };
   return new Promise((resolve, reject) => {
     request(server.url, { method, path, headers: { ...defaults, ...headers } }, (response) =>
       resolve(text(response).then((body) => ({ status: response.statusCode, body }))),
@@ -67,6 +71,10 @@ test.for([
   ['an edit to the id', 422, EDIT, { id: 9, done: true }],
   ['an empty edit', 422, EDIT, {}],
   ['a missing row', 404, 'PATCH /api/todos/9', { done: true }],
+  ['an edit without a version', 428, EDIT, eggs, { 'if-match': '' }],
+  ['an edit to another version', 412, EDIT, eggs, { 'if-match': '"7"' }],
+  ['a read of a missing row', 404, 'GET /api/todos/9'],
+  ['a delete of a missing row', 404, 'DELETE /api/todos/9'],
   ['a temporary id', 422, COMPLETE, { ids: [1, 'tmp'] }],
   ['a batch with a missing row', 404, COMPLETE, { ids: [1, 9] }],
 ])('the server refuses %s with %i, and changes nothing', async ([, status, ...call]) => {
@@ -85,12 +93,25 @@ test('a repeated key gets the first response, and writes nothing', async () => {
   expect(JSON.parse((await send('GET /api/todos')).body)).toMatchObject([{ title: 'Milk' }, eggs]);
 });
 
+test('every write to a row changes its ETag', async () => {
+  const readEtag = async () => (await fetch(`${server.url}/api/todos/1`)).headers.get('etag');
+  const edit = (key, etag) => send(EDIT, eggs, { 'idempotency-key': key, 'if-match': etag });
+  const first = await readEtag();
+  await send(COMPLETE, { ids: [1] });
+  expect((await edit('"a"', first)).status).toBe(412);
+
+  const second = await readEtag();
+  expect((await edit('"b"', second)).status).toBe(200);
+  expect((await edit('"c"', second)).status).toBe(412);
+});
+
 test('the list and the stored responses are limited in size', async () => {
   for (let at = 1; at < MAX_TODOS; at++) database.add(`add${at}`, 'Eggs');
   expect((await send(ADD, eggs)).status).toBe(409);
 
-  for (let at = 0; at <= MAX_STORED_RESPONSES; at++)
+  for (let at = 0; at <= MAX_STORED_RESPONSES; at++) {
     database.edit(`edit${at}`, 1, { title: `${at}` });
+  }
   const again = (key) => database.edit(key, 1, { title: 'anew' }).title;
   expect([again('edit1'), again('edit0')]).toEqual(['1', 'anew']);
 });

@@ -1,11 +1,13 @@
-import { tempId, type TempIds } from 'optimistic-epics';
+import { tempId } from 'optimistic-epics';
+import type { Outbox } from 'optimistic-epics/outbox';
 import { useCallback, useRef, useState, type ReactNode, type SyntheticEvent } from 'react';
 import { useDispatch, useSelector } from 'react-redux';
 import { MAX_TITLE } from '../protocol';
-import { NoticeList } from './NoticeList';
+import { FailedList } from './FailedList';
 import type { State } from './store';
 import { TodoRow } from './TodoRow';
 import { added, completed } from './todos';
+import { UndoList } from './UndoList';
 
 function AddForm(): ReactNode {
   const dispatch = useDispatch();
@@ -33,7 +35,7 @@ function AddForm(): ReactNode {
   );
 }
 
-export function TodoApp({ tempIds }: { tempIds: TempIds }): ReactNode {
+export function TodoApp({ outbox }: { outbox: Outbox }): ReactNode {
   const dispatch = useDispatch();
   const { rows, isLoaded } = useSelector((state: State) => state.todos);
   const list = useRef<HTMLUListElement>(null);
@@ -57,11 +59,12 @@ export function TodoApp({ tempIds }: { tempIds: TempIds }): ReactNode {
       <ul aria-label="To-dos" tabIndex={-1} ref={list}>
         {rows.map((todo) => (
           // This key stays the same when the real id arrives, so the row keeps its focus and caret.
-          <TodoRow key={tempIds.keyOf(todo.id)} todo={todo} />
+          <TodoRow key={outbox.tempIds.keyOf(todo.id)} todo={todo} />
         ))}
       </ul>
       {!rows.length && <p className="empty">{isLoaded ? 'Nothing to do.' : 'Loading…'}</p>}
-      <NoticeList onFocusLost={focusList} />
+      <UndoList onFocusLost={focusList} />
+      <FailedList outbox={outbox} onFocusLost={focusList} />
     </section>
   );
 }

@@ -1,16 +1,22 @@
 import { selectIsPending } from 'optimistic-epics';
 import { memo, useId, type ReactNode } from 'react';
-import { useDispatch, useSelector } from 'react-redux';
+import { useDispatch, useSelector, useStore } from 'react-redux';
 import { MAX_TITLE } from '../protocol';
+import { selectBaseTitles } from './lastRenames';
 import type { State } from './store';
 import { removed, renamed, toggled, type Todo } from './todos';
 
 export const TodoRow = memo(function TodoRow({ todo }: { todo: Todo }): ReactNode {
   const dispatch = useDispatch();
+  const store = useStore<State>();
   const saving = useSelector((state: State) => selectIsPending(state, { key: todo.id }));
   const badgeId = useId();
   const describedBy = saving ? badgeId : undefined;
   const { id, title, done } = todo;
+
+  function rename(title: string): void {
+    dispatch(renamed({ id, title, baseTitles: selectBaseTitles(store.getState(), todo) }));
+  }
 
   return (
     <li className="todo" aria-busy={saving} data-done={done}>
@@ -29,7 +35,7 @@ export const TodoRow = memo(function TodoRow({ todo }: { todo: Todo }): ReactNod
         placeholder="Untitled"
         maxLength={MAX_TITLE}
         value={title}
-        onChange={({ target }) => dispatch(renamed({ id, title: target.value }))}
+        onChange={({ target }) => rename(target.value)}
       />
       {saving && (
         <span className="saving" id={badgeId}>

@@ -5,6 +5,9 @@ import type { SavedTodo } from '../protocol';
 /** An id is a number from the server or, until that is known, a string from `tempId()`. */
 export type Id = number | string;
 export type Todo = { id: Id; title: string; done: boolean };
+export type Toggle = Pick<Todo, 'id' | 'done'>;
+/** `baseTitles` has the titles that the user saw before this one. A rename may overwrite only those. */
+export type Rename = Pick<Todo, 'id' | 'title'> & { baseTitles: string[] };
 export type TodosState = { rows: Todo[]; isLoaded: boolean };
 
 /** The row may be missing, because another user can delete it before a guess is replayed. */
@@ -22,11 +25,11 @@ const { actions, reducer } = createSlice({
     added(state, { payload }: PayloadAction<Pick<Todo, 'id' | 'title'>>) {
       state.rows.push({ ...payload, done: false });
     },
-    toggled(state, { payload }: PayloadAction<Pick<Todo, 'id' | 'done'>>) {
+    toggled(state, { payload }: PayloadAction<Toggle>) {
       edit(state, payload);
     },
-    renamed(state, { payload }: PayloadAction<Pick<Todo, 'id' | 'title'>>) {
-      edit(state, payload);
+    renamed(state, { payload: { id, title } }: PayloadAction<Rename>) {
+      edit(state, { id, title });
     },
     completed(state, { payload }: PayloadAction<Id[]>) {
       for (const id of payload) edit(state, { id, done: true });

@@ -1,6 +1,8 @@
 import type { ReactNode } from 'react';
 import { MAX_LATENCY } from '../protocol';
 import type { Lab } from './createLab';
+import { FailingRow } from './FailingRow';
+import { OtherUser } from './OtherUser';
 import { change, type Policy, type Settings } from './settings';
 import { useValue } from './useValue';
 
@@ -39,6 +41,7 @@ function Slider({ label, unit, onChange, ...range }: SliderProps): ReactNode {
 
 export function Controls({ lab }: { lab: Lab }): ReactNode {
   const { latency, failureRate, refuseNext, offline, policy } = useValue(lab.settings);
+  const todos = useValue(lab.server);
   const set = (fields: Partial<Settings>): void => change(lab.settings, fields);
 
   return (
@@ -71,12 +74,13 @@ export function Controls({ lab }: { lab: Lab }): ReactNode {
         <button aria-pressed={offline} onClick={() => set({ offline: !offline })}>
           Offline
         </button>
-        <button onClick={lab.changeAsOtherUser}>Another user’s change</button>
       </div>
       <p className="hint">
-        A refusal is a 409, and reverts. The rate gives 503s, which are tried again. Offline, try a
+        A refusal is a 409. The failure rate causes 503s, which are retried. While offline, try a
         reload and a second tab.
       </p>
+      <FailingRow settings={lab.settings} todos={todos} />
+      <OtherUser todos={todos} />
       <fieldset aria-describedby="policy-hint">
         <legend>Concurrency of autosave</legend>
         <div className="segments">

@@ -4,18 +4,16 @@ import { serverChanges } from '../app/api';
 import { autosave, createRootEpic } from '../app/epics';
 import type { AppEpic, Network } from '../app/store';
 import type { SavedTodo } from '../protocol';
-import { actAsOtherUser } from './actAsOtherUser';
 import { createNetwork } from './createNetwork';
 import { createSettings, watch, type Settings$ } from './settings';
 
-/** The simulated network and the other user. Their state is kept out of the app's store. */
+/** The simulated network and its settings, which are kept out of the app's store. */
 export interface Lab {
   settings: Settings$;
   /** The server's current list. It updates without latency, even while the app is offline. */
   server: BehaviorSubject<SavedTodo[]>;
   network: Network;
   rootEpic: AppEpic;
-  changeAsOtherUser(): void;
 }
 
 export function createLab(): Lab {
@@ -23,7 +21,6 @@ export function createLab(): Lab {
   const changes = serverChanges.pipe(shareReplay(1));
   const server = new BehaviorSubject<SavedTodo[]>([]);
   const list = fromFetch<SavedTodo[]>('/api/todos', { selector: (response) => response.json() });
-  let turn = 0;
   changes.pipe(switchMap(() => list.pipe(catchError(() => EMPTY)))).subscribe(server);
 
   // When the policy changes, the outbox keeps the old epic's writes and restarts them in the new one.
@@ -35,6 +32,5 @@ export function createLab(): Lab {
     server,
     network: createNetwork(settings, changes),
     rootEpic: createRootEpic(rename),
-    changeAsOtherUser: () => void actAsOtherUser(turn++, server.value).catch(console.error),
   };
 }

@@ -1,6 +1,13 @@
 import { EMPTY, map, switchMap, type Observable } from 'rxjs';
 import type { Network } from '../app/store';
+import type { Fault } from '../protocol';
 import { change, watch, type Settings$ } from './settings';
+
+/** Returns the ids of the rows that a write changes, from its URL or from the body of a batch. */
+function rowsOf(url: string, { body }: RequestInit): number[] {
+  if (url.endsWith('/complete')) return JSON.parse(String(body)).ids;
+  return url.match(/\d+$/)?.map(Number) ?? [];
+}
 
 /** Simulates the latency and failures in the settings. `changes` must emit for each new subscriber. */
 export function createNetwork(settings: Settings$, changes: Observable<void>): Network {
@@ -10,8 +17,9 @@ export function createNetwork(settings: Settings$, changes: Observable<void>): N
     if (settings.value.offline) throw new TypeError('The network is offline');
   }
 
-  function nextFault(): string {
-    const { refuseNext, failureRate } = settings.value;
+  function nextFault(rows: number[]): Fault {
+    const { refuseNext, failureRate, failingRow, failingRowCrashes } = settings.value;
+    if (rows.some((id) => id === failingRow)) return failingRowCrashes ? 'crash-row' : 'refuse-row';
     if (!refuseNext) return Math.random() * 100 < failureRate ? 'outage' : 'none';
     change(settings, { refuseNext: false });
     return 'refuse';
@@ -21,7 +29,7 @@ export function createNetwork(settings: Settings$, changes: Observable<void>): N
     checkOnline();
     const headers = new Headers(init.headers);
     headers.set('x-lab-latency', String(settings.value.latency));
-    if (headers.has('idempotency-key')) headers.set('x-lab-fault', nextFault());
+    if (headers.has('idempotency-key')) headers.set('x-lab-fault', nextFault(rowsOf(url, init)));
     const response = await fetch(url, { ...init, headers });
     // Going offline during a request loses its response, though the server has applied the write.
     checkOnline();

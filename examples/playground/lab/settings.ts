@@ -10,6 +10,10 @@ export interface Settings {
   /** The percentage of writes that get a 503. */
   failureRate: number;
   refuseNext: boolean;
+  /** Every write to the row with this id fails. */
+  failingRow: number | null;
+  /** Whether those writes get a 500 instead of a 422. */
+  failingRowCrashes: boolean;
   offline: boolean;
   policy: Policy;
 }
@@ -19,9 +23,11 @@ export type Settings$ = BehaviorSubject<Settings>;
 const KEY = 'lab';
 
 const DEFAULTS: Settings = {
-  latency: 1200,
+  latency: 800,
   failureRate: 0,
   refuseNext: false,
+  failingRow: null,
+  failingRowCrashes: false,
   offline: false,
   policy: 'latest',
 };

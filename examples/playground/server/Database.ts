@@ -8,6 +8,8 @@ export const MAX_STORED_RESPONSES = 200;
 export class Database {
   #todos: readonly SavedTodo[];
   #lastId: number;
+  /** How many times each row has been changed. */
+  readonly #versions = new Map<number, number>();
   readonly #responses = new Map<string, unknown>();
   readonly #listeners = new Set<() => void>();
 
@@ -18,6 +20,13 @@ export class Database {
 
   get todos(): readonly SavedTodo[] {
     return this.#todos;
+  }
+
+  /** Returns a row and its ETag, which changes with every write to the row. */
+  read(id: number): { todo: SavedTodo; etag: string } {
+    const todo = this.#todos.find((row) => row.id === id);
+    if (!todo) throw new HttpError(404, `There is no to-do ${id}.`);
+    return { todo, etag: `"${this.#versions.get(id) ?? 0}"` };
   }
 
   /** Calls `listener` now and after every write. Returns a function that unsubscribes. */
@@ -36,18 +45,25 @@ export class Database {
     });
   }
 
-  edit(key: string, id: number, fields: Partial<Omit<SavedTodo, 'id'>>): unknown {
-    return this.#applyOnce(key, () => this.#update([id], fields)[0]);
+  /** Refuses the edit if `etag` is given and the row has changed since it was read. */
+  edit(key: string, id: number, fields: Partial<Omit<SavedTodo, 'id'>>, etag?: string): unknown {
+    return this.#applyOnce(key, () => {
+      if (etag !== undefined && etag !== this.read(id).etag) {
+        throw new HttpError(412, `To-do ${id} has changed since it was read.`);
+      }
+      return this.#update([id], fields)[0];
+    });
   }
 
   complete(key: string, ids: number[]): unknown {
     return this.#applyOnce(key, () => this.#update(ids, { done: true }));
   }
 
-  /** A row that is already gone is no error: the client has what it asked for. */
   remove(key: string, id: number): unknown {
     return this.#applyOnce(key, () => {
-      this.#todos = this.#todos.filter((todo) => todo.id !== id);
+      const { todo } = this.read(id);
+      this.#todos = this.#todos.filter((row) => row !== todo);
+      this.#versions.delete(id);
       return { id };
     });
   }
@@ -56,6 +72,7 @@ export class Database {
   #update(ids: number[], fields: Partial<SavedTodo>): SavedTodo[] {
     const missing = ids.find((id) => !this.#todos.some((todo) => todo.id === id));
     if (missing !== undefined) throw new HttpError(404, `There is no to-do ${missing}.`);
+    for (const id of ids) this.#versions.set(id, (this.#versions.get(id) ?? 0) + 1);
     const isTarget = (todo: SavedTodo): boolean => ids.includes(todo.id);
     this.#todos = this.#todos.map((todo) => (isTarget(todo) ? { ...todo, ...fields } : todo));
     return this.#todos.filter(isTarget);

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Database } from './Database';
 import { HttpError } from './HttpError';
-import { checkEdit, checkIds, checkTitle, readBody, readKey } from './input';
+import { checkEdit, checkIds, checkTitle, readBody, readEtag, readKey } from './input';
 import { withFaults } from './withFaults';
 
 type Write = (key: string) => unknown;
@@ -10,10 +10,15 @@ export function reply(response: ServerResponse, status: number, body: unknown): 
   response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
 }
 
+/** Returns the id in a row's URL, or `NaN` for any other URL. */
+function rowIdOf({ url = '' }: IncomingMessage): number {
+  return Number(/^\/api\/todos\/(\d{1,9})$/.exec(url)?.[1]);
+}
+
 /** Checks a request, and returns the write that it asks for. */
 async function route(database: Database, request: IncomingMessage): Promise<Write> {
-  const { method, url = '' } = request;
-  const id = Number(/^\/api\/todos\/(\d{1,9})$/.exec(url)?.[1]);
+  const { method, url } = request;
+  const id = rowIdOf(request);
   if (method === 'POST' && url === '/api/todos') {
     const title = checkTitle((await readBody(request)).title);
     return (key) => database.add(key, title);
@@ -24,7 +29,8 @@ async function route(database: Database, request: IncomingMessage): Promise<Writ
   }
   if (method === 'PATCH' && id) {
     const fields = checkEdit(await readBody(request));
-    return (key) => database.edit(key, id, fields);
+    const etag = readEtag(request);
+    return (key) => database.edit(key, id, fields, etag);
   }
   if (method === 'DELETE' && id) return (key) => database.remove(key, id);
   throw new HttpError(404, 'There is no such route.');
@@ -46,6 +52,10 @@ export async function handleApi(
   }
   if (request.method === 'GET' && request.url === '/api/todos') {
     return reply(response, 200, await withFaults(request, () => database.todos));
+  }
+  if (request.method === 'GET' && rowIdOf(request)) {
+    const { todo, etag } = await withFaults(request, () => database.read(rowIdOf(request)));
+    return reply(response.setHeader('etag', etag), 200, todo);
   }
   const write = await route(database, request);
   const key = readKey(request);

@@ -18,6 +18,11 @@ export function readKey({ headers }: IncomingMessage): string {
   throw new HttpError(400, 'Send a quoted Idempotency-Key of up to 64 letters, digits, _ and -.');
 }
 
+export function readEtag({ headers }: IncomingMessage): string {
+  if (headers['if-match']) return headers['if-match'];
+  throw new HttpError(428, 'Read the to-do first, and send its ETag as If-Match.');
+}
+
 /** Reads a JSON object, and keeps no more of it than `MAX_BODY` bytes. */
 export async function readBody(request: IncomingMessage): Promise<Record<string, unknown>> {
   if (request.headers['content-type']?.split(';')[0] !== 'application/json') {

@@ -1,7 +1,14 @@
 import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MAX_LATENCY } from '../protocol';
+import { MAX_LATENCY, type Fault } from '../protocol';
 import { HttpError } from './HttpError';
+
+const FAULTS: ReadonlyMap<string, { status: number; message: string }> = new Map([
+  ['refuse', { status: 409, message: 'The server refused this write.' }],
+  ['outage', { status: 503, message: 'The server is unavailable.' }],
+  ['refuse-row', { status: 422, message: 'The server refuses every write to this row.' }],
+  ['crash-row', { status: 500, message: 'The server fails on every write to this row.' }],
+] satisfies [Fault, unknown][]);
 
 /**
  * Adds the latency and the failure that the request's `X-Lab-` headers ask for, so that each browser
@@ -17,8 +24,8 @@ export async function withFaults<T>({ headers }: IncomingMessage, work: () => T)
   };
   await waitOneWay();
   try {
-    if (headers['x-lab-fault'] === 'refuse') throw new HttpError(409, 'Refused, as asked.');
-    if (headers['x-lab-fault'] === 'outage') throw new HttpError(503, 'Unavailable, as asked.');
+    const fault = FAULTS.get(String(headers['x-lab-fault']));
+    if (fault) throw new HttpError(fault.status, fault.message);
     return work();
   } finally {
     await waitOneWay();
