@@ -3,8 +3,9 @@ import { createRoot } from 'react-dom/client';
 import { Provider } from 'react-redux';
 import { createStore, inspector } from './app/store';
 import { TodoApp } from './app/TodoApp';
-import { Controls } from './lab/Controls';
 import { createLab } from './lab/createLab';
+import { NetworkControls } from './lab/NetworkControls';
+import { RowControls } from './lab/RowControls';
 import { States } from './lab/States';
 
 const lab = createLab();
@@ -15,9 +16,10 @@ createRoot(document.querySelector('main')!).render(
     <Provider store={store}>
       <div className="column">
         <TodoApp outbox={outbox} />
-        <Controls lab={lab} />
+        <NetworkControls lab={lab} />
       </div>
       <div className="column">
+        <RowControls lab={lab} />
         <States lab={lab} />
         {/* Without an element, `inspector.mount()` adds a button in a corner of the page. */}
         <div className="inspector" ref={(node) => (node ? inspector.mount(node) : undefined)} />

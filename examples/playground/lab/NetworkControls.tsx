@@ -1,8 +1,6 @@
 import type { ReactNode } from 'react';
 import { MAX_LATENCY } from '../protocol';
 import type { Lab } from './createLab';
-import { FailingRow } from './FailingRow';
-import { OtherUser } from './OtherUser';
 import { change, type Policy, type Settings } from './settings';
 import { useValue } from './useValue';
 
@@ -39,15 +37,14 @@ function Slider({ label, unit, onChange, ...range }: SliderProps): ReactNode {
   );
 }
 
-export function Controls({ lab }: { lab: Lab }): ReactNode {
+export function NetworkControls({ lab }: { lab: Lab }): ReactNode {
   const { latency, failureRate, refuseNext, offline, policy } = useValue(lab.settings);
-  const todos = useValue(lab.server);
   const set = (fields: Partial<Settings>): void => change(lab.settings, fields);
 
   return (
     <section className="card controls" aria-labelledby="controls-title">
       <header>
-        <h2 id="controls-title">Simulate problems</h2>
+        <h2 id="controls-title">Network</h2>
       </header>
       <div className="sliders">
         <Slider
@@ -79,8 +76,6 @@ export function Controls({ lab }: { lab: Lab }): ReactNode {
         A refusal is a 409. The failure rate causes 503s, which are retried. While offline, try a
         reload and a second tab.
       </p>
-      <FailingRow settings={lab.settings} todos={todos} />
-      <OtherUser todos={todos} />
       <fieldset aria-describedby="policy-hint">
         <legend>Concurrency of autosave</legend>
         <div className="segments">
