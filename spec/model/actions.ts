@@ -5,10 +5,10 @@ export const REVERT_ALL = '@@transaction/revertAll';
 
 export const tagOf = (action) => action.meta?.transaction;
 export const isAtom = ({ type, payload }) => type.startsWith('@@atom') && Array.isArray(payload);
-export const isEnding = (action) => ['commit', 'revert'].includes(tagOf(action)?.phase);
+export const isCommitOrRevert = (action) => ['commit', 'revert'].includes(tagOf(action)?.phase);
 
 /** A commit or revert without its `meta` is an ordinary action, unless the middleware restores that. */
-export const isStripped = (action) => action.wasEndingOf && !tagOf(action);
+export const isStripped = (action) => action.strippedNames && !tagOf(action);
 
 export const membersOf = (action) =>
   isAtom(action) ? action.payload.flatMap(membersOf) : [action];
@@ -22,7 +22,7 @@ export function namesIn(action) {
   if (isAtom(action)) return action.payload.flatMap(namesIn);
   const { payload, meta } = action;
   if (meta?.trigger) return namesIn(meta.trigger);
-  if (action.wasEndingOf) return action.wasEndingOf;
+  if (action.strippedNames) return action.strippedNames;
   return payload?.saved?.map(({ name }) => name) ?? (payload?.name ? [payload.name] : []);
 }
 

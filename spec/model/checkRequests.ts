@@ -7,8 +7,8 @@ import { savedAs } from './server';
 
 /** Checks which requests are sent and when, and which are aborted. */
 export function createRequestChecks({ app, facts, history, fault, meet }) {
-  const isCalledOff = (request) =>
-    (!request.hasNoStore && (precedesRevertAll(request) || request.ending?.phase === 'revert')) ||
+  const isCancelled = (request) =>
+    (!request.hasNoStore && (precedesRevertAll(request) || request.closed?.phase === 'revert')) ||
     request.subscription.isCancelled ||
     request.isUndone ||
     request.isRefused;
@@ -28,22 +28,29 @@ export function createRequestChecks({ app, facts, history, fault, meet }) {
     }
   }
 
-  function checkTurn(request, seenByEpics) {
+  function checkQueueOrder(request, seenByEpics) {
     for (const other of facts.requests) {
       if (other === request || !other.attempts.length || !sharesQueueAndKey(request, other)) {
         continue;
       }
       const pair = `${request.name} and ${other.name}`;
-      meet(rowsOf(request).length > 1 ? 'turn taken with an array key' : 'turn taken');
+      meet(
+        rowsOf(request).length > 1
+          ? 'queued request sent with an array key'
+          : 'queued request sent',
+      );
       if (isInFlight(other)) fault('two of a key in flight', pair);
       // A create moves ahead of the earlier requests that wait for its id.
       const mayPass = other.epic.type === 'create';
       if (other.index > request.index && !mayPass) fault('sent out of order', pair);
-      if (other.hasNoStore || other.endedAlone) continue;
-      const isOwed = hasSucceeded(other) && !other.ending && !reasonsToRevert(other, facts).length;
-      if (history.pending.has(other.id) || isOwed) fault('sent before the ending ahead', pair);
+      if (other.hasNoStore || other.endedWithoutStore) continue;
+      const awaitsCommit =
+        hasSucceeded(other) && !other.closed && !reasonsToRevert(other, facts).length;
+      if (history.pending.has(other.id) || awaitsCommit) {
+        fault('sent before the previous final action', pair);
+      }
       if (selectPending(seenByEpics).some(({ id }) => id === other.id)) {
-        fault('sent before state$ had the ending ahead', pair);
+        fault('sent before state$ had the previous final action', pair);
       }
       if (other.logsOut && !precedesRevertAll(other) && !request.attempts.length) {
         fault('sent ahead of the log-out', pair);
@@ -54,14 +61,14 @@ export function createRequestChecks({ app, facts, history, fault, meet }) {
   function checkPolicy(request) {
     const { concurrency, isKeyed, isQueued } = request.epic;
     const isSameKey = (other) => !isKeyed || `${rowsOf(other)}` === `${rowsOf(request)}`;
-    const rivals = withSameKey(request, facts).filter(isSameKey);
-    if (concurrency !== 'merge' && rivals.some((other) => isInFlight(other) && !other.ending)) {
+    const others = withSameKey(request, facts).filter(isSameKey);
+    if (concurrency !== 'merge' && others.some((other) => isInFlight(other) && !other.closed)) {
       fault('policy ignored', request.name);
     }
     if (!isQueued || !app.parallel) return;
-    const flying = facts.requests.filter((other) => other.epic.isQueued && isInFlight(other));
-    if (flying.length >= app.parallel) fault('too many in parallel', request.name);
-    if (flying.length === app.parallel - 1) meet('last parallel place taken');
+    const inFlight = facts.requests.filter((other) => other.epic.isQueued && isInFlight(other));
+    if (inFlight.length >= app.parallel) fault('too many in parallel', request.name);
+    if (inFlight.length === app.parallel - 1) meet('last parallel slot taken');
   }
 
   return {
@@ -72,20 +79,20 @@ export function createRequestChecks({ app, facts, history, fault, meet }) {
       ) {
         return fault('sent after revertAll', trigger);
       }
-      if (isCalledOff(request)) fault('sent after it was called off', trigger);
-      const isSpent = isInFlight(request) || hasSucceeded(request) || hasFailed(request);
-      if (isSpent || attempt !== request.attempts.length + 1) fault('sent twice', trigger);
+      if (isCancelled(request)) fault('sent after it was cancelled', trigger);
+      const mustNotBeSent = isInFlight(request) || hasSucceeded(request) || hasFailed(request);
+      if (mustNotBeSent || attempt !== request.attempts.length + 1) fault('sent twice', trigger);
       if (Date.now() < request.takenAt + (request.epic.delay ?? 0)) fault('sent early', trigger);
       if (attempt > 1) meet('retry');
       checkIds(request, trigger);
-      checkTurn(request, seenByEpics);
+      checkQueueOrder(request, seenByEpics);
       checkPolicy(request);
     },
 
     afterTask() {
       for (const request of facts.requests) {
         if (!isInFlight(request)) continue;
-        if (isCalledOff(request)) {
+        if (isCancelled(request)) {
           fault(
             precedesRevertAll(request) ? 'not aborted by revertAll' : 'not aborted',
             request.name,

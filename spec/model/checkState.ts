@@ -5,9 +5,9 @@ import { FIRST_ROWS, ReducerError } from './reducers';
 
 const labelOf = (action) => `${action.type} ${tagOf(action)?.id ?? namesIn(action)}`;
 
-/** Rules 1, 3 and 4, after every store update. */
+/** Checks after every update that the state equals the model's, and that no atom was split. */
 export function createStateChecks({ app, facts, history, fault, meet }) {
-  /** For each member on its way, its atom, and the update in which that was first reduced. */
+  /** The atom of each member that is in transit, with the update in which the atom was first reduced. */
   const atoms = new Map();
   let updates = 0;
 
@@ -36,9 +36,12 @@ export function createStateChecks({ app, facts, history, fault, meet }) {
         atoms.delete(labelOf(unit));
         if ((atom.update ??= updates) !== updates) fault('atom took two updates', unit);
       }
-      const isPoison = ({ type, payload }) => type.endsWith('/begin') && payload.isPoison;
-      if (app.throws && history.actions().some(isPoison)) fault('atom was half applied', action);
-      compare('state is not the fold', state, history.state());
+      const isThrowingBegin = ({ type, payload }) =>
+        type.endsWith('/begin') && payload.makesReducerThrow;
+      if (app.throws && history.actions().some(isThrowingBegin)) {
+        fault('atom was half applied', action);
+      }
+      compare('state differs from the model', state, history.state());
       const pending = selectPending(state).map(({ id }) => id);
       compare('wrong transactions pending', pending.sort(), [...history.pending].sort());
       if (!pending.length && Object.getOwnPropertySymbols(state).length) {
@@ -61,7 +64,11 @@ export function createStateChecks({ app, facts, history, fault, meet }) {
     },
 
     checkSelectors(state) {
-      compare('selectConfirmed is not the fold', selectConfirmed(state), history.confirmed());
+      compare(
+        'selectConfirmed differs from the model',
+        selectConfirmed(state),
+        history.confirmed(),
+      );
       const keyed = facts.requests.filter(
         ({ id, epic }) => epic.isKeyed && history.pending.has(id),
       );

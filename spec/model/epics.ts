@@ -1,7 +1,7 @@
 import { createQueue, optimistic, revertAll } from 'optimistic-epics';
 import { combineEpics } from 'redux-observable';
 import { Observable, filter, identity, map, mergeMap, of, repeat, switchMap, tap } from 'rxjs';
-import { isAtom, isEnding, membersOf, tagOf, unitsOf } from './actions';
+import { isAtom, isCommitOrRevert, membersOf, tagOf, unitsOf } from './actions';
 import { AFTER, BEFORE } from './pipes';
 import { createApiCall } from './server';
 
@@ -95,11 +95,13 @@ function watch(world, epic, operator) {
 
       function emitted(action) {
         note('emitted', action);
-        for (const request of unitsOf(action).filter(isEnding).map(facts.requestOf)) {
-          if (request?.hasNoStore) request.endedAlone = true;
+        for (const request of unitsOf(action).filter(isCommitOrRevert).map(facts.requestOf)) {
+          if (request?.hasNoStore) request.endedWithoutStore = true;
         }
         for (const begin of unitsOf(action).filter((unit) => tagOf(unit)?.phase === 'begin')) {
-          if (facts.requestOf(begin)?.hasBegin) fault('operator fed itself', begin);
+          if (facts.requestOf(begin)?.hasBegin) {
+            fault('operator took its own output as a trigger', begin);
+          }
           facts.identified(begin, { id: tagOf(begin).id, hasBegin: true });
         }
       }

@@ -15,10 +15,10 @@ export function createFacts(app) {
 
   /** Records how a request ended, and who ended it. Only the first call for a request counts. */
   function end(request, by, phase) {
-    if (request) request.ending ??= { by, phase };
+    if (request) request.closed ??= { by, phase };
   }
 
-  function cut() {
+  function recordRevertAll() {
     for (const write of writes.values()) {
       if (!write.isDispatched) continue;
       // The store can't date a trigger that the app has rebuilt and is still delaying.
@@ -70,7 +70,7 @@ export function createFacts(app) {
     dispatched(unit) {
       const request = tagOf(unit)?.phase === 'begin' && requestOf(unit);
       if (!request) return;
-      if (request.hasNoStore && request.subscription.isCancelled) request.endedAlone = true;
+      if (request.hasNoStore && request.subscription.isCancelled) request.endedWithoutStore = true;
       request.hasNoStore = false;
       request.subscription.knowsStore = true;
     },
@@ -78,7 +78,7 @@ export function createFacts(app) {
     reduced(unit) {
       const { id, phase } = tagOf(unit) ?? {};
       const isByHand = unit.type.startsWith('@@transaction/');
-      if (unit.type === REVERT_ALL) cut();
+      if (unit.type === REVERT_ALL) recordRevertAll();
       else if (phase === 'begin' && withId(id)) withId(id).begunAt ??= Date.now();
       else if (phase) end(withId(id), isByHand ? 'hand' : 'operator', phase);
       else if (!unit.meta?.rebase) for (const write of writesIn(unit)) write.isDispatched = true;
@@ -107,10 +107,10 @@ export function sharesKey(one, other) {
 
 /** True if the two requests must be sent one at a time. */
 export function sharesQueueAndKey(one, other) {
-  const takesTurns = ['concat', 'latest'].includes(one.epic.concurrency);
+  const hasOwnQueue = ['concat', 'latest'].includes(one.epic.concurrency);
   const sharesQueue = one.epic.isQueued
     ? other.epic.isQueued
-    : takesTurns && one.subscription === other.subscription;
+    : hasOwnQueue && one.subscription === other.subscription;
   return sharesQueue && sharesKey(one, other);
 }
 

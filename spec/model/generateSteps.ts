@@ -19,7 +19,7 @@ const WAYS = weighted({ dispatch: 6, atom: 2, epic: 2 });
 export function generateSteps(random, app) {
   const { chance, pick, times } = random;
   const event = createEvents(random, app);
-  const answer = () => ({
+  const response = () => ({
     outcome: pick(OUTCOMES),
     after: pick(['at once', 'at once', 0, 10, 30, 60, 100, 250, 900]),
   });
@@ -27,7 +27,7 @@ export function generateSteps(random, app) {
   return times(2, 9, () => ({
     wait: pick([0, 0, 5, 10, 20, 40, 80, 200, 1100]),
     way: pick(WAYS),
-    events: times(1, chance(0.35) ? 3 : 1, () => event(pick(kinds), answer)),
+    events: times(1, chance(0.35) ? 3 : 1, () => event(pick(kinds), response)),
   }));
 }
 
@@ -36,17 +36,17 @@ export function generateBacklog(random, app) {
   const { between, chance, pick, times } = random;
   const event = createEvents(random, app);
   const slowest = pick([110, 200, 400]);
-  const answer = () => ({
+  const response = () => ({
     outcome: pick(BACKLOG_OUTCOMES),
     after: chance(0.03) ? 'at once' : between(100, slowest),
   });
-  const writes = times(38, 50, () => event('write', answer));
+  const writes = times(38, 50, () => event('write', response));
   const later = times(2, 8, (_, index) => ({
     wait: index ? between(0, 40) : between(95, 130),
     way: pick(WAYS),
-    events: times(1, 2, () => event(pick(BACKLOG_EVENTS), answer)),
+    events: times(1, 2, () => event(pick(BACKLOG_EVENTS), response)),
   }));
-  return [{ wait: 0, way: pick(WAYS), events: [...writes, event('approve', answer)] }, ...later];
+  return [{ wait: 0, way: pick(WAYS), events: [...writes, event('approve', response)] }, ...later];
 }
 
 function createEvents({ between, chance, pick, times }, app) {
@@ -56,7 +56,7 @@ function createEvents({ between, chance, pick, times }, app) {
     pick(newRows.length && chance(app.isBacklog ? 0.2 : 0.5) ? newRows : oldRows);
   let count = 0;
 
-  function write(name, answer) {
+  function write(name, response) {
     const { type, retries } = pick(app.epics);
     const link = newRows.length && chance(0.2) ? anyRow() : undefined;
     const rows = type === 'create' ? [100 + count] : times(1, chance(0.15) ? 2 : 1, anyRow);
@@ -68,15 +68,15 @@ function createEvents({ between, chance, pick, times }, app) {
       link,
       isStale: chance(0.4),
       isAwaited: chance(0.3),
-      isPoison: app.throws && chance(app.isBacklog ? 0.01 : 0.1),
+      makesReducerThrow: app.throws && chance(app.isBacklog ? 0.01 : 0.1),
       isPromised: chance(0.5),
-      answers: times(retries + 1, retries + 1, answer),
+      responses: times(retries + 1, retries + 1, response),
     };
   }
 
-  return (kind, answer) => {
+  return (kind, response) => {
     const name = `${kind[0]}${++count}`;
-    if (kind === 'write') return { kind, ...write(name, answer) };
+    if (kind === 'write') return { kind, ...write(name, response) };
     const row = kind === 'select' ? anyRow() : pick(oldRows);
     // `choice` picks among whatever transactions are open by then.
     return { kind, name, row, choice: between(0, 59), isStale: chance(0.5) };

@@ -1,4 +1,4 @@
-import { ASSIGN, REVERT_ALL, isEnding, tagOf } from './actions';
+import { ASSIGN, REVERT_ALL, isCommitOrRevert, tagOf } from './actions';
 import { hasFailed, hasSucceeded, precedesRevertAll, isInFlight, lastAttempt } from './facts';
 import { AFTER, BEFORE } from './pipes';
 
@@ -14,17 +14,29 @@ export const HAZARDS = [
   ...each('outcome', ['committed', 'reverted', 'included', 'ignored']),
   ...each('revertAll by', ['dispatch', 'atom', 'epic', 'a 401']),
   ...each('revertAll meets', [
-    'a held trigger',
-    'a held begin',
-    'an answer',
+    'a delayed trigger',
+    'a delayed begin',
+    'a response',
     'a confirmed request',
   ]),
-  ...each('push includes', ['a request in flight', 'a held begin', 'a create']),
+  ...each('push includes', ['a request in flight', 'a delayed begin', 'a create']),
   ...each('by hand:', ['commit', 'revert']),
-  ...['commit', 'replace', 'retry', 'turned down', 'synchronous answer', 'request for many writes'],
-  ...['turn taken', 'turn taken with an array key', 'last parallel place taken'],
+  ...[
+    'commit',
+    'replace',
+    'retry',
+    'ignored by exhaust',
+    'synchronous response',
+    'request for many writes',
+  ],
+  ...['queued request sent', 'queued request sent with an array key', 'last parallel slot taken'],
   ...['dependent sent', 'dependent came before its create', 'selected row gets its id'],
-  ...['ending rescued', 'answer outlives its epic', 'root swapped', 'operator meets its own begin'],
+  ...[
+    'final action dispatched after the timeout',
+    'success after its epic is cancelled',
+    'root swapped',
+    'operator meets its own begin',
+  ],
   ...['reducer refuses a begin', 'replay skips an action'],
 ];
 
@@ -34,7 +46,7 @@ export const BACKLOG_HAZARDS = [
     each(`batched, ${style},`, ['with produce', 'without produce']),
   ),
   ...each('while batching:', ['revertAll', 'push', 'cancellation']),
-  'outcome of a batched ending',
+  'outcome of a batched final action',
   'replay skips an action',
 ];
 
@@ -51,11 +63,11 @@ export function meetHazards({ app, facts, meet }, unit, state) {
   for (const request of includes ? facts.requests : []) {
     if (!includes.includes(request.id)) continue;
     if (isInFlight(request)) meet('push includes a request in flight');
-    if (request.begunAt === undefined) meet('push includes a held begin');
+    if (request.begunAt === undefined) meet('push includes a delayed begin');
     if (request.epic.type === 'create') meet('push includes a create');
   }
 
-  const request = isEnding(unit) && facts.requestOf(unit);
+  const request = isCommitOrRevert(unit) && facts.requestOf(unit);
   if (!request) return;
   const { epic, subscription } = request;
   meet(`policy ${epic.concurrency}`);
@@ -63,9 +75,11 @@ export function meetHazards({ app, facts, meet }, unit, state) {
   for (const name of epic.before) meet(`before: ${name}`);
   for (const name of epic.after) meet(`after: ${name}`);
   if (!hasSucceeded(request) && !hasFailed(request)) return;
-  if (hasSucceeded(request) && subscription.isCancelled) meet('answer outlives its epic');
+  if (hasSucceeded(request) && subscription.isCancelled) {
+    meet('success after its epic is cancelled');
+  }
   const waited = Date.now() - Math.max(request.begunAt, lastAttempt(request).endedAt);
-  if (waited === 1000) meet('ending rescued');
+  if (waited === 1000) meet('final action dispatched after the timeout');
   if (request.wasBatched && waited > 0) {
     meet(
       `batched, ${app.throws ? 'throwing' : app.style}, with${app.produce ? '' : 'out'} produce`,
@@ -75,21 +89,21 @@ export function meetHazards({ app, facts, meet }, unit, state) {
 
 /** Notes what the user is about to do to commits and reverts that wait in a batch. */
 export function meetBatching({ facts, meet }, { kind }) {
-  if (!facts.requests.some(({ wasBatched, ending }) => wasBatched && !ending)) return;
+  if (!facts.requests.some(({ wasBatched, closed }) => wasBatched && !closed)) return;
   meet(`while batching: ${['swap', 'undo', 'revert'].includes(kind) ? 'cancellation' : kind}`);
 }
 
 function meetRevertAll(facts, meet) {
   for (const { isDispatched, request, epic } of facts.writes.values()) {
-    const isHeld =
+    const isDelayed =
       isDispatched && !request && epic.before.some((name) => /buffer|delay/.test(name));
-    if (isHeld) meet('revertAll meets a held trigger');
+    if (isDelayed) meet('revertAll meets a delayed trigger');
   }
   for (const request of facts.requests.filter((request) => !precedesRevertAll(request))) {
-    const { ending, begunAt, logsOut } = request;
+    const { closed, begunAt, logsOut } = request;
     if (logsOut) meet('revertAll by a 401');
-    if (ending && isInFlight(request)) meet('revertAll meets a confirmed request');
-    if (!ending && hasSucceeded(request)) meet('revertAll meets an answer');
-    if (isInFlight(request) && begunAt === undefined) meet('revertAll meets a held begin');
+    if (closed && isInFlight(request)) meet('revertAll meets a confirmed request');
+    if (!closed && hasSucceeded(request)) meet('revertAll meets a response');
+    if (isInFlight(request) && begunAt === undefined) meet('revertAll meets a delayed begin');
   }
 }

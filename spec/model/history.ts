@@ -2,8 +2,8 @@ import { ASSIGN, REVERT_ALL, membersOf, tagOf } from './actions';
 import { ReducerError, combine, createSlices } from './reducers';
 
 /**
- * The first rule, written the slow way: a list of every action, which is edited and folded again from
- * its start. The object form has a list for each slice, because a push reorders only those it changes.
+ * The model of the state: a list of every action, which is edited and then reduced again from its start.
+ * The object form has a list for each slice, because a rebase reorders only the slices that it changes.
  */
 export function createHistory(app) {
   const slices = createSlices(app, 'plain');
@@ -29,7 +29,7 @@ export function createHistory(app) {
   }
 
   function rebase(action, includes) {
-    for (const list of lists.filter((list) => list.heeds(action))) {
+    for (const list of lists.filter((list) => list.isAffectedBy(action))) {
       for (const id of includes) removeGuesses(list, id);
       const guesses = list.entries.filter(({ id }) => pending.has(id));
       list.edit((entry) => (guesses.includes(entry) ? [] : [entry]));
@@ -105,7 +105,7 @@ function createList(key, reducer) {
   const list = {
     key,
     entries: [],
-    heeds: (action) => step(initial, action) !== initial,
+    isAffectedBy: (action) => step(initial, action) !== initial,
     fold: (entries) => entries.reduce((state, { members }) => members.reduce(step, state), initial),
     state: () => (folded ??= list.fold(list.entries)),
     add(entry) {

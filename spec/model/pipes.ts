@@ -1,13 +1,13 @@
 import { bufferAtom } from 'optimistic-epics';
 import { debounceTime, delay, filter, map, mergeMap, of, switchMap, takeUntil } from 'rxjs';
-import { isAtom, isEnding, namesIn } from './actions';
+import { isAtom, isCommitOrRevert, namesIn } from './actions';
 
-const bare = ({ type, payload }) => ({ type, payload });
+const withoutMeta = ({ type, payload }) => ({ type, payload });
 
-function stripEndings(action) {
-  if (isAtom(action)) return { ...action, payload: action.payload.map(stripEndings) };
+function stripFinalActions(action) {
+  if (isAtom(action)) return { ...action, payload: action.payload.map(stripFinalActions) };
   const { meta: _meta, ...fields } = action;
-  return isEnding(action) ? { ...fields, wasEndingOf: namesIn(action) } : action;
+  return isCommitOrRevert(action) ? { ...fields, strippedNames: namesIn(action) } : action;
 }
 
 function everyThird() {
@@ -32,7 +32,7 @@ export const BEFORE = {
   'bufferAtom(50)': { create: () => bufferAtom({ time: 50 }) },
   filter: { create: everyThird },
   'map(copy)': { create: () => map((action: object) => ({ ...action })), maps: true },
-  'map(strip)': { create: () => map(bare), maps: true, strips: true },
+  'map(strip)': { create: () => map(withoutMeta), maps: true, strips: true },
   'delay(30)': { create: () => delay(30) },
   debounceTime: { create: () => debounceTime(15) },
   takeUntil: { create: (stop$) => takeUntil(stop$) },
@@ -41,7 +41,7 @@ export const BEFORE = {
 };
 
 /**
- * What an app may pipe after it. An operator with `hinders` may drop, delay or strip an action, and a `bufferAtom`
+ * What an app may pipe after it. An operator with `needsTimeout` may drop, delay or strip an action, and a `bufferAtom`
  * may hold it for `buffers` ms.
  */
 export const AFTER = {
@@ -51,19 +51,22 @@ export const AFTER = {
   'bufferAtom(1500)': { create: () => bufferAtom({ time: 1500 }), buffers: 1500 },
   'filter(no errors)': {
     create: () => filter((action: { error }) => !action.error),
-    hinders: true,
+    needsTimeout: true,
   },
-  'filter(no endings)': { create: () => filter((action) => !isEnding(action)), hinders: true },
+  'filter(no final actions)': {
+    create: () => filter((action) => !isCommitOrRevert(action)),
+    needsTimeout: true,
+  },
   'map(copy)': {
     create: () => map((action: { meta }) => ({ ...action, meta: { ...action.meta } })),
   },
-  'map(strip)': { create: () => map(stripEndings), hinders: true },
-  'delay(30)': { create: () => delay(30), hinders: true },
-  'delay(1300)': { create: () => delay(1300), hinders: true },
-  debounceTime: { create: () => debounceTime(15), hinders: true },
+  'map(strip)': { create: () => map(stripFinalActions), needsTimeout: true },
+  'delay(30)': { create: () => delay(30), needsTimeout: true },
+  'delay(1300)': { create: () => delay(1300), needsTimeout: true },
+  debounceTime: { create: () => debounceTime(15), needsTimeout: true },
   takeUntil: { create: (stop$) => takeUntil(stop$) },
-  switchMap: { create: later, hinders: true },
-  mergeMap: { create: shuffle, hinders: true },
+  switchMap: { create: later, needsTimeout: true },
+  mergeMap: { create: shuffle, needsTimeout: true },
 };
 
 export const hasBefore = (epic, trait) => epic.before.some((name) => BEFORE[name][trait]);

@@ -12,11 +12,11 @@ const CREATE_TIMEOUT_MS = 1000;
 
 /** Every reason that the facts give, by now, for a request to revert. With none, it must commit. */
 export function reasonsToRevert(request, facts) {
-  const { ending, epic, writes } = request;
-  if (ending?.phase === 'commit' && ending.by === 'operator') return [];
+  const { closed, epic, writes } = request;
+  if (closed?.phase === 'commit' && closed.by === 'operator') return [];
   const reasons = [];
   const isOverruled =
-    precedesRevertAll(request) || (ending?.by === 'hand' && ending.phase === 'revert');
+    precedesRevertAll(request) || (closed?.by === 'hand' && closed.phase === 'revert');
   if (isOverruled || writes.some(({ mayPrecedeRevertAll }) => mayPrecedeRevertAll)) {
     reasons.push('cancelled');
   }

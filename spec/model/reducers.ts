@@ -50,7 +50,7 @@ const createRecipes = ({ throws, form, epics }) => ({
           else if (throws && !isPush) throw new ReducerError(change);
           else if (form === 'object' && epics.some(({ replace }) => replace)) table.missed = [id];
         }
-        if (change.isPoison) throw new ReducerError(change);
+        if (change.makesReducerThrow) throw new ReducerError(change);
       }
     },
     copy: (table) => ({ ...table, rows: [...table.rows] }),

@@ -1,5 +1,5 @@
 import { createTempIds } from 'optimistic-epics';
-import { createEndingChecks } from './checkEndings';
+import { createFinalActionChecks } from './checkFinalActions';
 import { createOutcomeChecks } from './checkOutcomes';
 import { createRequestChecks } from './checkRequests';
 import { createStateChecks } from './checkState';
@@ -11,7 +11,7 @@ import { startApp } from './store';
 import { play } from './user';
 
 /** Far more than any history needs, so that a loop fails and doesn't hang. */
-const MOST_EVENTS = 20_000;
+const MAX_EVENTS = 20_000;
 
 /** Plays a history until no timer is left, or until its first fault. */
 export async function run({ app, steps }) {
@@ -20,16 +20,17 @@ export async function run({ app, steps }) {
   const clock = installClock();
   const { error, warn } = console;
   console.error = console.warn = (...parts) => {
-    const isStranded = ({ hasNoStore, endedAlone, subscription }) =>
-      hasNoStore && (endedAlone || subscription.isCancelled);
-    const isFair = /could not reach/.test(parts[0]) && world.facts.requests.some(isStranded);
-    if (!isFair && !(parts[0] instanceof ReducerError)) fault('logged', parts.join(' '));
+    const cannotReachStore = ({ hasNoStore, endedWithoutStore, subscription }) =>
+      hasNoStore && (endedWithoutStore || subscription.isCancelled);
+    const isExpected =
+      /could not reach/.test(parts[0]) && world.facts.requests.some(cannotReachStore);
+    if (!isExpected && !(parts[0] instanceof ReducerError)) fault('logged', parts.join(' '));
   };
   try {
     const { store, swapRoot } = startApp(world);
     play(world, steps, store, swapRoot);
     for (let tasks = 0; clock.hasTimers() && !world.firstFault; tasks++) {
-      if (tasks > MOST_EVENTS) fault('never quiet', '');
+      if (tasks > MAX_EVENTS) fault('never idle', '');
       try {
         clock.runNext();
       } catch (error) {
@@ -38,10 +39,10 @@ export async function run({ app, steps }) {
       }
       await endOfTask();
       checks.requests.afterTask();
-      checks.endings.afterTask();
+      checks.finalActions.afterTask();
     }
-    checks.endings.atQuiet();
-    checks.outcomes.atQuiet();
+    checks.finalActions.whenIdle();
+    checks.outcomes.whenIdle();
     checks.state.checkSelectors(store.getState());
   } finally {
     clock.restore();
@@ -66,8 +67,8 @@ function createWorld(app) {
 
     note(name, detail) {
       if (world.firstFault) return;
-      if (world.events.push({ time: Date.now(), name, detail }) > MOST_EVENTS) {
-        world.firstFault = { kind: 'never quiet', detail };
+      if (world.events.push({ time: Date.now(), name, detail }) > MAX_EVENTS) {
+        world.firstFault = { kind: 'never idle', detail };
       }
     },
     meet(hazard, detail?) {
@@ -82,7 +83,7 @@ function createWorld(app) {
   world.checks = {
     state: createStateChecks(world),
     requests: createRequestChecks(world),
-    endings: createEndingChecks(world),
+    finalActions: createFinalActionChecks(world),
     outcomes: createOutcomeChecks(world),
   };
   return world;

@@ -17,8 +17,8 @@ export function createApiCall(world, state$) {
     note('sent', trigger);
     checks.requests.atSend(request, trigger, number, state$.value);
 
-    const { answers, isPromised, epic } = writes[0];
-    const { outcome, after } = answers[number - 1] ?? answers[0];
+    const { responses, isPromised, epic } = writes[0];
+    const { outcome, after } = responses[number - 1] ?? responses[0];
     const attempt = { sentAt: Date.now(), outcome: undefined };
     request?.attempts.push(attempt);
     const result = { saved: writes.map(savedAs) };
@@ -29,7 +29,7 @@ export function createApiCall(world, state$) {
       Object.assign(attempt, { outcome, endedAt: Date.now() });
       note(`attempt: ${outcome}`, trigger);
     }
-    const answer = () => finish(error ? 'error' : 'ok');
+    const recordResponse = () => finish(error ? 'error' : 'ok');
 
     signal.addEventListener('abort', () => {
       if (attempt.outcome === 'ok') world.fault('aborted after success', trigger);
@@ -37,14 +37,14 @@ export function createApiCall(world, state$) {
     });
 
     if (outcome === 'throw' || after === 'at once') {
-      world.meet('synchronous answer');
-      answer();
+      world.meet('synchronous response');
+      recordResponse();
       if (outcome === 'throw') throw error;
       return error ? throwError(() => error) : of(result);
     }
     if (membersOf(trigger).length > 1) world.meet('request for many writes');
     const respond = (succeed, fail) =>
-      setTimeout(() => (answer(), error ? fail(error) : succeed(result)), after);
+      setTimeout(() => (recordResponse(), error ? fail(error) : succeed(result)), after);
     if (isPromised) return new Promise(respond);
     return new Observable((to) => void respond(to.next.bind(to), to.error.bind(to)));
   };

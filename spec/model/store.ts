@@ -23,7 +23,9 @@ export function startApp(world) {
   );
 
   const root$ = new BehaviorSubject(createRootEpic(world));
-  epicMiddleware.run((action$) => action$.pipe(tap(checks.endings.seenByEpics), ignoreElements()));
+  epicMiddleware.run((action$) =>
+    action$.pipe(tap(checks.finalActions.seenByEpics), ignoreElements()),
+  );
   epicMiddleware.run((...streams) => root$.pipe(switchMap((epic) => epic(...streams))));
   epicMiddleware.run(relayEpic);
   if (app.logsOutOn401) epicMiddleware.run(logOutEpic);
@@ -63,7 +65,7 @@ function watch(world, store) {
       throw error;
     }
     note('reduced', action);
-    const checkUnit = checks.endings.atUpdate();
+    const checkUnit = checks.finalActions.atUpdate();
     for (const unit of unitsOf(action)) {
       meetHazards(world, unit, before);
       checkUnit(unit);

@@ -20,9 +20,15 @@ export function play(world, steps, store, swapRoot) {
   const linkTo = (row, event) => row && `/rows/${idOf(row, event)}/a`;
 
   function write(event) {
-    const { name, type, rows, link, isPoison } = event;
+    const { name, type, rows, link, makesReducerThrow } = event;
     const ids = rows.map((row) => idOf(row, event));
-    const payload = { name, ids, link: linkTo(link, event), isNew: type === 'create', isPoison };
+    const payload = {
+      name,
+      ids,
+      link: linkTo(link, event),
+      isNew: type === 'create',
+      makesReducerThrow,
+    };
     const action = { type, payload };
     return type === 'bulk' ? atom({ name: 'bulk', actions: [action] }) : action;
   }
@@ -30,7 +36,7 @@ export function play(world, steps, store, swapRoot) {
   /** A rebase has another user's write and, unless it is stale, some of ours that the server has. */
   function push(event) {
     const isOpen = (request) =>
-      !request.ending &&
+      !request.closed &&
       !request.isRefused &&
       !request.hasNoStore &&
       (isInFlight(request) || hasSucceeded(request));
@@ -79,7 +85,7 @@ export function play(world, steps, store, swapRoot) {
       payload: { name: event.name, ids: [idOf(event.row, event)], link: linkTo(event.row, event) },
     }),
     undo(event) {
-      const open = facts.requests.filter(({ ending, epic }) => epic.canUndo && !ending);
+      const open = facts.requests.filter(({ closed, epic }) => epic.canUndo && !closed);
       return { type: 'undo', target: choose(open, event)?.name };
     },
     look: () => checks.state.checkSelectors(store.getState()),
