@@ -6,7 +6,8 @@ export default defineConfig({
   resolve: { alias: source },
   test: {
     include: [
-      'spec/{actions,reducer,middleware,request,temp-ids,operators,outbox,inspector,compat,scenarios}/**/*.spec.ts',
+      'spec/{actions,reducer,middleware,request,temp-ids,operators,refresh,outbox,inspector,compat,scenarios}/**/*.spec.ts',
+      'spec/integrations/{dynamicMiddleware,stateSync}.spec.ts',
     ],
     exclude: [
       'spec/scenarios/scale.spec.ts',
