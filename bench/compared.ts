@@ -3,6 +3,7 @@ import { OURS } from './engines';
 import { THROUGH_EPICS, respond, storeWith } from './epics';
 import { library } from './library';
 import type { Contestant } from './measure';
+import { LOADS } from './tempIds';
 import { WORKLOADS } from './workloads';
 
 const reducerWorkloads = WORKLOADS.flatMap((workload) =>
@@ -26,4 +27,5 @@ export const COMPARED: Record<string, Contestant> = {
     };
   },
   ...THROUGH_EPICS,
+  ...LOADS,
 };
