@@ -1,9 +1,9 @@
 import type { Action } from '../actions/action';
 import { toSingleAction } from '../actions/atom';
-import { Transaction } from '../transaction/Transaction';
+import { Transaction, type TransactionOptions } from '../transaction/Transaction';
 import type { AddOn, Change, Wait } from '../transaction/AddOn';
-import type { TransactionOptions } from '../transaction/Transaction';
 import { StoreUpdate } from '../transaction/StoreUpdate';
+import { isRevert } from '../transaction/decision';
 import { Emission, type DeliveryStatus } from './Emission';
 import type { Emitter, Timer } from './Emitter';
 import type { StoreHandle } from './StoreHandle';
@@ -32,7 +32,7 @@ export class DeliveryTracker implements AddOn {
   /** A begin of the transaction has reached the middleware. */
   hasBegun = false;
   /** A `rebase` or a hand-written commit has confirmed the guess, while the request carries on. */
-  isIncluded = false;
+  isConfirmedEarly = false;
   /** Reducers have had the commit or revert, or must never get it. */
   isClosed = false;
   /** The commit or revert, preceded by any id swaps. Empty until the transaction is decided. */
@@ -40,7 +40,10 @@ export class DeliveryTracker implements AddOn {
   /** The revert as a replay batch reduced it, if it left the state unchanged. */
   ignoredRevert: Action | undefined;
   readonly #createFinalAction: TrackerOptions['createFinalAction'];
-  /** The begins that were created before any had arrived. */
+  /**
+   * The begins that were created before any had arrived. A request usually has one begin, but
+   * `bufferAtom({ optimistic: true })` and the outbox's `moveToBack` add more.
+   */
   readonly #earlyBegins: Emission[] = [];
   #timeout: Timer | undefined;
 
@@ -52,8 +55,8 @@ export class DeliveryTracker implements AddOn {
   }
 
   /** True while reducers are still waiting for the commit or revert. */
-  get isOpen(): boolean {
-    return !this.isIncluded && !this.isClosed;
+  get awaitsFinalAction(): boolean {
+    return !this.isConfirmedEarly && !this.isClosed;
   }
 
   /** The begins that the store still expects. Empty once any begin has arrived. */
@@ -93,11 +96,13 @@ export class DeliveryTracker implements AddOn {
     if (this.store) {
       this.store.remove(this);
       this.store.group.forget(this.transaction);
-      this.isIncluded = this.isClosed = false;
+      this.isConfirmedEarly = this.isClosed = false;
     }
     this.store = store;
     store.add(this);
-    for (const emission of [...this.#earlyBegins, ...this.finalActions]) store.index(emission);
+    for (const emission of [...this.#earlyBegins, ...this.finalActions]) {
+      store.updateInTransitIndex(emission);
+    }
     const update = new StoreUpdate();
     store.group.observe(this.transaction, { event: 'open', update, precedingActions: [] });
     update.close();
@@ -107,7 +112,7 @@ export class DeliveryTracker implements AddOn {
   setStatus(emission: Emission, status: DeliveryStatus): void {
     if (!emission.isExpected) return;
     emission.status = status;
-    this.store?.index(emission);
+    this.store?.updateInTransitIndex(emission);
     if (status !== 'arrived' || !emission.phase) return;
     if (emission.phase === 'begin') {
       this.hasBegun = true;
@@ -148,7 +153,7 @@ export class DeliveryTracker implements AddOn {
     if (missing.some(({ status }) => status === 'buffered')) return;
 
     const isLost = this.emitter.cancelled || missing.some(({ status }) => status === 'dropped');
-    if (!this.store && !isLost) return this.#endWithoutStore();
+    if (!this.store && !isLost) return this.#endWithoutDispatch();
     const timeout = this.hasBegun ? DELIVERY_TIMEOUT_MS : BEGIN_DELIVERY_TIMEOUT_MS;
     this.#timeout = this.emitter.schedule(isLost ? 0 : timeout, () => this.#dispatchMissing());
   }
@@ -159,15 +164,15 @@ export class DeliveryTracker implements AddOn {
 
   #dispatchMissing(): void {
     // A guess that was never applied needs no revert. If its begin does arrive, the timeout restarts.
-    const isNeedlessRevert = !this.hasBegun && this.transaction.decision?.reason;
-    if (!this.store || isNeedlessRevert) return this.#endWithoutStore();
+    const isNeedlessRevert = !this.hasBegun && isRevert(this.transaction.decision);
+    if (!this.store || isNeedlessRevert) return this.#endWithoutDispatch();
     const actions = this.#missingActions().map((emission) => this.reissue(emission, 'discarded'));
     this.store.dispatch(toSingleAction(actions));
   }
 
-  #endWithoutStore(): void {
+  #endWithoutDispatch(): void {
     this.store?.remove(this);
-    this.transaction.settle(this.isIncluded);
+    this.transaction.settle(this.isConfirmedEarly);
     this.transaction.release();
   }
 }

@@ -8,8 +8,8 @@ export interface Timer {
 export interface OperatorIdentity {
   /** The sequence number at which the operator was created. */
   readonly createdAt: number;
-  /** The `apiCall` of an `optimistic`, or the name of a `bufferAtom`. */
-  readonly signature: unknown;
+  /** The `apiCall`, or a `bufferAtom`'s name. Operators from one line of code have the same text here. */
+  readonly fingerprint: unknown;
 }
 
 /**

@@ -27,9 +27,9 @@ function hasOnlyReverts({ finalActions }: Entry): boolean {
 }
 
 /**
- * A rebase, or a hand-written commit or revert, assumes that no commit is being held back. The
- * exception is a rebase that lists its `includes`. Its data may be older than a batched commit, which
- * the app can't see in the state. That commit stays in the batch, as if its response had been slower.
+ * True for an action that batched commits must be reduced before: a rebase, or a hand-written commit or
+ * revert. The exception is a rebase that lists its `includes`. The app made that list from a state in
+ * which the batched commits were still pending, so they must stay pending until after the rebase.
  */
 function mustFollowCommits(action: Action): boolean {
   const rebase = rebaseOf(action);
@@ -95,7 +95,8 @@ export class ReplayBatcher implements AddOn {
   /** Notes whether an arriving action was changed on its way to the store. */
   recordArrival(action: Action): void {
     const emission = emissionOf(action);
-    // A revert that was emitted in an atom with a begin proves nothing, and neither does a second copy.
+    // Only the first arrival of an action that passed through `offer` counts. Other actions, such as
+    // a revert in an atom with a superseding begin, take another path through the app's operators.
     if (!emission?.isOfferedToBatch) return;
     emission.isOfferedToBatch = false;
     const { type } = emission.action;
@@ -107,7 +108,8 @@ export class ReplayBatcher implements AddOn {
   takeDueBefore(dispatched: readonly Action[]): Emission[] {
     if (!this.#waiting.length) return [];
     const isAllDue = dispatched.some(mustFollowCommits);
-    // Reverts go before any rebase. It can't undo them, because their dependents are reverted too.
+    // Batched reverts go before every rebase. Otherwise `includes` could confirm a failed transaction
+    // whose dependents have already been reverted.
     if (!isAllDue && !dispatched.some(rebaseOf)) return [];
 
     const entries = this.#take((entry) => isAllDue || hasOnlyReverts(entry));

@@ -17,7 +17,7 @@ export class StoreHandle {
   /** Every transaction from its trigger until its commit or revert is reduced. */
   readonly #trackers = new Set<DeliveryTracker>();
   /** The transactions that `commit(id)`, `revert(id)` and a rebase's `includes` can refer to. */
-  readonly #openById = new Map<TransactionId, DeliveryTracker>();
+  readonly #pendingById = new Map<TransactionId, DeliveryTracker>();
   /** The emissions that are in transit, by action type, for `restoreMeta` to search. */
   readonly #inTransit = new Map<string, Set<Emission>>();
   readonly #toRelease: DeliveryTracker[] = [];
@@ -29,15 +29,15 @@ export class StoreHandle {
     this.group.attach(batcher);
   }
 
-  findOpen(id: TransactionId): DeliveryTracker | undefined {
-    return this.#openById.get(id);
+  findPending(id: TransactionId): DeliveryTracker | undefined {
+    return this.#pendingById.get(id);
   }
 
   /** If two transactions have the same id, the id refers to the one whose begin was reduced. */
   add(tracker: DeliveryTracker): void {
     const { id } = tracker.transaction;
     this.#trackers.add(tracker);
-    if (!this.#openById.get(id)?.hasBegun) this.#openById.set(id, tracker);
+    if (!this.#pendingById.get(id)?.hasBegun) this.#pendingById.set(id, tracker);
   }
 
   remove(tracker: DeliveryTracker): void {
@@ -47,7 +47,7 @@ export class StoreHandle {
 
   freeId(tracker: DeliveryTracker): void {
     const { id } = tracker.transaction;
-    if (this.#openById.get(id) === tracker) this.#openById.delete(id);
+    if (this.#pendingById.get(id) === tracker) this.#pendingById.delete(id);
   }
 
   /** Returns true if the store takes these commits and reverts into a batch. See `ReplayBatcher`. */
@@ -77,8 +77,8 @@ export class StoreHandle {
     return sequence < this.#lastRevertAll;
   }
 
-  /** Updates the index of emissions in transit, after an emission's status has changed. */
-  index(emission: Emission): void {
+  /** Adds the emission to the index if it is in transit, and removes it if not. */
+  updateInTransitIndex(emission: Emission): void {
     const { type } = emission.action;
     const ofType = this.#inTransit.get(type);
     if (emission.status === 'inTransit') {

@@ -1,7 +1,7 @@
 import type { Action } from '../actions/action';
 import { revert } from '../actions/transaction';
 import { StoreUpdate } from '../transaction/StoreUpdate';
-import type { Decision } from '../transaction/decision';
+import { isRevert, type Decision } from '../transaction/decision';
 import type { DeliveryTracker } from './DeliveryTracker';
 import { emissionOf, type Emission } from './Emission';
 import type { StoreHandle } from './StoreHandle';
@@ -29,13 +29,13 @@ export class TransactionCloser {
   }
 
   /**
-   * Has a commit, revert or id swap reduced, unless its transaction is already closed. Of an included
-   * transaction, reducers get only the id swaps.
+   * Adds a commit, revert or id swap to `toReduce`, unless its transaction is already closed. If the
+   * transaction was confirmed early, only an id swap is added.
    */
   addFinalAction({ tracker, phase, action }: Emission, asArrived = action): void {
     if (tracker.isClosed) return;
     const isIdSwap = !phase;
-    if (isIdSwap || !tracker.isIncluded) this.#toReduce.push(asArrived);
+    if (isIdSwap || !tracker.isConfirmedEarly) this.#toReduce.push(asArrived);
     if (!isIdSwap) this.close(tracker);
   }
 
@@ -47,7 +47,7 @@ export class TransactionCloser {
    */
   addBatched(emission: Emission, state: unknown): void {
     const { tracker, phase, action } = emission;
-    if (phase !== 'revert' || !tracker.isOpen) {
+    if (phase !== 'revert' || !tracker.awaitsFinalAction) {
       this.addFinalAction(emission);
     } else if (isIgnoredByReducers(action, state)) {
       tracker.ignoredRevert = action;
@@ -65,8 +65,8 @@ export class TransactionCloser {
   }
 
   /**
-   * Reverts a transaction, and those that depend on it, on the store's initiative. A commit in transit
-   * is overruled. A revert in transit is reduced now, and epics see it when it arrives.
+   * Reverts a transaction, and those that depend on it, because of a dispatched action. A commit in
+   * transit is overruled. A revert in transit is reduced now, and epics see it when it arrives.
    */
   revert(
     tracker: DeliveryTracker,
@@ -76,7 +76,7 @@ export class TransactionCloser {
     if (tracker.isClosed) return;
     const { transaction } = tracker;
     if (!transaction.decision) transaction.decide(decision, this.#update);
-    else if (!transaction.decision.reason) transaction.overrule(decision, this.#update);
+    else if (!isRevert(transaction.decision)) transaction.overrule(decision, this.#update);
     // These are the transaction's own revert, unless it already had one, and its dependents' reverts.
     const created = this.#update.actions.splice(0).flatMap((action) => emissionOf(action) ?? []);
 
@@ -92,7 +92,7 @@ export class TransactionCloser {
     for (const emission of created) {
       if (emission.tracker.hasBegun && emission.isExpected) this.deliver(emission);
       else this.addFinalAction(emission);
-      // Epics are about to see the cause, so the queue need not wait for them to see this revert.
+      // Epics will see the action that caused this revert, so the queue need not wait for the revert too.
       this.#store.releaseAtEndOfTick(emission.tracker);
     }
   }
@@ -101,11 +101,11 @@ export class TransactionCloser {
   close(tracker: DeliveryTracker): void {
     tracker.isClosed = true;
     this.#store.remove(tracker);
-    tracker.transaction.settle(tracker.isIncluded, this.#update);
+    tracker.transaction.settle(tracker.isConfirmedEarly, this.#update);
   }
 
   /** Called after the reducer. Runs the deferred effects, such as aborting requests. */
-  finish(): void {
+  afterReduce(): void {
     this.#update.close();
   }
 }

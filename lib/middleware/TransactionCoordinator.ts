@@ -2,8 +2,8 @@ import { isAction, type Action } from '../actions/action';
 import { toSingleAction, isAtom, isOrdinary, flattenAtoms } from '../actions/atom';
 import { safely } from '../actions/safely';
 import type { TransactionGroup } from '../transaction/TransactionGroup';
-import { bufferedAtomOf } from './BufferedAtom';
-import { DispatchPlan } from './DispatchPlan';
+import { originOf } from './AtomOrigin';
+import { DispatchProcessor } from './DispatchProcessor';
 import { EpicNotifier } from './EpicNotifier';
 import { ReplayBatcher } from './ReplayBatcher';
 import { StoreHandle } from './StoreHandle';
@@ -30,7 +30,9 @@ export class TransactionCoordinator {
     const dispatch = (action: Action): unknown => api.dispatch(action);
     this.#api = api;
     // Both callbacks run in teardowns and timers, where a subscriber's error would stop an epic.
-    this.#batcher = new ReplayBatcher(safely((batch) => this.#execute(this.#plan([], batch), [])));
+    this.#batcher = new ReplayBatcher(
+      safely((batch) => this.#reduce(this.#process([], batch), [])),
+    );
     this.#store = new StoreHandle(safely(dispatch), this.#batcher);
     this.#notifier = new EpicNotifier(this.#store, dispatch);
   }
@@ -51,34 +53,37 @@ export class TransactionCoordinator {
     }
 
     const members = flattenAtoms(action);
-    const plan = this.#plan(members);
+    const processor = this.#process(members);
     try {
-      return this.#execute(plan, members, action);
+      return this.#reduce(processor, members, action);
     } finally {
       // Epics are notified even if the reducer or a subscriber has thrown.
       try {
-        if (!plan.hasFailed) this.#notifier.notifyOfMembers(action, plan.hidden);
-        for (const final of plan.closer.toNotify) this.#notifier.notify(final);
-        for (const final of plan.toNotifyLater) this.#notifier.notifyLater(final);
+        if (!processor.hasFailed) this.#notifier.notifyOfMembers(action, processor.hidden);
+        for (const final of processor.closer.toNotify) this.#notifier.notify(final);
+        for (const final of processor.toNotifyLater) this.#notifier.notifyLater(final);
       } finally {
-        this.#receiveBufferedAtoms(action);
+        this.#updateAtomOrigins(action);
       }
     }
   }
 
-  #plan(members: readonly Action[], batch = this.#batcher.takeDueBefore(members)): DispatchPlan {
-    const plan = new DispatchPlan(this.#store);
-    for (const emission of batch) plan.closer.addBatched(emission, this.#api.getState());
+  #process(
+    members: readonly Action[],
+    batch = this.#batcher.takeDueBefore(members),
+  ): DispatchProcessor {
+    const processor = new DispatchProcessor(this.#store);
+    for (const emission of batch) processor.closer.addBatched(emission, this.#api.getState());
     for (const member of members) {
       this.#batcher.recordArrival(member);
-      plan.add(member);
+      processor.add(member);
     }
-    return plan;
+    return processor;
   }
 
-  /** Reduces a plan as one store update. If the plan changes nothing, `original` is passed on as is. */
-  #execute(plan: DispatchPlan, members: readonly Action[], original?: Action): unknown {
-    const actions = plan.toReduce.map(this.#resolveIds);
+  /** Reduces the collected actions in one update. If they are just the `members`, passes on `original`. */
+  #reduce(processor: DispatchProcessor, members: readonly Action[], original?: Action): unknown {
+    const actions = processor.toReduce.map(this.#resolveIds);
     const isUnchanged =
       actions.length === members.length && actions.every((action, at) => action === members[at]);
     const before = this.#api.getState();
@@ -88,29 +93,29 @@ export class TransactionCoordinator {
       return original;
     } catch (error) {
       // If the state has changed, then the reducer succeeded and a subscriber threw.
-      const kept = this.#api.getState() === before ? plan.recover(error, members) : [];
+      const kept = this.#api.getState() === before ? processor.recover(error, members) : [];
       if (kept.length) this.next(toSingleAction(kept.map(this.#resolveIds)));
       throw error;
     } finally {
-      plan.finish();
+      processor.afterReduce();
     }
   }
 
   /** Tells each `bufferAtom` whose atom has arrived about this store, and reduces any follow-up. */
-  #receiveBufferedAtoms(action: Action): void {
+  #updateAtomOrigins(action: Action): void {
     if (!isAtom(action)) return;
-    for (const member of action.payload) this.#receiveBufferedAtoms(member);
-    const buffered = bufferedAtomOf(action);
-    if (!buffered) return;
-    const { followUp } = buffered;
-    buffered.store = this.#store;
-    buffered.followUp = undefined;
+    for (const member of action.payload) this.#updateAtomOrigins(member);
+    const origin = originOf(action);
+    if (!origin) return;
+    const { followUp } = origin;
+    origin.store = this.#store;
+    origin.followUp = undefined;
     if (!followUp) return;
 
     const members = flattenAtoms(followUp);
-    const plan = this.#plan(members);
-    this.#execute(plan, members, followUp);
-    for (const reduced of [followUp, ...plan.closer.toNotify, ...plan.toNotifyLater]) {
+    const processor = this.#process(members);
+    this.#reduce(processor, members, followUp);
+    for (const reduced of [followUp, ...processor.closer.toNotify, ...processor.toNotifyLater]) {
       this.#notifier.notifyLater(reduced);
     }
   }

@@ -11,7 +11,7 @@ export interface DispatchRecord {
   isClaimed: boolean;
 }
 
-/** The only global state, shared by the ESM and the CJS build. No store can reach another through it. */
+/** This is on `globalThis`, so that the ESM and the CJS build share it if an app loads both. */
 interface Shared {
   readonly records: WeakMap<Action, DispatchRecord>;
   sequence: number;

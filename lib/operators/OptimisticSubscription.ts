@@ -20,7 +20,7 @@ import { SUPERSEDED } from '../transaction/decision';
 import { TransactionEmitter, type NewTransaction } from './TransactionEmitter';
 import { LatestByKey } from './LatestByKey';
 import { asAction, createFinalAction } from './createFinalAction';
-import { isEcho, stopLoop, trialFor } from './isEcho';
+import { isEcho, stopLoop, loopCheckFor } from './isEcho';
 import type { OptimisticOptions } from './options';
 import { claimStoreOf, filterTrigger } from './filterTrigger';
 import { watchersOf } from './triggerWatcher';
@@ -37,7 +37,7 @@ export interface OperatorConfig {
 export function createOperatorConfig(apiCall: ApiCall, options: OptimisticOptions): OperatorConfig {
   const { timeout, retry, check, realId } = options;
   return {
-    identity: { createdAt: nextSequence(), signature: apiCall },
+    identity: { createdAt: nextSequence(), fingerprint: apiCall },
     options,
     request: { apiCall, timeout, retry, needsResult: !!realId, validate: createValidator(check) },
   };
@@ -48,6 +48,11 @@ export interface TransactionExtras {
   readonly id: TransactionId;
   /** This add-on's gate is checked after the operator's own gates. */
   readonly addOn: AddOn;
+}
+
+interface BeginOptions {
+  /** The same guess was made before: in another tab, before a reload, or earlier in the log. */
+  readonly isRepeated: boolean;
 }
 
 /** One subscription to `optimistic`. It applies `concurrency` to each trigger, and opens a transaction. */
@@ -99,7 +104,7 @@ export class OptimisticSubscription {
       checkAction('what coalesce() returns', trigger);
     }
     const id = extras?.id ?? (idOf ? checkId('what id() returns', idOf(trigger)) : uniqueId());
-    const addOns = [...watchersOf(given), ...trialFor(given, this.operator.identity)];
+    const addOns = [...watchersOf(given), ...loopCheckFor(given, this.operator.identity)];
     if (extras) addOns.push(extras.addOn);
     const prepared = this.prepare(trigger, key, id, addOns);
     if (this.emitter.closed) return false;
@@ -118,7 +123,7 @@ export class OptimisticSubscription {
     key: Keys | undefined,
     id: TransactionId,
     extraAddOns: AddOn[],
-    again?: true,
+    beginOptions?: BeginOptions,
   ): NewTransaction {
     const { options, request } = this.operator;
     const { tempIds, cancelOn, delay } = options;
@@ -126,7 +131,7 @@ export class OptimisticSubscription {
     if (this.emitter.isUndecided(id)) {
       throw invalid('what id() returns', 'an id that is not open', id);
     }
-    const begin = this.createBegin(trigger, key, id, again);
+    const begin = this.createBegin(trigger, key, id, beginOptions);
     const sharedDelayGate = gateOf(delay);
     // A request must pass these gates in order, and then the gates of its store's group. Add a new
     // option's gate here. A gate that several operators share belongs in `createQueue`.
@@ -159,11 +164,11 @@ export class OptimisticSubscription {
     trigger: Action,
     key: Keys | undefined,
     id: TransactionId,
-    again?: true,
+    beginOptions?: BeginOptions,
   ): Action {
     const { begin = beginOf } = this.operator.options;
     const transaction: BeginTag = { id, phase: 'begin', key, type: trigger.type };
-    if (again) transaction.again = again;
+    if (beginOptions?.isRepeated) transaction.again = true;
     return withMeta(asAction(begin(trigger)), { transaction });
   }
 }

@@ -20,7 +20,7 @@ export class ResumableSubscription extends OptimisticSubscription {
    */
   resume(given: Action, { id, addOn }: TransactionExtras, madeAt: number): void {
     const trigger = this.operator.options.tempIds?.resolve(given) ?? given;
-    const prepared = this.prepare(trigger, this.keyOf(trigger), id, [addOn], true);
+    const prepared = this.prepare(trigger, this.keyOf(trigger), id, [addOn], { isRepeated: true });
     const update = new StoreUpdate();
     this.emitter.open({ ...prepared, startedAt: Math.max(this.#subscribedAt, madeAt) }, update);
     this.emitter.emit(update);
@@ -44,7 +44,7 @@ export class ResumableSubscription extends OptimisticSubscription {
   moveToBack(transaction: Transaction): void {
     const { trigger, key } = transaction.target;
     const update = new StoreUpdate();
-    const begin = this.createBegin(trigger, key, transaction.id, true);
+    const begin = this.createBegin(trigger, key, transaction.id, { isRepeated: true });
     transaction.retarget({ order: nextSequence() }, update);
     this.emitter.addBegin(transaction.id, begin, update);
     this.emitter.emit(update);

@@ -130,7 +130,8 @@ export class TransactionEmitter implements Emitter {
 
   #send(emissions: readonly Emission[], update?: StoreUpdate): void {
     if (this.closed) {
-      // The stream is gone, so dispatch directly. A revert whose begin is in transit waits for that.
+      // The stream is closed, so dispatch directly. If a begin is still in transit, the middleware
+      // delivers its revert when the begin arrives.
       const ready = emissions.filter(({ tracker }) => tracker.hasBegun);
       ready[0]?.tracker.store?.dispatch(toSingleAction(ready.map(({ action }) => action)));
     } else if (emissions.length) {

@@ -48,7 +48,7 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
   if (hasEnv && process.env.NODE_ENV !== 'production') checkOptions(options);
   const { time, count, until, name, optimistic } = options;
   const closesAtEndOfTick = (time ?? count ?? until) === undefined;
-  const identity = { createdAt: nextSequence(), signature: `bufferAtom ${name}` };
+  const identity = { createdAt: nextSequence(), fingerprint: `bufferAtom ${name}` };
 
   return (source) =>
     new Observable((subscriber) => {

@@ -5,13 +5,14 @@ import { swapOf } from '../actions/swap';
 import { isCommitOrRevert, isForLedger, tagOf } from '../actions/tag';
 import { begin } from '../actions/transaction';
 import { uniqueId } from '../actions/uniqueId';
-import { BufferedAtom } from '../middleware/BufferedAtom';
+import { AtomOrigin } from '../middleware/AtomOrigin';
 import type { OperatorIdentity } from '../middleware/Emitter';
 import type { StoreHandle } from '../middleware/StoreHandle';
 import { dispatchRecordOf } from '../middleware/dispatchRecords';
 import type { AddOn } from '../transaction/AddOn';
 import type { Transaction } from '../transaction/Transaction';
 import { StoreUpdate } from '../transaction/StoreUpdate';
+import { isRevert } from '../transaction/decision';
 import type { TransactionEmitter } from './TransactionEmitter';
 import { tagFinalAction } from './createFinalAction';
 import { emissionsIn, setStatusOfAll, warnIfUndeliverable } from './emissions';
@@ -39,7 +40,7 @@ export function createHoldingBuffer(
   name?: string,
 ): ActionBuffer {
   const members: Action[] = [];
-  let lastAtom: BufferedAtom | undefined;
+  let lastAtom: AtomOrigin | undefined;
 
   function emit(actions: Action[]): void {
     if (!actions.length) return;
@@ -50,7 +51,7 @@ export function createHoldingBuffer(
       dispatchDirectly(atom, emissions.find(({ tracker }) => tracker.store)?.tracker.store);
       for (const { tracker } of emissions) tracker.restartTimeout();
     } else {
-      lastAtom = new BufferedAtom(operator, atom);
+      lastAtom = new AtomOrigin(operator, atom);
       subscriber.next(atom);
       for (const { tracker } of emissions) tracker.afterEmit();
     }
@@ -84,7 +85,7 @@ export function createHoldingBuffer(
 const NEVER_SEND: AddOn = { gate: () => ({ reason: 'delay' }) };
 
 function createFinalAction(transaction: Transaction): Action {
-  const phase = transaction.decision?.reason ? 'revert' : 'commit';
+  const phase = isRevert(transaction.decision) ? 'revert' : 'commit';
   return tagFinalAction(transaction, { type: `@@transaction/${phase}` });
 }
 

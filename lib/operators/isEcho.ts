@@ -6,7 +6,7 @@
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import { shownOf } from '../actions/shown';
-import { bufferedAtomOf } from '../middleware/BufferedAtom';
+import { originOf } from '../middleware/AtomOrigin';
 import { emissionOf } from '../middleware/Emission';
 import type { OperatorIdentity } from '../middleware/Emitter';
 import { dispatchRecordOf } from '../middleware/dispatchRecords';
@@ -17,10 +17,10 @@ import { CANCELLED } from '../transaction/decision';
 
 /** What is known about a transaction that may be part of a loop. */
 type LoopStatus =
-  /** The transaction's begin was a possible echo, and has started a trial. */
-  | 'suspected'
+  /** This transaction's begin was a possible echo, and has started another transaction. */
+  | 'causedLoopCheck'
   /** A possible echo started this transaction. If its own begin comes back too, there is a loop. */
-  | 'onTrial'
+  | 'checkingForLoop'
   /** The transaction's begin came back as an echo, so its commit or revert will be one too. */
   | 'looping';
 
@@ -38,12 +38,14 @@ function couldBeRecreated(
   emitter: OperatorIdentity,
   emittedAt: number,
 ): boolean {
-  return operator.createdAt > emittedAt && String(operator.signature) === String(emitter.signature);
+  return (
+    operator.createdAt > emittedAt && String(operator.fingerprint) === String(emitter.fingerprint)
+  );
 }
 
 /** Says whether one action is an echo for this operator, without looking at its relatives. */
 function classify(action: Action, operator: OperatorIdentity): 'yes' | 'possibly' | 'no' {
-  const atom = bufferedAtomOf(action);
+  const atom = originOf(action);
   if (atom?.operator === operator) return 'yes';
   if (atom?.store && couldBeRecreated(operator, atom.operator, atom.emittedAt)) return 'yes';
 
@@ -58,10 +60,13 @@ function classify(action: Action, operator: OperatorIdentity): 'yes' | 'possibly
   // An action with the trigger's type passes the same filter that the trigger did.
   if (status === 'looping' || action.type === trigger.type) return 'yes';
   // Another epic with the same `apiCall` may well follow up on a commit or revert.
-  if (emission.phase !== 'begin') return status === 'suspected' ? 'possibly' : 'no';
-  // An operator that is older than its trigger is not created for each action, so this is another epic.
+  if (emission.phase !== 'begin') return status === 'causedLoopCheck' ? 'possibly' : 'no';
+  // If the emitting operator existed before its trigger, it wasn't created inside `mergeMap`, so
+  // `operator` can't be a later instance of it.
   if (emitter.operator.createdAt < (dispatchRecordOf(trigger)?.sequence ?? 0)) return 'no';
-  if (status === 'onTrial' || operator.signature === emitter.operator.signature) return 'yes';
+  if (status === 'checkingForLoop' || operator.fingerprint === emitter.operator.fingerprint) {
+    return 'yes';
+  }
   // Two closures with the same source may be from one epic, or from two that call a shared helper.
   return 'possibly';
 }
@@ -81,26 +86,26 @@ function transactionsBehind(
     .flatMap((relative) => emissionOf(relative)?.tracker.transaction ?? []);
 }
 
-/** Call this for an echo. A transaction on trial is reverted, normally before its request is sent. */
+/** Call this for an echo. Reverts a transaction whose loop check has found a loop, normally unsent. */
 export function stopLoop(echo: Action, operator: OperatorIdentity): void {
   for (const transaction of transactionsBehind(echo, operator, 'yes')) {
-    const wasOnTrial = loopStatuses.get(transaction) === 'onTrial';
+    const wasChecking = loopStatuses.get(transaction) === 'checkingForLoop';
     loopStatuses.set(transaction, 'looping');
-    if (wasOnTrial) transaction.finish(CANCELLED);
+    if (wasChecking) transaction.finish(CANCELLED);
   }
 }
 
 /**
- * Returns the add-ons that put a transaction on trial, if its trigger is possibly an echo. The request
- * then waits until the end of the tick, by when a loop has brought the transaction's begin back.
+ * If a trigger is possibly an echo, returns the add-ons that check its transaction for a loop. They delay
+ * the request until the end of the tick. In a loop, the transaction's begin comes back before then.
  */
-export function trialFor(trigger: Action, operator: OperatorIdentity): AddOn[] {
-  const suspects = transactionsBehind(trigger, operator, 'possibly');
-  if (!suspects.length) return [];
+export function loopCheckFor(trigger: Action, operator: OperatorIdentity): AddOn[] {
+  const causes = transactionsBehind(trigger, operator, 'possibly');
+  if (!causes.length) return [];
   const observe: AddOn['observe'] = (transaction, { event }) => {
     if (event !== 'open') return;
-    for (const suspect of suspects) loopStatuses.set(suspect, 'suspected');
-    loopStatuses.set(transaction, 'onTrial');
+    for (const cause of causes) loopStatuses.set(cause, 'causedLoopCheck');
+    loopStatuses.set(transaction, 'checkingForLoop');
   };
   return [{ observe }, delayBy(() => Promise.resolve(), console.error)];
 }

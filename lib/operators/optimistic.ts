@@ -33,11 +33,11 @@ export function optimistic<
   const Revert extends Mapped = never,
   Policy extends Concurrency = 'merge',
   Ids extends TempIds | undefined = undefined,
-  Asked = T | Unknown<T>,
+  ApiCallParam = T | Unknown<T>,
 >(
-  apiCall: CallFor<Asked, Returned>,
-  options?: OptionsFor<T, Asked, Returned, Begin, Commit, Revert, Policy, Ids>,
-): OperatorFor<T, Asked, Returned, Begin, Commit, Revert, Bundled<Policy, Ids>>;
+  apiCall: CallFor<ApiCallParam, Returned>,
+  options?: OptionsFor<T, ApiCallParam, Returned, Begin, Commit, Revert, Policy, Ids>,
+): OperatorFor<T, ApiCallParam, Returned, Begin, Commit, Revert, Bundled<Policy, Ids>>;
 export function optimistic(
   apiCall: (trigger: Action, context: RequestContext) => unknown,
   options: OptimisticOptions = {},

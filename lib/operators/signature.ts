@@ -22,36 +22,41 @@ type Body<T, Returned> = Returned extends ResponseLike
   ? ResultOf<T, Awaited<ReturnType<Returned['json']>>>
   : Returned;
 
-/** `ofType` narrows Redux's `UnknownAction` to `never`, which would leave callbacks nothing to read. */
+/** A fallback for the trigger's type, because `ofType` narrows Redux's `UnknownAction` to `never`. */
 export type Unknown<T> = [T] extends [never] ? { type: string; [field: string]: unknown } : never;
 
 /**
  * The trigger's type. Inside a `pipe` it is the stream's type, even if `apiCall` accepts a wider one.
- * Outside a `pipe`, it comes from `Asked`, the type that `apiCall`'s parameter is annotated with.
+ * Outside a `pipe`, it comes from `ApiCallParam`, the type that `apiCall`'s parameter is annotated with.
  */
-type TriggerOf<T extends Action, Asked> = Extract<
-  Given<[T] extends [Asked] ? T : Asked extends Action ? Asked : T & Asked>,
+type TriggerOf<T extends Action, ApiCallParam> = Extract<
+  Given<
+    [T] extends [ApiCallParam] ? T : ApiCallParam extends Action ? ApiCallParam : T & ApiCallParam
+  >,
   Action
 >;
 
 type AsAction<M> = M extends readonly (infer Member extends Action)[] ? Atom<Member> : M;
-type Or<M, Default> = [M] extends [never] ? Default : AsAction<M>;
+type OrDefault<M, Default> = [M] extends [never] ? Default : AsAction<M>;
 
-/** The output includes atoms if it can have a superseding begin or an id swap. */
+/**
+ * `Atom` if the operator can emit atoms, and otherwise `never`. `'switch'` and `'latest'` emit a revert and
+ * a begin as one atom, and `tempIds` does so with an id swap and a commit.
+ */
 export type Bundled<Policy, Ids> = [
   Extract<Policy, 'switch' | 'latest'> | NonNullable<Ids>,
 ] extends [never]
   ? never
   : Atom;
 
-export type CallFor<Asked, Returned> = (
-  trigger: Asked,
+export type CallFor<ApiCallParam, Returned> = (
+  trigger: ApiCallParam,
   context: RequestContext,
 ) => PromiseLike<Returned> | Observable<Returned>;
 
 export type OptionsFor<
   T extends Action,
-  Asked,
+  ApiCallParam,
   Returned,
   Begin extends Mapped,
   Commit extends Mapped,
@@ -59,8 +64,8 @@ export type OptionsFor<
   Policy,
   Ids,
 > = OptimisticOptions<
-  TriggerOf<T, Asked> | Unknown<T>,
-  Body<TriggerOf<T, Asked>, Returned>,
+  TriggerOf<T, ApiCallParam> | Unknown<T>,
+  Body<TriggerOf<T, ApiCallParam>, Returned>,
   Begin,
   Commit,
   Revert
@@ -68,21 +73,24 @@ export type OptionsFor<
 
 export type OperatorFor<
   T extends Action,
-  Asked,
+  ApiCallParam,
   Returned,
   Begin,
   Commit,
   Revert,
   Atoms,
 > = OperatorFunction<
-  T & Given<[T] extends [Asked] ? unknown : Asked>,
+  T & Given<[T] extends [ApiCallParam] ? unknown : ApiCallParam>,
   Given<
-    | Tagged<Or<Begin, BeginOf<TriggerOf<T, Asked>>>, BeginTag>
+    | Tagged<OrDefault<Begin, BeginOf<TriggerOf<T, ApiCallParam>>>, BeginTag>
     | Tagged<
-        Or<Commit, CommitOf<TriggerOf<T, Asked>, Body<TriggerOf<T, Asked>, Returned>>>,
+        OrDefault<
+          Commit,
+          CommitOf<TriggerOf<T, ApiCallParam>, Body<TriggerOf<T, ApiCallParam>, Returned>>
+        >,
         CommitTag
       >
-    | Tagged<AsAction<Revert> | RevertOf<TriggerOf<T, Asked>>, FullRevertTag>
+    | Tagged<AsAction<Revert> | RevertOf<TriggerOf<T, ApiCallParam>>, FullRevertTag>
     | Atoms
   >
 >;

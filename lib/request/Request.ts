@@ -38,8 +38,8 @@ export interface RequestOptions {
   /** May turn an attempt's success into a failure, as the `check` option does. */
   readonly validate: (attemptResult: AttemptResult, trigger: Action) => AttemptResult;
   /**
-   * Lets an add-on take over a retry. If it returns a failure, the request is made again when that
-   * add-on's gate opens, and `retry` is not consulted.
+   * The outbox's hook into each result. If it returns `{ error }`, the `retry` option is ignored, and the
+   * request is made again when the outbox's gate opens.
    */
   readonly intercept?: (
     attemptResult: AttemptResult,
@@ -159,7 +159,8 @@ export class Request implements AddOn {
       empty: () => transaction.finish(decisionFor(error)),
     });
     work.add(pausing);
-    // This comes last. If the delay gives up at once, no other request may start before the revert.
+    // 'retry' frees the `parallel` slot, so it comes last. If the delay has given up synchronously, the
+    // transaction is then reverted before another request can start.
     transaction.retry(error);
     scheduleWake(transaction);
   }

@@ -26,7 +26,7 @@ const MAX_RETRY_AFTER_MS = 86_400_000;
 /** Sending the same request again would fail in the same way. */
 const PERMANENT: readonly FailureKind[] = ['aborted', 'unauthorized', 'conflict', 'refused'];
 
-/** The milliseconds to wait before a retry, counted from 1. */
+/** Returns the wait before a retry, in milliseconds. `retry` is 1 for the first retry. */
 export function backoffDelay(
   retry: number,
   { base = 500, max = 30_000, random = Math.random }: BackoffOptions = {},

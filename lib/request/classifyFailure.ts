@@ -49,7 +49,7 @@ export function classifyFailure(error: unknown): FailureKind {
   if (status >= 502 && status <= 504) return 'unavailable';
   if (status >= 500 && status !== 501 && status !== 505) return 'serverError';
   if (status >= 300) return 'refused';
-  // GraphQL refuses with a 200. Any other error with such a status is a body that broke off.
+  // A GraphQL server refuses with a 200. Anything else got no response, or its body broke off.
   return (graphQLErrors ?? response?.errors)?.length ? 'refused' : 'network';
 }
 

@@ -26,7 +26,7 @@ export interface Queue {
   readonly addOns: readonly AddOn[];
   /** @internal The queue's transactions, which `refresh` observes. */
   readonly group: TransactionGroup;
-  /** @internal */
+  /** @internal Only an outbox's queue has this, because other tabs also send its writes. */
   readonly elsewhere?: SharedWrites;
 }
 
@@ -35,7 +35,7 @@ function limitParallel(parallel: number): AddOn {
   const inFlight = new Set<Transaction>();
   const waiting = new Set<Transaction>();
 
-  function startWaiting(): void {
+  function wakeWaiting(): void {
     for (const transaction of waiting) {
       if (inFlight.size >= parallel) return;
       waiting.delete(transaction);
@@ -59,7 +59,7 @@ function limitParallel(parallel: number): AddOn {
       const isOver =
         hasFinished || event === 'retry' || event === 'unreserve' || event === 'release';
       if (isOver && inFlight.delete(transaction)) {
-        update.defer(() => queueScheduler.schedule(startWaiting));
+        update.defer(() => queueScheduler.schedule(wakeWaiting));
       }
     },
   };

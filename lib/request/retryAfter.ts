@@ -35,7 +35,7 @@ function parseHttpDate(text: string): number {
   );
 }
 
-/** Use this if the time doesn't matter, so that the app needn't bundle the parsing of dates. */
+/** Checks only that the header exists. Unlike `retryAfter`, this adds no date parsing to a bundle. */
 export function hasRetryAfter(error: unknown): boolean {
   return headerOf(error, 'retry-after') !== undefined;
 }

@@ -9,10 +9,21 @@ export type Wait =
   | { readonly reason: 'turn'; readonly behind: Transaction }
   /** The trigger refers to a row that has no real id yet. */
   | { readonly reason: 'id'; readonly tempId: string }
-  /** `until` is on the clock of RxJS's schedulers, if it is known. */
+  /**
+   * The `delay` option, the wait before a retry, or an outbox that the server has rate-limited. `until`
+   * is the end of the wait on the clock of RxJS's schedulers, if that is known.
+   */
   | { readonly reason: 'delay' | 'retry' | 'server'; readonly until?: number | undefined }
-  /** `'place'` is the `parallel` limit, `'read'` is `refresh`, and `'held'` is the inspector. */
-  | { readonly reason: 'place' | 'offline' | 'read' | 'storage' | 'paused' | 'tab' | 'held' };
+  /** The queue's `parallel` limit has been reached. */
+  | { readonly reason: 'place' }
+  /** `refresh` is reading, in this tab or another. */
+  | { readonly reason: 'read' }
+  /** Another tab has the outbox's lock for this write. */
+  | { readonly reason: 'tab' }
+  /** The inspector is delaying the request. */
+  | { readonly reason: 'held' }
+  /** The app is offline, the outbox is paused, or the outbox is waiting for its storage. */
+  | { readonly reason: 'offline' | 'paused' | 'storage' };
 
 /** An event, as an add-on observes it. */
 export interface Change {

@@ -10,7 +10,7 @@ export class StoreUpdate {
   readonly #effects: (() => void)[] = [];
 
   /** Runs a step now, or after the running step. A long chain of dependent reverts then needs no recursion. */
-  add(step: () => void): void {
+  runStep(step: () => void): void {
     if (this.#steps.push(step) > 1) return;
     for (const next of this.#steps) next();
     this.#steps.length = 0;

@@ -5,7 +5,7 @@ import { StoreUpdate } from './StoreUpdate';
 import { TRANSITIONS, type Event, type State } from './states';
 import type { Decision } from './decision';
 
-/** What a transaction writes to. These fields can change while it is pending. */
+/** What a transaction's request sends, and its place in a queue. `retarget` changes these fields. */
 export interface Target {
   /** The trigger, with the real id of each row that has one. */
   readonly trigger: Action;
@@ -94,6 +94,7 @@ export class Transaction {
     this.#fire('send', undefined, () => this.#attempts++);
   }
 
+  /** Takes a `parallel` slot for an attempt that an add-on is preparing. */
   reserve(): void {
     this.#fire('reserve');
   }
@@ -121,7 +122,7 @@ export class Transaction {
 
   /** Decides the transaction, and adds its commit or revert to an update that the caller will emit. */
   decide(decision: Decision, update: StoreUpdate): void {
-    update.add(() => this.#fire('decide', update, () => (this.#decision = decision)));
+    update.runStep(() => this.#fire('decide', update, () => (this.#decision = decision)));
   }
 
   /** Decides the transaction, and emits its commit or revert. */
@@ -129,7 +130,7 @@ export class Transaction {
     Transaction.finishAll([this], decision);
   }
 
-  /** Finishes transactions in one update, so that none is sent because the one ahead of it has ended. */
+  /** Decides all the transactions before emitting. Otherwise ending one would start the next one's request. */
   static finishAll(transactions: readonly Transaction[], decision: Decision): void {
     const first = transactions.find((transaction) => !transaction.#decision);
     if (!first) return;
@@ -139,7 +140,7 @@ export class Transaction {
   }
 
   overrule(decision: Decision, update: StoreUpdate): void {
-    update.add(() => this.#fire('overrule', update, () => (this.#decision = decision)));
+    update.runStep(() => this.#fire('overrule', update, () => (this.#decision = decision)));
   }
 
   settle(included: boolean, update?: StoreUpdate): void {

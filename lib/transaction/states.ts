@@ -17,9 +17,9 @@ export type Event =
   | 'open'
   /** The begin has been emitted. */
   | 'start'
-  /** The last gate is preparing an attempt, which counts towards a queue's `parallel` limit. */
+  /** The outbox is recording the next attempt in storage. That attempt already takes a `parallel` slot. */
   | 'reserve'
-  /** The prepared attempt will not be made after all. */
+  /** The reserved attempt will not be made after all. */
   | 'unreserve'
   /** The network works again, so the wait before the next attempt can end early. */
   | 'retryNow'

@@ -6,10 +6,10 @@ import type { StoreHandle } from './StoreHandle';
 import { nextSequence } from './dispatchRecords';
 
 /**
- * Links an atom to the `bufferAtom` that emitted it. A cancelled buffer can no longer emit, so it uses
- * its last atom's link to get the commits and reverts that it still holds to the store.
+ * Records which `bufferAtom` emitted an atom, and which store the atom reached. A cancelled buffer can
+ * no longer emit, so it dispatches its remaining commits and reverts to the store of its last atom.
  */
-export class BufferedAtom {
+export class AtomOrigin {
   readonly operator: OperatorIdentity;
   readonly emittedAt = nextSequence();
   /** The middleware sets this when the atom arrives. */
@@ -19,11 +19,11 @@ export class BufferedAtom {
 
   constructor(operator: OperatorIdentity, atom: Atom) {
     this.operator = operator;
-    // The link is a hidden property of the payload, so the atom still equals one made by `atom()`.
+    // The origin is a hidden property of the payload, so the atom still equals one made by `atom()`.
     Object.defineProperty(atom.payload, LINK, { value: this });
   }
 }
 
-export function bufferedAtomOf(action: Action): BufferedAtom | undefined {
-  return isAtom(action) ? (action.payload as { [LINK]?: BufferedAtom })[LINK] : undefined;
+export function originOf(action: Action): AtomOrigin | undefined {
+  return isAtom(action) ? (action.payload as { [LINK]?: AtomOrigin })[LINK] : undefined;
 }

@@ -3,7 +3,7 @@ import { invalid } from '../actions/check';
 import { swapOf } from '../actions/swap';
 import { REVERT_ALL, isCommitOrRevert, rebaseOf, tagOf } from '../actions/tag';
 import { withMeta, revert } from '../actions/transaction';
-import { CANCELLED, failed } from '../transaction/decision';
+import { CANCELLED, failed, isRevert } from '../transaction/decision';
 import type { DeliveryTracker } from './DeliveryTracker';
 import { emissionOf, type Emission } from './Emission';
 import type { StoreHandle } from './StoreHandle';
@@ -15,12 +15,12 @@ import { recordDispatch } from './dispatchRecords';
 const NEVER_A_TRIGGER = -1;
 
 /**
- * Works out what reducers and epics get from one dispatch, and updates the transactions that the
- * dispatch concerns. Call `add` for each action, reduce `toReduce`, and then call `finish`.
+ * Applies one dispatch to the store's transactions, and collects the actions that reducers and epics
+ * get from it. Call `add` for each action, reduce `toReduce`, and then call `afterReduce`.
  */
-export class DispatchPlan {
+export class DispatchProcessor {
   readonly toReduce: Action[] = [];
-  /** Dispatched actions that epics must not be notified of as members of their atom. */
+  /** The members of the dispatched atom that epics must not see. */
   readonly hidden = new Set<Action>();
   /** Reverts whose begins are in this dispatch. Epics are notified of them after they see the begins. */
   readonly toNotifyLater: Action[] = [];
@@ -31,7 +31,7 @@ export class DispatchPlan {
   /** Transactions with a guess in this dispatch. The value is true if it is their first guess. */
   readonly #withGuess = new Map<DeliveryTracker, boolean>();
   /** Transactions that a rebase or a hand-written commit in this dispatch has confirmed. */
-  readonly #included: DeliveryTracker[] = [];
+  readonly #confirmedEarly: DeliveryTracker[] = [];
 
   constructor(store: StoreHandle) {
     this.#store = store;
@@ -48,7 +48,9 @@ export class DispatchPlan {
     else this.#addHandWritten(action);
 
     if (this.toReduce.length > countBefore) {
-      for (const id of rebaseOf(action)?.includes ?? []) this.#include(this.#store.findOpen(id));
+      for (const id of rebaseOf(action)?.includes ?? []) {
+        this.#confirmEarly(this.#store.findPending(id));
+      }
     }
     const sequence = this.hidden.has(dispatched) ? NEVER_A_TRIGGER : undefined;
     recordDispatch(dispatched, this.#store, sequence);
@@ -63,12 +65,12 @@ export class DispatchPlan {
     this.hasFailed = true;
     const kept = dispatched.filter((action) => mustBeKept(action) && !this.hidden.has(action));
     this.closer.toNotify.unshift(...kept);
-    for (const tracker of this.#included) {
+    for (const tracker of this.#confirmedEarly) {
       if (tracker.isClosed) {
         // Its commit or revert was left out because of the rebase, and is needed after all.
         this.toReduce.push(...tracker.finalActions.map(({ action }) => action));
       } else {
-        tracker.isIncluded = false;
+        tracker.isConfirmedEarly = false;
         this.#store.add(tracker);
       }
     }
@@ -79,8 +81,8 @@ export class DispatchPlan {
   }
 
   /** Called after the reducer. Aborts cancelled requests, and starts the delivery timeouts. */
-  finish(): void {
-    this.closer.finish();
+  afterReduce(): void {
+    this.closer.afterReduce();
     for (const tracker of this.#withGuess.keys()) tracker.restartTimeout();
   }
 
@@ -114,17 +116,17 @@ export class DispatchPlan {
       case 'deliverRevert':
         for (const final of tracker.finalActions) this.closer.deliver(final, this.toNotifyLater);
         break;
-      case 'finish':
+      case 'reduceAndClose':
         this.closer.addFinalAction(emission, action);
         break;
-      case 'closeSilently':
+      case 'closeWithoutReducing':
         this.closer.close(tracker);
         break;
-      case 'skip':
+      case 'epicsOnly':
         // Now that the begin has arrived, the commit or revert gets the shorter timeout.
         if (emission.phase === 'begin') tracker.restartTimeout();
         break;
-      case 'hide':
+      case 'drop':
         this.hidden.add(action);
     }
   }
@@ -135,16 +137,16 @@ export class DispatchPlan {
     const { id } = tracker.transaction;
     tracker.joinStore(store);
     tracker.emitter.store = store;
-    if (!tracker.isOpen) return;
+    if (!tracker.awaitsFinalAction) return;
 
     // An id can be reused once its transaction is decided. That transaction must then close first.
-    const previous = store.findOpen(id);
+    const previous = store.findPending(id);
     if (previous?.hasBegun) {
       for (const final of previous.finalActions) this.closer.addFinalAction(final);
     }
     if (store.precedesRevertAll(tracker.startedAt)) {
       this.closer.revert(tracker, CANCELLED, { skipReducers: true });
-    } else if (store.findOpen(id)?.hasBegun) {
+    } else if (store.findPending(id)?.hasBegun) {
       const error = invalid('what id() returns', 'an id that is not open', id);
       tracker.emitter.report(error);
       this.closer.revert(tracker, failed(error), { shouldDiscard: () => true });
@@ -156,28 +158,28 @@ export class DispatchPlan {
   /** If a commit has overtaken its begin, the begin may never arrive, so it is added here. */
   #prepareForFinalAction(tracker: DeliveryTracker): void {
     tracker.joinStore(this.#store);
-    if (tracker.transaction.decision?.reason) return;
+    if (isRevert(tracker.transaction.decision)) return;
     for (const begin of tracker.missingBegins) this.add(tracker.reissue(begin, 'discarded'));
   }
 
   #addHandWritten(action: Action): void {
     const tag = tagOf(action);
-    const tracker = tag && this.#store.findOpen(tag.id);
+    const tracker = tag && this.#store.findPending(tag.id);
     this.toReduce.push(action);
     if (action.type === REVERT_ALL) {
       for (const open of this.#store.recordRevertAll()) this.closer.revert(open, CANCELLED);
     } else if (tracker && tag.phase === 'revert') {
-      // The operator's own revert follows this action, unless it would repeat the same type.
+      // Also deliver the operator's revert, unless it has the same type as this hand-written revert.
       this.closer.revert(tracker, CANCELLED, { shouldDiscard: ({ type }) => type === action.type });
     } else if (tag?.phase === 'commit') {
-      this.#include(tracker);
+      this.#confirmEarly(tracker);
     }
   }
 
-  #include(tracker: DeliveryTracker | undefined): void {
+  #confirmEarly(tracker: DeliveryTracker | undefined): void {
     if (!tracker) return;
-    tracker.isIncluded = true;
+    tracker.isConfirmedEarly = true;
     this.#store.freeId(tracker);
-    this.#included.push(tracker);
+    this.#confirmedEarly.push(tracker);
   }
 }
