@@ -178,6 +178,11 @@ export class Sender {
   }
 }
 
+/** The lock for a write that this tab makes now. If the tab can't send, any other tab may take it. */
+export function lockForNewWrite(context: OutboxContext): string | undefined {
+  return canSend(context) ? context.tabs?.ownLock() : context.tabs?.spareLock;
+}
+
 export function canSend({ pauses, isSuspended }: OutboxContext): boolean {
   return !pauses.reason && !isSuspended;
 }

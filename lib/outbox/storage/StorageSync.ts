@@ -15,6 +15,8 @@ export interface SyncListener {
 }
 
 const RETRY_DELAYS_MS = [1000, 5000, 30_000];
+/** A page that runs this long after its suspension has woken up, and must read before it writes. */
+const SUSPENSION_MS = 5000;
 
 /**
  * Keeps a `StorageCache` and the storage in step, with one call to storage at a time. A call carries all
@@ -33,7 +35,8 @@ export class StorageSync {
   #callsRunning = 0;
   #retries = 0;
   #retryTimer: Subscription | undefined;
-  #state: 'active' | 'suspended' | 'closed' = 'active';
+  #suspendedUntil = 0;
+  #isClosed = false;
 
   constructor(adapter: StorageAdapter, shared: SharedStorage | undefined, listener: SyncListener) {
     this.#adapter = adapter;
@@ -59,7 +62,7 @@ export class StorageSync {
 
   /** Stores the changes made so far, and reads those of other tabs. */
   request(request: SyncRequest = {}): void {
-    if (this.#state === 'closed' || this.#isUnresponsive) {
+    if (this.#isClosed || this.#isUnresponsive) {
       request.prepare?.();
       return request.done?.();
     }
@@ -69,7 +72,7 @@ export class StorageSync {
 
   /** Like `request`, but it waits for storage even after a timeout. */
   flushed(): Promise<void> {
-    if (this.#state === 'closed') return Promise.resolve();
+    if (this.#isClosed) return Promise.resolve();
     return new Promise((done) => {
       this.#requests.push({ done });
       this.#flush();
@@ -78,13 +81,13 @@ export class StorageSync {
 
   /** A page that is closing or freezing can't wait for anything, so it writes without reading. */
   setSuspended(isSuspended: boolean): void {
-    this.#state = isSuspended ? 'suspended' : 'active';
+    this.#suspendedUntil = isSuspended ? asyncScheduler.now() + SUSPENSION_MS : 0;
     if (isSuspended) this.#adapter.interrupt?.();
     this.request();
   }
 
   close(): void {
-    this.#state = 'closed';
+    this.#isClosed = true;
     this.#retryTimer?.unsubscribe();
     this.#adapter.close?.();
   }
@@ -101,8 +104,8 @@ export class StorageSync {
   }
 
   #flush(): void {
-    const isSuspended = this.#state === 'suspended';
-    if (this.#state === 'closed' || (this.#callsRunning && !isSuspended)) return;
+    const isSuspended = asyncScheduler.now() < this.#suspendedUntil;
+    if (this.#isClosed || (this.#callsRunning && !isSuspended)) return;
     const mayPrepare = !(this.#shared && isSuspended);
     const hasRequest = this.#requests.some((request) => this.#isReady(request, mayPrepare));
     if (!hasRequest && !this.cache.unsaved.hasDue) return;
@@ -136,7 +139,8 @@ export class StorageSync {
       }
       batch.changedKeys = batch.changedKeys.concat(this.cache.merge(result));
       batch.readAt = asyncScheduler.now();
-      return batch.fill(this.#takeRequests(!batch.changedKeys.length && this.#state === 'active'));
+      const isActive = !this.#isClosed && batch.readAt >= this.#suspendedUntil;
+      return batch.fill(this.#takeRequests(isActive && !batch.changedKeys.length));
     });
   }
 
@@ -152,7 +156,7 @@ export class StorageSync {
 
   #finish(batch: Batch, failures: Failures): void {
     batch.end(failures);
-    if (this.#state === 'closed') return;
+    if (this.#isClosed) return;
     if (batch.groups.size || batch.readAt !== undefined) this.lastFailure = undefined;
     for (const [changes, error] of failures) this.#fail(error, batch.groups.get(changes));
     if (!failures.size && !this.#retryTimer && this.cache.isLoaded) this.#retries = 0;
@@ -179,7 +183,7 @@ export class StorageSync {
   }
 
   #fail(error: unknown, group?: KeyGroup): void {
-    if (this.#state === 'closed') return;
+    if (this.#isClosed) return;
     const isReported = group ? group.hasFailed : !!this.lastFailure || this.#retries > 0;
     this.lastFailure = { error };
     if (!isReported) this.#listener.failed(error, [...(group?.keys ?? [])]);

@@ -20,8 +20,9 @@ export function resolveConflict(
 
   const finished = withoutPrefix(OUTCOME, key);
   if (finished !== undefined) {
-    // A commit is a fact about the server, so it wins over another tab's revert.
-    if (their !== undefined) return isOutcome(ours) && isCommit(ours) ? ours : their;
+    // The first outcome stands, except that a commit is a fact about the server and replaces a revert.
+    const commits = (value: unknown): boolean => isOutcome(value) && isCommit(value);
+    if (their !== undefined) return commits(ours) && !commits(their) ? ours : their;
     // The write was cleared, or finished so long ago that its outcome is gone. It must not come back.
     const isGone = theirs.has(WRITE + finished) && theirs.get(WRITE + finished) === undefined;
     return isGone || theirs.has(key) ? undefined : ours;

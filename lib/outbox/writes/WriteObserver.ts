@@ -4,7 +4,7 @@ import type { Transaction } from '../../transaction/Transaction';
 import type { StoreUpdate } from '../../transaction/StoreUpdate';
 import { STOPPED, type Decision } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
-import { Sender, canSend } from '../sending/Sender';
+import { Sender, lockForNewWrite } from '../sending/Sender';
 import { isCommit } from '../storage/outcome';
 import { toStorable } from '../storage/writeRecord';
 import type { Write } from './Write';
@@ -67,7 +67,7 @@ export class WriteObserver implements AddOn {
   }
 
   #open(transaction: Transaction, update: StoreUpdate): void {
-    const { writes, operators, tabs } = this.#context;
+    const { writes, operators } = this.#context;
     const write = this.#write;
     const sender = (this.#sender = new Sender(this.#context, write, transaction));
     senders.set(transaction, sender);
@@ -81,7 +81,7 @@ export class WriteObserver implements AddOn {
 
     // The operator may have merged the trigger with an earlier one, or put real ids into it.
     const trigger = toStorable(transaction.target.trigger);
-    const lock = !write.record.sent && (canSend(this.#context) ? tabs?.ownLock() : tabs?.spareLock);
+    const lock = write.record.lock ?? lockForNewWrite(this.#context);
     write.record = { ...write.record, trigger, ...(lock && { lock }) };
     writes.store(write, superseded.get(update));
   }

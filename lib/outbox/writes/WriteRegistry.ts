@@ -35,6 +35,8 @@ export class WriteRegistry {
   readonly failed = new Set<Write>();
   /** The finished writes whose decision has yet to reach this tab's store. */
   readonly toApply = new Set<Write>();
+  /** The writes whose `order` another tab has changed since this tab's store was last updated. */
+  readonly reordered = new Set<Write>();
   /** By storage key. */
   readonly unusable = new Map<string, Unusable>();
   /** The real ids that records and outcomes have given, by temporary id. */

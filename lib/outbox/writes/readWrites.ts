@@ -32,6 +32,7 @@ export function readWrites(
     const { record, problem } = readRecord(key, value, versioning);
     const known = writes.byKey.get(key);
     if (record) {
+      if (known && known.record.order !== record.order) writes.reordered.add(known);
       return Object.assign(known ?? { key, madeAt: isFirstRead ? 0 : nextSequence() }, { record });
     }
     if (listAs && !known) markUnusable(listAs, value, problem);

@@ -27,6 +27,7 @@ import type { Queue } from '../../request/createQueue';
 import type { TempIds } from '../../temp-ids/createTempIds';
 import { CANCELLED } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
+import { canSend, lockForNewWrite } from '../sending/Sender';
 import { withOutboxRules } from '../sending/withOutboxRules';
 import type { Write } from './Write';
 import { WriteObserver, senderOf } from './WriteObserver';
@@ -126,7 +127,10 @@ function beginLater(
 ): Observable<never> {
   const { writes, restorer, tabs } = context;
   write.isReserved = true;
-  if (tabs) write.record = { ...write.record, lock: tabs.spareLock };
+  const lock = lockForNewWrite(context);
+  if (lock) write.record = { ...write.record, lock };
+  // No other tab may send the write yet, because its operator may still merge it with another.
+  const releaseLock = lock && canSend(context) ? tabs?.use(lock, () => {}) : undefined;
   writes.store(write);
 
   let hasHadTurn = false;
@@ -136,6 +140,7 @@ function beginLater(
       if (!write.decision) begin();
     }),
     finalize(() => {
+      releaseLock?.();
       if (!write.isReserved) return;
       write.isReserved = false;
       if (write.decision) return;

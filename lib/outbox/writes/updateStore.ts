@@ -26,6 +26,12 @@ export function updateStore(
   applyDecisions(context, overtaken, mayBegin && !skipCommits);
   if (!mayBegin) return;
   context.persister?.loadIfNeeded(() => applyDecisions(context, overtaken, true));
+  for (const { running } of context.writes.reordered) {
+    for (const row of running ? rowsOf(running.transaction) : []) {
+      overtaken.set(row, !!overtaken.get(row));
+    }
+  }
+  context.writes.reordered.clear();
   if (context.writes.idle.size || overtaken.size) beginPending(context, overtaken);
 }
 
@@ -39,10 +45,9 @@ function applyDecisions(context: OutboxContext, overtaken: Overtaken, mayReplay:
     const writes = finished.filter(
       ({ decision }) => decision?.reason === 'cancelled' && decision.stopped === together.stopped,
     );
-    Transaction.finishAll(
-      writes.flatMap(({ running }) => running?.transaction ?? []),
-      together,
-    );
+    // The newest goes first, so that no write reverts as a failure because its create has gone.
+    const transactions = writes.sort(byOrder).flatMap(({ running }) => running?.transaction ?? []);
+    Transaction.finishAll(transactions.reverse(), together);
   }
 
   for (const write of finished) {

@@ -1,4 +1,4 @@
-import { test } from 'vitest';
+import { expect, test } from 'vitest';
 import { COMMON_HAZARDS, IS_LONG, expectFault, expectNoFaults } from './runSeeds';
 import { simulateTabs } from './simulateTabs';
 
@@ -18,6 +18,16 @@ test(
       'taken over',
     ]),
 );
+
+test.each([
+  ['a tab that wakes up does not store a finished write again', 66],
+  ['two tabs that commit one write agree on when it finished', 70],
+  ['no other tab sends a write that waits for its own tab to restore', 96],
+  ['a tab that finds a create and its edit deleted does not take the edit for a failure', 114],
+  ["every tab follows a change of a write's order", 129],
+])('%s', async (_what, seed) => {
+  expect((await simulateTabs(seed)).faults).toEqual([]);
+});
 
 test.each([
   ['locks that exclude each other', 'sent by two tabs at once', { ignoresLocks: true }],
