@@ -11,8 +11,8 @@ import type { Outcome, TimelineEntry } from './TimelineEntry';
 import type { Recorder } from './Recorder';
 
 /** Works out the outcome of a manual transaction from the actions that ended it. */
-function outcomeFrom(units: readonly Action[], id: TransactionId): Outcome {
-  for (const action of units) {
+function outcomeFrom(members: readonly Action[], id: TransactionId): Outcome {
+  for (const action of members) {
     const tag = tagOf(action);
     if (tag?.id === id && tag.phase === 'commit') return { phase: 'commit', action };
     if (tag?.id === id && tag.phase === 'revert') {
@@ -21,8 +21,8 @@ function outcomeFrom(units: readonly Action[], id: TransactionId): Outcome {
     if (rebaseOf(action)?.includes.includes(id)) return { phase: 'commit', included: true, action };
     if (action.type === REVERT_ALL) return { phase: 'revert', reason: 'cancelled', action };
   }
-  // The drop-in entries use ids of their own, so an action can be matched only if it came alone.
-  const action = units.length === 1 ? units[0] : undefined;
+  // The adapters in lib/compat use ids of their own, so an action can be matched only if it came alone.
+  const action = members.length === 1 ? members[0] : undefined;
   const mark = (action as { optimist?: { type?: unknown } } | undefined)?.optimist?.type;
   return { phase: mark === 'COMMIT' ? 'commit' : mark === 'REVERT' ? 'revert' : 'unknown', action };
 }
@@ -71,27 +71,28 @@ export class StoreObserver implements AddOn {
     const pending = ledgerOf(this.#store.getState())?.pending;
     if (pending === this.#lastPending) return;
     this.#lastPending = pending;
-    const units = isAction(this.#currentAction) ? flattenAtoms(this.#currentAction) : [];
+    const members = isAction(this.#currentAction) ? flattenAtoms(this.#currentAction) : [];
     // Listing the pending transactions takes linear time, which is too slow to do for every write.
-    if (!units.every((unit) => this.#isObserved(unit))) this.#syncManual(units);
+    if (!members.every((member) => this.#isObserved(member))) this.#syncManual(members);
   });
 
-  #isObserved(unit: Action): boolean {
-    const tag = tagOf(unit);
-    return !!tag && this.#observed.has(tag.id) && !rebaseOf(unit);
+  #isObserved(member: Action): boolean {
+    const tag = tagOf(member);
+    return !!tag && this.#observed.has(tag.id) && !rebaseOf(member);
   }
 
-  #syncManual(units: readonly Action[]): void {
+  #syncManual(members: readonly Action[]): void {
     const finished = new Map(this.#manual);
     for (const { id, key, type } of selectPending(this.#store.getState())) {
       if (finished.delete(id) || this.#observed.has(id)) continue;
       const guess =
-        units.find((unit) => tagOf(unit)?.id === id) ?? units.find((unit) => unit.type === type);
+        members.find((member) => tagOf(member)?.id === id) ??
+        members.find((member) => member.type === type);
       this.#manual.set(id, this.#recorder.begin({ id, key, trigger: guess ?? { type } }));
     }
     for (const [id, entry] of finished) {
       this.#manual.delete(id);
-      this.#recorder.end(entry, outcomeFrom(units, id));
+      this.#recorder.end(entry, outcomeFrom(members, id));
     }
   }
 }

@@ -2,7 +2,7 @@ import type { Subject } from 'rxjs';
 import type { Report } from './problem';
 import type { Connectivity } from './sending/Connectivity';
 import type { PauseController } from './sending/PauseController';
-import type { ReadHolds } from './sending/ReadHolds';
+import type { OverdueReads } from './sending/OverdueReads';
 import type { StatePersister } from './state/StatePersister';
 import type { StorageSync } from './storage/StorageSync';
 import type { Tabs } from './tabs/Tabs';
@@ -20,7 +20,7 @@ export interface OutboxContext {
   readonly restorer: Restorer;
   readonly pauses: PauseController;
   readonly connectivity: Connectivity;
-  readonly holds: ReadHolds;
+  readonly overdueReads: OverdueReads;
   readonly report: Report;
   readonly maxAge: number;
   readonly keepFailed: boolean;
@@ -31,5 +31,5 @@ export interface OutboxContext {
   /** The page is closing or frozen. */
   isSuspended: boolean;
   /** How many reads of this tab have succeeded. */
-  successfulReads: number;
+  serverReads: number;
 }

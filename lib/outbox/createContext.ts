@@ -7,7 +7,7 @@ import type { OutboxOptions } from './options';
 import { problem, type OutboxProblem, type Report } from './problem';
 import { Connectivity } from './sending/Connectivity';
 import { PauseController } from './sending/PauseController';
-import { ReadHolds } from './sending/ReadHolds';
+import { OverdueReads } from './sending/OverdueReads';
 import { SharedStorage } from './storage/SharedStorage';
 import { StorageSync } from './storage/StorageSync';
 import { WriteBackup } from './storage/WriteBackup';
@@ -15,7 +15,7 @@ import type { OutboxStorage } from './storage/adapter';
 import { hasIndexedDb, indexedDbStorage } from './storage/indexedDbStorage';
 import { OUTCOME, PRUNED, SAVED_STATE, WRITE, writeKeyOf } from './storage/keys';
 import { memoryStorage } from './storage/memoryStorage';
-import { isFailed, isOutcome } from './storage/outcome';
+import { isInFailedList, isOutcome } from './storage/outcome';
 import { isRecord } from './storage/writeRecord';
 import { Tabs } from './tabs/Tabs';
 import { pageSuspended } from './tabs/pageSuspended';
@@ -57,7 +57,7 @@ export function createContext(
   const tabs = where.isPrivate ? undefined : Tabs.join(name, { sync, oldTab: onOldTab }, report);
   const shared = tabs && new SharedStorage(adapter, tabs);
   const storage: StorageSync = new StorageSync(adapter, shared, {
-    changed: onRead,
+    changed: onStorageRead,
     failed: onFailure,
   });
   const context: OutboxContext = {
@@ -68,25 +68,25 @@ export function createContext(
     restorer: new Restorer(() => context),
     pauses: new PauseController(storage, !!tabs),
     connectivity: new Connectivity(options.online),
-    holds: new ReadHolds(storage, tabs),
+    overdueReads: new OverdueReads(storage, tabs),
     report,
     maxAge,
     keepFailed,
     stale$: new Subject(),
     isSuspended: false,
-    successfulReads: 0,
+    serverReads: 0,
   };
-  const { writes, restorer, pauses, connectivity, holds } = context;
+  const { writes, restorer, pauses, connectivity, overdueReads } = context;
   const discarder = new Discarder(context);
   const backup = adapter.transact && new WriteBackup(name, storage);
 
   /** Storage has been read, at start-up or because another tab has changed it. */
-  function onRead(readKeys: readonly string[], previousReadAt: number | undefined): void {
+  function onStorageRead(readKeys: readonly string[], previousReadAt: number | undefined): void {
     const isFirstRead = previousReadAt === undefined;
     const keys = isFirstRead ? [...readKeys, ...(backup?.recover() ?? [])] : readKeys;
     const { cache } = storage;
-    pauses.follow(keys, isFirstRead);
-    holds.follow(keys);
+    pauses.onStorageRead(keys, isFirstRead);
+    overdueReads.onStorageRead(keys);
     readWrites(context, keys, { version, migrate, isFirstRead });
     if (!isFirstRead && Number(cache.fieldsOf(PRUNED).upTo) > previousReadAt) {
       context.persister?.missedCommit();
@@ -104,10 +104,11 @@ export function createContext(
     const id = isRecord(record) ? record.id : key;
     report({ kind: 'storage', ...(id !== undefined && { id }), error });
     if ((error as Error | undefined)?.name !== 'QuotaExceededError') return;
-    // Storage is full, so it keeps only what the user would lose. The rest must not hold up deletes.
+    // A full storage keeps only pending and failed writes. Any other put would go on failing, and would
+    // block the deletes in its group.
     for (const storageKey of keys) {
       const value = cache.values.get(storageKey);
-      if (storageKey.startsWith(OUTCOME) && isOutcome(value) && !isFailed(value)) {
+      if (storageKey.startsWith(OUTCOME) && isOutcome(value) && !isInFailedList(value)) {
         cache.keepInMemory(storageKey);
       }
     }
@@ -128,25 +129,25 @@ export function createContext(
     storage.request();
   }
 
-  function followAll(isReconnection: boolean | void): void {
+  function recheckAll(isReconnection: boolean | void): void {
     for (const { running, record } of [...writes.pending]) {
       // A request that got no response goes again as soon as the network is back.
       if (isReconnection && !httpStatusOf(record.failures?.error)) running?.sender.endBackoff();
-      running?.sender.follow();
+      running?.sender.recheck();
     }
     writes.changed$.next();
   }
 
   function recoverBackups(): void {
     const keys = backup?.recover() ?? [];
-    if (keys.length) onRead(keys, asyncScheduler.now());
+    if (keys.length) onStorageRead(keys, asyncScheduler.now());
   }
 
   function onPageChange(isSuspended: boolean): void {
     context.isSuspended = isSuspended;
     storage.setSuspended(isSuspended);
     if (!isSuspended) recoverBackups();
-    followAll();
+    recheckAll();
   }
 
   let prunedAt = asyncScheduler.now();
@@ -157,7 +158,9 @@ export function createContext(
     pruneOutcomes(context);
   }
 
-  work.add(merge(pauses.changed$, holds.changed$, connectivity.changed$).subscribe(followAll));
+  work.add(
+    merge(pauses.changed$, overdueReads.changed$, connectivity.changed$).subscribe(recheckAll),
+  );
   work.add(pageSuspended().subscribe(onPageChange));
   work.add(writes.changed$.subscribe(onWritesChange));
   if (tabs) work.add(adapter.changedElsewhere$?.subscribe(reread));

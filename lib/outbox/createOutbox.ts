@@ -56,7 +56,10 @@ export interface Outbox {
   close(): Promise<void>;
 }
 
-/** How long a read waits for stored writes that the server may have, while they wait for `after`. */
+/**
+ * While `options.after` delays the restore of a write that has been sent, `refresh` waits this long, and
+ * then reads anyway.
+ */
 const READ_WAIT_MS = 1000;
 
 /**
@@ -80,7 +83,7 @@ export function createOutbox(options: OutboxOptions): Outbox {
     elsewhere: {
       known$,
       stale$: context.stale$,
-      hold: () => context.holds.hold(),
+      hold: () => context.overdueReads.blockOtherTabs(),
       confirmRead: () => confirmRead(context),
     },
   };
@@ -140,8 +143,8 @@ export function createOutbox(options: OutboxOptions): Outbox {
     },
     discard: (id) => discarder.discard(checkId('the id given to discard()', id)),
     clear: () => discarder.clear(),
-    pause: () => pauses.pause('resume'),
-    resume: () => pauses.pause(undefined),
+    pause: () => pauses.pauseUntil('resume'),
+    resume: () => pauses.resume(),
     async close() {
       restorer.close();
       work.unsubscribe();
@@ -162,14 +165,14 @@ function confirmRead(context: OutboxContext): Observable<unknown> {
   const { storage, writes, tabs } = context;
   return new Observable<void>((subscriber) => {
     const done = (): void => {
-      // The read has the commits that no operator here could replay.
+      // The server's data includes these commits, so they no longer wait for an operator to replay them.
       for (const write of writes.toApply) {
         if (!write.running) write.isApplied = writes.toApply.delete(write);
       }
       subscriber.next();
       subscriber.complete();
     };
-    context.successfulReads += 1;
+    context.serverReads += 1;
     if (tabs) storage.request({ done });
     else done();
   });

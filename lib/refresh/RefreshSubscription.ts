@@ -22,7 +22,7 @@ export class RefreshSubscription implements SentWritesListener {
   readonly #context: ReaderContext;
   /** Ordered by the time of each key's last request, oldest first. */
   readonly #readers = new Map<Key | undefined, Reader>();
-  #hasStoredWrites = false;
+  #isQueueLoaded = false;
   #isSourceComplete = false;
 
   constructor(settings: RefreshSettings, subscriber: Subscriber<AttemptResult>) {
@@ -36,7 +36,7 @@ export class RefreshSubscription implements SentWritesListener {
       read,
       sentWrites,
       writeGate: new WriteGate(settings, sentWrites),
-      isActive: () => this.#hasStoredWrites && !subscriber.closed,
+      isActive: () => this.#isQueueLoaded && !subscriber.closed,
       emit: (response) => subscriber.next(response),
       onReadFinished: () => {
         this.#forgetOldKeys();
@@ -62,7 +62,7 @@ export class RefreshSubscription implements SentWritesListener {
     const known$ = queue.elsewhere?.known$ ?? of(true);
     subscriber.add(
       known$.pipe(take(1)).subscribe(() => {
-        this.#hasStoredWrites = true;
+        this.#isQueueLoaded = true;
         this.onChange();
       }),
     );
@@ -86,9 +86,9 @@ export class RefreshSubscription implements SentWritesListener {
     }
   }
 
-  onFinish({ isUncertainRevert, hasExpired }: SentWrite): void {
+  onFinish({ isUncertainRevert, hasEverExpired }: SentWrite): void {
     for (const reader of this.#readers.values()) {
-      if (isUncertainRevert || (hasExpired && reader.wentAheadOfWrite)) reader.request();
+      if (isUncertainRevert || (hasEverExpired && reader.wentAheadOfWrite)) reader.request();
     }
   }
 
@@ -130,7 +130,7 @@ export class RefreshSubscription implements SentWritesListener {
   }
 
   #completeIfDone(): void {
-    if (!this.#isSourceComplete || !this.#hasStoredWrites) return;
+    if (!this.#isSourceComplete || !this.#isQueueLoaded) return;
     if ([...this.#readers.values()].every((reader) => reader.isIdle)) this.#subscriber.complete();
   }
 }

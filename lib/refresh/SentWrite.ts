@@ -24,7 +24,7 @@ export class SentWrite {
   readonly #onTimeout: () => void;
   /** Runs for as long as the write holds back reads. */
   #holdTimer: Subscription | undefined;
-  #hasExpired = false;
+  #hasEverExpired = false;
   /** An attempt failed in a way that can hide a success. A later 4xx says nothing about that attempt. */
   #isUncertain = false;
   #isSlow = false;
@@ -51,17 +51,17 @@ export class SentWrite {
   }
 
   /** The hold has run out at least once, so reads may have gone ahead of this write. */
-  get hasExpired(): boolean {
-    return this.#hasExpired;
+  get hasEverExpired(): boolean {
+    return this.#hasEverExpired;
   }
 
   /** The write holds back reads, and can't be expected to finish soon. */
   get isStalled(): boolean {
-    return this.isHolding && (this.#isBetweenAttempts || this.#isSlow || this.#hasExpired);
+    return this.isHolding && (this.#isBetweenAttempts || this.#isSlow || this.#hasEverExpired);
   }
 
-  /** The store has its commit or revert, or the server has refused every attempt so far. */
-  get isFinished(): boolean {
+  /** Reads can ignore the write: the store has its commit or revert, or every attempt so far was refused. */
+  get isResolved(): boolean {
     return this.transaction.state === 'ended' || (this.#isBetweenAttempts && !this.#isUncertain);
   }
 
@@ -71,7 +71,7 @@ export class SentWrite {
     return !!decision?.reason && (this.#isUncertain || mayHaveBeenApplied(decision.error));
   }
 
-  /** The write is being retried after an outage, and the attempt that counts is still to be made. */
+  /** The write is to be retried after an outage, and no attempt has started since the network came back. */
   get needsRetry(): boolean {
     return this.isHolding && this.transaction.attempts === this.#attemptsAtRecovery;
   }
@@ -125,13 +125,13 @@ export class SentWrite {
   }
 
   expire(): void {
-    this.#hasExpired = true;
+    this.#hasEverExpired = true;
     this.#endHold();
   }
 
   close(): void {
     this.#endHold();
-    if (this.isFinished) holdingSince.delete(this.transaction);
+    if (this.isResolved) holdingSince.delete(this.transaction);
   }
 
   #hold(milliseconds: number): void {

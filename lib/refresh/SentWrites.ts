@@ -57,14 +57,14 @@ export class SentWrites {
 
     if (event === 'retry') write.recordFailure();
     if (decision) write.recordDecision();
-    if (decision || !write.hasExpired) this.#listener.onOverlap(update);
-    const { isFinished } = write;
+    if (decision || !write.hasEverExpired) this.#listener.onOverlap(update);
+    const { isResolved } = write;
     this.#reindex(write);
 
     update.defer(() => {
       // An attempt that began during the outage proves nothing, so the write gets another at once.
       if (event === 'retry' && write.needsRetry) transaction.retryNow();
-      if (isFinished) this.#listener.onFinish(write);
+      if (isResolved) this.#listener.onFinish(write);
       this.#listener.onChange();
     });
   }
@@ -78,7 +78,7 @@ export class SentWrites {
 
   /** Ends the hold of the stalled writes early, unless it is a renewed hold. */
   expireStalled(): void {
-    const writes = [...this.#stalled].filter((write) => !write.hasExpired);
+    const writes = [...this.#stalled].filter((write) => !write.hasEverExpired);
     for (const write of writes) write.expire();
     this.#publish(writes);
   }
@@ -113,7 +113,7 @@ export class SentWrites {
   }
 
   #reindex(write: SentWrite): void {
-    if (write.isFinished) {
+    if (write.isResolved) {
       write.close();
       this.#writes.delete(write.transaction);
     }

@@ -93,7 +93,8 @@ export class WriteGate implements AddOn {
 
   #startBatch(): void {
     for (const reader of this.#overdue) this.#batch.add(reader);
-    // Twice `maxHold` gives its full hold to each write that is sent within the first `maxHold`.
+    // The limit is twice `maxHold`, so that a write sent up to `maxHold` from now can still block reads
+    // for a full `maxHold`.
     this.#starvationTimer = after(2 * this.#options.maxHold).subscribe(() => {
       this.#isStarved = true;
       this.update();

@@ -27,7 +27,7 @@ export interface RefreshOptions<
   loaded: (result: Result) => Loaded;
   /** Makes an action for a read that failed or timed out. */
   failed?: ((error: unknown) => Failed) | undefined;
-  /** Says what a value reads, such as a page number. Only requests with equal keys are merged. */
+  /** Names what a value of the source loads, such as a page number. Only requests with equal keys are merged. */
   key?: ((value: Value) => Key) | undefined;
   /**
    * How many milliseconds new writes may postpone a read. After that they wait for the read, for at

@@ -8,15 +8,15 @@ import type { Write } from '../writes/Write';
 /**
  * The last step before each attempt: storage is told that the attempt is starting. That happens in a
  * storage transaction that has found nothing new from other tabs, so the write is still pending and no
- * earlier write to its row has turned up.
+ * earlier write to its row has turned up. Only the tab that holds the write's lock makes a claim.
  */
 export class Claim {
   readonly #context: OutboxContext;
   readonly #write: Write;
   readonly #transaction: Transaction;
-  #state: 'none' | 'requested' | 'granted' = 'none';
+  #state: 'none' | 'requested' | 'checking' | 'granted' = 'none';
   /** The record as it was before the claim, for as long as a stored claim has not been used. */
-  #before: WriteRecord | undefined;
+  #recordBeforeClaim: WriteRecord | undefined;
 
   constructor(context: OutboxContext, write: Write, transaction: Transaction) {
     this.#context = context;
@@ -30,17 +30,20 @@ export class Claim {
 
   /** The record counts an attempt that this tab is about to make. */
   get isStored(): boolean {
-    return !!this.#before;
+    return !!this.#recordBeforeClaim;
   }
 
-  /** Returns true if the attempt may start now. Otherwise it requests the claim, and wakes the transaction. */
-  take(): boolean {
+  /**
+   * Returns true if the attempt may start now. Otherwise it requests the claim, and wakes the transaction
+   * once storage has responded.
+   */
+  tryAcquire(): boolean {
     if (this.#state !== 'granted') {
       this.#request(true);
       return false;
     }
     this.#state = 'none';
-    this.#before = undefined;
+    this.#recordBeforeClaim = undefined;
     return true;
   }
 
@@ -53,34 +56,50 @@ export class Claim {
     connectivity.preparing(transaction);
     storage.request({
       prepare: () => {
-        // The other gates may have closed since the request.
-        this.#state = 'none';
-        const maySend = transaction.state === 'waiting' && !transaction.waitingFor();
-        this.#state = 'requested';
-        if (maySend) this.#store((storedAt = asyncScheduler.now()));
+        if (!this.#areOtherGatesOpen()) return;
+        storedAt = asyncScheduler.now();
+        this.#store(storedAt);
       },
       done: () => {
         // If this tab was frozen meanwhile, another may have taken the write over and finished it.
         const isStale = !!tabs && mayBeStale && asyncScheduler.now() - storedAt >= PING_INTERVAL_MS;
-        if (this.#before && isStale) {
+        if (this.isStored && isStale) {
           this.#withdraw();
           return this.#request(false);
         }
-        const { attempts } = transaction;
-        this.#state = 'granted';
-        if (this.#before) transaction.wake();
-        if (transaction.attempts > attempts) return;
-        this.#state = 'none';
-        this.#withdraw();
-        transaction.unreserve();
-        transaction.wake();
+        if (!this.#trySending()) this.#giveUp();
       },
     });
   }
 
+  /** A gate may have closed since the claim was requested. The claim's own gate is left out of the check. */
+  #areOtherGatesOpen(): boolean {
+    this.#state = 'checking';
+    const areOpen = this.#transaction.state === 'waiting' && !this.#transaction.waitingFor();
+    this.#state = 'requested';
+    return areOpen;
+  }
+
+  /** Waking the transaction calls `tryAcquire` again, unless a gate has closed while the claim was stored. */
+  #trySending(): boolean {
+    if (!this.isStored) return false;
+    const { attempts } = this.#transaction;
+    this.#state = 'granted';
+    this.#transaction.wake();
+    return this.#transaction.attempts > attempts;
+  }
+
+  /** Undoes the claim, and lets the transaction wait at whichever gate is closed. */
+  #giveUp(): void {
+    this.#state = 'none';
+    this.#withdraw();
+    this.#transaction.unreserve();
+    this.#transaction.wake();
+  }
+
   #store(now: number): void {
     const { writes, operators, tabs } = this.#context;
-    const before = (this.#before = this.#write.record);
+    const before = (this.#recordBeforeClaim = this.#write.record);
     const attempts = attemptsOf(before) + 1;
     const timeout = operators.declared.get(before.operator)?.timeout ?? 0;
     writes.update(this.#write, {
@@ -91,9 +110,9 @@ export class Claim {
   }
 
   #withdraw(): void {
-    if (!this.#before) return;
-    const { sent, attempts, sendingUntil } = this.#before;
-    this.#before = undefined;
+    if (!this.#recordBeforeClaim) return;
+    const { sent, attempts, sendingUntil } = this.#recordBeforeClaim;
+    this.#recordBeforeClaim = undefined;
     this.#context.writes.update(this.#write, { sent, attempts, sendingUntil });
   }
 }

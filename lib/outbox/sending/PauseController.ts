@@ -12,7 +12,7 @@ export type PauseReason = 'login' | 'resume';
 /** Holds back all of an outbox's writes, in every tab: for a pause, a 401 or a rate limit. */
 export class PauseController {
   readonly changed$ = new Subject<void>();
-  /** How many times the outbox has been resumed. An attempt from before the last time had an old token. */
+  /** Counts the calls of `resume`. A request sent before the latest call may have had an expired token. */
   resumes = 0;
   readonly #storage: StorageSync;
   readonly #isShared: boolean;
@@ -44,13 +44,12 @@ export class PauseController {
     return until > asyncScheduler.now() ? { reason: 'retry', until } : undefined;
   }
 
-  /** Pauses every tab, or resumes them if there is no reason. */
-  pause(reason: PauseReason | undefined): void {
-    if (this.#isShared) {
-      this.#storedPauseId = uniqueId();
-      this.#storage.set([[PAUSE, { format: FORMAT, id: this.#storedPauseId, reason }]]);
-    }
-    this.#apply(reason);
+  pauseUntil(reason: PauseReason): void {
+    this.#setInEveryTab(reason);
+  }
+
+  resume(): void {
+    this.#setInEveryTab(undefined);
   }
 
   /** Makes every tab wait for the time that the server asked for, or else for a backoff. */
@@ -66,8 +65,8 @@ export class PauseController {
     this.#expiredLogins = this.#rateLimits = 0;
   }
 
-  /** Follows what other tabs have stored. A pause from before this page loaded does not apply to it. */
-  follow(keys: readonly string[], isFirstRead: boolean): void {
+  /** Applies what other tabs have stored. A pause from before this page loaded does not apply to it. */
+  onStorageRead(keys: readonly string[], isFirstRead: boolean): void {
     if (keys.includes(RATE_LIMIT)) this.#update();
     const { id, reason } = this.#storage.cache.fieldsOf(PAUSE);
     if (id === undefined || id === this.#storedPauseId) return;
@@ -81,6 +80,14 @@ export class PauseController {
 
   get #rateLimitedUntil(): number {
     return Number(this.#storage.cache.fieldsOf(RATE_LIMIT).until) || 0;
+  }
+
+  #setInEveryTab(reason: PauseReason | undefined): void {
+    if (this.#isShared) {
+      this.#storedPauseId = uniqueId();
+      this.#storage.set([[PAUSE, { format: FORMAT, id: this.#storedPauseId, reason }]]);
+    }
+    this.#apply(reason);
   }
 
   #apply(reason: PauseReason | undefined): void {

@@ -50,6 +50,7 @@ export class ResponseHandler {
       conflictSince: failures.conflictSince,
       givesUp: isStuck && keepFailed,
     });
+    // An operator's own `retry` option has its own delay, which replaces the outbox's backoff.
     writes.update(this.#write, {
       failures: hasOwnRetry ? { ...failures, retryAt: undefined } : failures,
     });
@@ -65,12 +66,12 @@ export class ResponseHandler {
     if (step === 'wait') pauses.rateLimit(retryAfter(attemptResult.error));
     // If the app has resumed since this attempt started, the next one will have a new token.
     if (step === 'pause' && !pauses.reason && pauses.resumes === this.#resumesAtSend) {
-      pauses.pause('login');
+      pauses.pauseUntil('login');
     }
     return step === 'pause' || (step !== 'fail' && !hasOwnRetry);
   }
 
   get #successes(): number {
-    return this.#context.writes.commits + this.#context.successfulReads;
+    return this.#context.writes.commits + this.#context.serverReads;
   }
 }

@@ -40,19 +40,22 @@ export class Sender {
     return this.#context.tabs?.holds(this.#lockName) ?? true;
   }
 
-  /** For a write with no attempts: no other tab is about to send it, and it retries no write that was sent. */
+  /**
+   * Whether a write with no attempts can be superseded. It can't if another tab may be about to send it,
+   * or if it is an `outbox.retry()` of a write that the server may have applied.
+   */
   get isSurelyUnsent(): boolean {
     return this.hasLock && !this.#write.record.reusesId;
   }
 
   gate(): Wait | undefined {
-    const { pauses, holds, connectivity } = this.#context;
+    const { pauses, overdueReads, connectivity } = this.#context;
     if (this.#write.decision) return { reason: 'storage' };
-    const until = this.#retryAt;
+    const until = this.#nextAttemptAt;
     if (until > asyncScheduler.now()) return { reason: 'retry', until };
     const pause = pauses.gate();
     if (pause) return pause;
-    if (holds.isHeldByOtherTab && !this.#transaction.attempts) return { reason: 'read' };
+    if (overdueReads.isInOtherTab && !this.#transaction.attempts) return { reason: 'read' };
     if (!connectivity.allows(this.#transaction)) return { reason: 'offline' };
     if (!this.hasLock) return { reason: 'tab' };
     return this.#claim.isWaiting ? { reason: 'storage' } : undefined;
@@ -61,11 +64,11 @@ export class Sender {
   blocked(): void {
     if (this.#write.decision || this.#expire()) return;
     if (this.gate()?.reason === 'offline') this.#context.connectivity.blocked();
-    if (this.#retryAt > asyncScheduler.now()) this.#followAt(this.#retryAt);
+    if (this.#nextAttemptAt > asyncScheduler.now()) this.#recheckAt(this.#nextAttemptAt);
   }
 
   prepare(): boolean {
-    return !this.#expire() && this.#claim.take();
+    return !this.#expire() && this.#claim.tryAcquire();
   }
 
   observe(event: Event): void {
@@ -84,11 +87,11 @@ export class Sender {
   }
 
   /** Takes the next step, after a change to the record, the lock or whatever holds back all writes. */
-  follow(): void {
+  recheck(): void {
     const transaction = this.#transaction;
     if (this.#write.decision || transaction.decision || transaction.state === 'opening') return;
     this.#updateLock();
-    if (!this.#isSendingHere && !this.#claim.isStored) this.#followOtherTab();
+    if (!this.#isSendingHere && !this.#claim.isStored) this.#mirrorStoredAttempt();
     if (!this.#expire()) scheduleWake(transaction);
   }
 
@@ -96,7 +99,7 @@ export class Sender {
     const { failures } = this.#write.record;
     if (!failures?.retryAt) return;
     this.#context.writes.update(this.#write, { failures: { ...failures, retryAt: undefined } });
-    this.follow();
+    this.recheck();
   }
 
   stop(): void {
@@ -110,7 +113,7 @@ export class Sender {
     return this.#write.record.lock ?? this.#write.key;
   }
 
-  get #retryAt(): number {
+  get #nextAttemptAt(): number {
     const { retryAt = 0, notBefore = 0 } = this.#write.record.failures ?? {};
     return Math.max(retryAt, notBefore);
   }
@@ -122,8 +125,9 @@ export class Sender {
       const timeLeft = this.#write.record.time + maxAge - asyncScheduler.now();
       this.#expiryTimer = after(Math.max(0, timeLeft) + 1).subscribe(() => this.#expire());
     }
-    this.#followOtherTab();
-    if (!this.#write.madeAt) this.endBackoff();
+    this.#mirrorStoredAttempt();
+    const isFromEarlierPage = this.#write.sequence === 0;
+    if (isFromEarlierPage) this.endBackoff();
   }
 
   /** A paused tab lets go of its writes, so that a tab with a fresh log-in can send them. */
@@ -132,12 +136,12 @@ export class Sender {
     const name = this.#isSendingHere || canSend(this.#context) ? this.#lockName : undefined;
     if (!tabs || name === this.#lock?.name) return;
     const old = this.#lock;
-    this.#lock = name ? { name, release: tabs.use(name, () => this.follow()) } : undefined;
+    this.#lock = name ? { name, release: tabs.use(name, () => this.recheck()) } : undefined;
     old?.release();
   }
 
   /** Mirrors an attempt that another tab has made, or this one before a reload. */
-  #followOtherTab(): void {
+  #mirrorStoredAttempt(): void {
     const transaction = this.#transaction;
     const { record } = this.#write;
     const { failures, sendingUntil = 0 } = record;
@@ -147,23 +151,24 @@ export class Sender {
     if (transaction.state !== 'sending') return;
 
     if (attempts === (failures?.attempt ?? 0)) {
-      // `refresh` goes by the error, so one that would hide the doubt about an earlier attempt is left out.
+      // If an earlier attempt may have been applied, a later refusal is not passed on, because `refresh`
+      // would conclude from it that the server has applied nothing.
       const hidesDoubt = failures?.inDoubt && !mayHaveBeenApplied(failures.error);
       transaction.retry(failures?.error && !hidesDoubt ? toError(failures.error) : undefined);
     } else if (
       this.#context.tabs?.hasStolen(this.#lockName) &&
       sendingUntil > asyncScheduler.now()
     ) {
-      this.#followAt(sendingUntil);
+      this.#recheckAt(sendingUntil);
     } else if (this.hasLock) {
       // The tab that made the attempt is gone, so the attempt's fate is unknown.
       transaction.retry(undefined);
     }
   }
 
-  #followAt(time: number): void {
+  #recheckAt(time: number): void {
     this.#timer.unsubscribe();
-    this.#timer = after(time - asyncScheduler.now()).subscribe(() => this.follow());
+    this.#timer = after(time - asyncScheduler.now()).subscribe(() => this.recheck());
   }
 
   /** Reverts a write that is past `maxAge` and has never been sent. */

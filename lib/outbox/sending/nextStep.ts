@@ -89,16 +89,20 @@ export function addFailure(
   const attempt = attemptsOf(record);
   const { ownFailures = 0, conflictSince = now } = record.failures ?? {};
   const isRefused = final || kind === 'refused';
-  const isEveryones = kind === 'unauthorized' || kind === 'rateLimited';
-  const isOwn =
-    othersSucceeded && !isRefused && !isEveryones && kind !== 'unavailable' && kind !== 'conflict';
+  const affectsAllWrites = kind === 'unauthorized' || kind === 'rateLimited';
+  const isSpecificToWrite =
+    othersSucceeded &&
+    !isRefused &&
+    !affectsAllWrites &&
+    kind !== 'unavailable' &&
+    kind !== 'conflict';
   const asked = retryAfter(error);
   return {
     attempt,
     error: serializeError(error),
     inDoubt: wasInDoubt(record) || (!isRefused && mayHaveBeenApplied(error)),
-    ownFailures: ownFailures + (isOwn ? 1 : 0),
-    retryAt: isEveryones ? undefined : now + backoffDelay(attempt),
+    ownFailures: ownFailures + (isSpecificToWrite ? 1 : 0),
+    retryAt: affectsAllWrites ? undefined : now + backoffDelay(attempt),
     notBefore: asked ? now + asked : undefined,
     conflictSince: kind === 'conflict' ? conflictSince : undefined,
   };
@@ -106,7 +110,8 @@ export function addFailure(
 
 /** Whether a retry of a failed write must keep its id, so that the server can't apply it twice. */
 export function mustKeepId({ failures, reusesId }: WriteRecord): boolean {
-  // A server that has refused the same id twice is replaying its refusal, unless it never looked at the id.
+  // If a reused id is refused again, the server may have stored its refusal, so the next retry needs a
+  // new id. A 403 is an exception, because servers check permissions before they look at the id.
   const kind = classifyFailure(failures?.error);
   const isRefusal =
     kind === 'conflict' || (kind === 'refused' && httpStatusOf(failures?.error) !== 403);

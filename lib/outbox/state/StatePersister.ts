@@ -23,8 +23,8 @@ const MAX_ACTIONS_BEFORE_LOAD = 10_000;
 
 /**
  * Saves and loads the confirmed state of some slices. The saved state lists the commits that it has, and
- * a commit's outcome stays in storage until it is listed there. So the saved state plus the unlisted
- * commits plus the pending writes is each write exactly once, however rarely the state is saved.
+ * a commit's outcome stays in storage until it is listed there. So however rarely the state is saved, each
+ * write is in exactly one place: the saved state, a commit that is not listed, or the pending writes.
  */
 export class StatePersister {
   /** Present while the epic runs. */
@@ -37,7 +37,7 @@ export class StatePersister {
   #hasMissedCommit = false;
   #hasLocalChanges = false;
   #hasReportedUnstorable = false;
-  #readAt = 0;
+  #serverReadAt = 0;
   /** The slices as they were last saved or loaded. Saving waits until they differ from this. */
   #baseline: Slices = {};
   /** The commits that changed nothing in these slices, and so need no new save. */
@@ -54,14 +54,14 @@ export class StatePersister {
     this.store = store;
     if (!this.#beforeLoad) return;
     // A read that came before this epic started may have changed any slice.
-    if (this.#context.successfulReads) this.#markRead(this.#names);
+    if (this.#context.serverReads) this.#markRead(this.#names);
     else this.#baseline = this.#confirmed();
   }
 
   /** Takes note of an action, and of the slices that it has changed. Returns true for a server read. */
   observe(action: Action, changedSlices: readonly string[]): boolean {
-    const ordinary = flattenAtoms(action).filter((unit) => !tagOf(unit) && !isHydrate(unit));
-    const isRead = ordinary.some((unit) => rebaseOf(unit));
+    const ordinary = flattenAtoms(action).filter((member) => !tagOf(member) && !isHydrate(member));
+    const isRead = ordinary.some((member) => rebaseOf(member));
     if (isRead && changedSlices.length) this.#markRead(changedSlices);
     else if (ordinary.length && changedSlices.length) this.#hasLocalChanges = true;
     const recorded = this.#beforeLoad?.actions.push(...ordinary) ?? 0;
@@ -102,7 +102,7 @@ export class StatePersister {
     if (saved && names.length) {
       const slices = pick(saved.slices, names);
       this.#baseline = { ...this.#baseline, ...(saved.version === this.#version && slices) };
-      this.#readAt = Math.max(this.#readAt, saved.readAt);
+      this.#serverReadAt = Math.max(this.#serverReadAt, saved.readAt);
       store.dispatch(hydrate(slices, actions));
     }
 
@@ -128,7 +128,7 @@ export class StatePersister {
     const value = cache.values.get(SAVED_STATE);
     const stored = isSavedState(value) && value.version === this.#version ? value : undefined;
     // Another tab has saved newer server data, and this tab's commits are replayed on top of that.
-    if (stored && stored.readAt > this.#readAt && !this.#hasLocalChanges) return true;
+    if (stored && stored.readAt > this.#serverReadAt && !this.#hasLocalChanges) return true;
 
     const slices = this.#confirmed();
     const includes = this.#commits().flatMap(({ key, isApplied }) => (isApplied ? [key] : []));
@@ -140,7 +140,13 @@ export class StatePersister {
     const isStored = isEqual(slices, stored?.slices);
     this.#unchangedBy = new Set(isStored ? includes : []);
     if (!isStored) {
-      this.#put({ format: FORMAT, version: this.#version, slices, includes, readAt: this.#readAt });
+      this.#put({
+        format: FORMAT,
+        version: this.#version,
+        slices,
+        includes,
+        readAt: this.#serverReadAt,
+      });
     }
     return true;
   }
@@ -159,7 +165,7 @@ export class StatePersister {
   }
 
   #markRead(names: readonly string[]): void {
-    this.#readAt = Math.max(this.#readAt, asyncScheduler.now());
+    this.#serverReadAt = Math.max(this.#serverReadAt, asyncScheduler.now());
     for (const name of names) this.#beforeLoad?.readSlices.add(name);
   }
 

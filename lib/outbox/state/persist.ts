@@ -63,7 +63,7 @@ export function persist<Slice extends string>(
       subscriber.add(due$.subscribe(save));
       subscriber.add(action$.pipe(filter(isAction)).subscribe(onAction));
       context.restorer.schedule();
-      if (context.successfulReads) change$.next();
+      if (context.serverReads) change$.next();
       // The only action that it emits is internal, so the epic fits any app's union of actions.
     }).pipe(takeUntil(closed$)) as Observable<never>;
 }

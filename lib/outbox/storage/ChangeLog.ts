@@ -1,6 +1,6 @@
 import { isPlain } from '../../actions/plain';
 import { uniqueId } from '../../actions/uniqueId';
-import type { Change, Read } from './adapter';
+import type { StorageChange, Read } from './adapter';
 import { CHANGE_LOG, FORMAT, relatedKeys } from './keys';
 
 /** The keys that one storage transaction changed. */
@@ -52,7 +52,7 @@ export class ChangeLog {
     const keys = [...this.#hints, ...entries.slice(position + 1).flatMap((entry) => entry.keys)];
     this.#hints.clear();
     this.#mustReadAll = false;
-    this.#follow(entries);
+    this.#setEntries(entries);
     try {
       const values = await read(isComplete ? undefined : [...new Set(keys.flatMap(relatedKeys))]);
       return { values, isComplete, wasErased };
@@ -64,24 +64,24 @@ export class ChangeLog {
 
   /** Takes the log from the first read of all keys. */
   start(values: ReadonlyMap<string, unknown>): void {
-    this.#follow(entriesOf(values.get(CHANGE_LOG)));
+    this.#setEntries(entriesOf(values.get(CHANGE_LOG)));
   }
 
   /** The change that adds these keys to the log that has just been read. */
-  append(keys: readonly string[]): Change {
-    if (keys.length > MAX_KEYS) this.#follow([{ id: uniqueId(), keys: [] }]);
-    else this.#follow([...this.#entries, { id: uniqueId(), keys }].slice(-MAX_ENTRIES));
+  append(keys: readonly string[]): StorageChange {
+    if (keys.length > MAX_KEYS) this.#setEntries([{ id: uniqueId(), keys: [] }]);
+    else this.#setEntries([...this.#entries, { id: uniqueId(), keys }].slice(-MAX_ENTRIES));
     return [CHANGE_LOG, { format: FORMAT, entries: this.#entries }];
   }
 
   /** The change that replaces the log without reading it. Every tab will then read everything. */
-  replace(): Change {
+  replace(): StorageChange {
     this.#entries = [];
     this.#mustReadAll = true;
     return this.append([]);
   }
 
-  #follow(entries: readonly LogEntry[]): void {
+  #setEntries(entries: readonly LogEntry[]): void {
     this.#entries = entries;
     this.#lastKnownId = entries[entries.length - 1]?.id;
   }

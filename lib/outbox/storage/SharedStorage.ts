@@ -1,10 +1,17 @@
 import { ChangeLog, type ReadResult } from './ChangeLog';
-import type { Awaitable, Change, ChangeGroup, Failures, StorageAdapter, Update } from './adapter';
+import type {
+  Awaitable,
+  StorageChange,
+  ChangeGroup,
+  Failures,
+  StorageAdapter,
+  Update,
+} from './adapter';
 
 /** What sharing a storage needs from the other tabs. */
 export interface OtherTabs {
   /** Tells them to look at storage. */
-  announce(changes: readonly Change[]): void;
+  announce(changes: readonly StorageChange[]): void;
   /** Keeps them out of a storage that has no transactions, for as long as `work` takes. */
   exclusively<T>(work: () => Promise<T>): Promise<T>;
 }

@@ -1,7 +1,7 @@
 import { isPlain } from '../../actions/plain';
 import type { ReadResult } from './ChangeLog';
 import { UnsavedKeys, type KeyGroup } from './UnsavedKeys';
-import type { Change, ChangeGroup } from './adapter';
+import type { StorageChange, ChangeGroup } from './adapter';
 import { CHANGE_LOG, FORMAT, relatedKeys } from './keys';
 import { resolveConflict } from './resolveConflict';
 
@@ -30,7 +30,7 @@ export class StorageCache {
   }
 
   /** Makes changes that are to be stored together. */
-  set(changes: readonly Change[]): void {
+  set(changes: readonly StorageChange[]): void {
     for (const [key, value] of changes) {
       this.#apply(key, value);
       this.#changedBeforeLoad?.add(key);
@@ -52,7 +52,7 @@ export class StorageCache {
     return this.#values.has(key) && !this.#stored.has(key) && !this.#memoryOnly.has(key);
   }
 
-  /** False only if storage is known to have nothing under this key, and to get nothing. */
+  /** False only if this key is neither stored nor waiting to be stored. */
   mayBeStored(key: string): boolean {
     return this.#stored.has(key) || this.unsaved.has(key) || this.#values.has(key);
   }
@@ -63,8 +63,8 @@ export class StorageCache {
 
   /** The current values of a group's keys, with the puts ahead of the deletes. */
   changesOf({ keys }: KeyGroup): ChangeGroup {
-    const puts: Change[] = [];
-    const deletes: Change[] = [];
+    const puts: StorageChange[] = [];
+    const deletes: StorageChange[] = [];
     for (const key of keys) {
       const value = this.#values.get(key);
       if (value === undefined) deletes.push([key, undefined]);

@@ -5,7 +5,7 @@ import type { SharedStorage } from './SharedStorage';
 import { StorageCache } from './StorageCache';
 import type { KeyGroup } from './UnsavedKeys';
 import { NO_FAILURES, isPromise, isTimeout } from './adapter';
-import type { Awaitable, Change, Failures, StorageAdapter } from './adapter';
+import type { Awaitable, StorageChange, Failures, StorageAdapter } from './adapter';
 
 export interface SyncListener {
   /** These keys have been read into the cache. `previousReadAt` is undefined at the first read. */
@@ -54,7 +54,7 @@ export class StorageSync {
   }
 
   /** Changes the cache at once, and storage as soon as possible. The changes are stored together. */
-  set(changes: readonly Change[]): void {
+  set(changes: readonly StorageChange[]): void {
     if (!changes.length) return;
     this.cache.set(changes);
     this.#flush();

@@ -1,7 +1,7 @@
 import { EMPTY, filter, fromEvent, type Observable } from 'rxjs';
 import { parseBody } from '../../actions/error';
 import type { StorageSync } from './StorageSync';
-import type { Change } from './adapter';
+import type { StorageChange } from './adapter';
 import { WRITE, relatedKeys } from './keys';
 import { survivesJson } from './serializable';
 
@@ -15,7 +15,7 @@ export class WriteBackup {
   readonly #storage: StorageSync;
   readonly #prefix: string;
   readonly #ownKeys = new Set<string>();
-  #foundAtStart: Change[];
+  #foundAtStart: StorageChange[];
 
   constructor(name: string, storage: StorageSync) {
     this.#storage = storage;
@@ -60,8 +60,8 @@ export class WriteBackup {
     return missing.map(([key]) => key);
   }
 
-  #read(): Change[] {
-    const readAll = (local: Storage): Change[] =>
+  #read(): StorageChange[] {
+    const readAll = (local: Storage): StorageChange[] =>
       Object.keys(local)
         .filter((item) => item.startsWith(this.#prefix + WRITE))
         .map((item) => [item.slice(this.#prefix.length), parseBody(local.getItem(item))]);

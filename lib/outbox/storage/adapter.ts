@@ -4,10 +4,10 @@ import { after } from '../../request/time';
 export type Awaitable<T> = T | PromiseLike<T>;
 
 /** A value to put under a key. `undefined` deletes the key. */
-export type Change = readonly [key: string, value: unknown];
+export type StorageChange = readonly [key: string, value: unknown];
 
 /** Changes that are applied in order. If one fails, the rest of its group is not applied. */
-export type ChangeGroup = readonly Change[];
+export type ChangeGroup = readonly StorageChange[];
 
 /** The error of each group that failed. */
 export type Failures = ReadonlyMap<ChangeGroup, unknown>;

@@ -15,7 +15,7 @@ function openAdapter(name: string): StorageAdapter {
   /** The transactions that have yet to write. */
   const reading = new Set<Store>();
 
-  /** The first release takes every key `[name, …]` for a write, so the rest are under `[[name], …]`. */
+  /** An old tab (see oldTabs.ts) takes every key `[name, …]` for a write, so the rest use `[[name], …]`. */
   function idbKeyOf(key: string): IDBValidKey {
     const writeKey = withoutPrefix(WRITE, key);
     return writeKey === undefined ? [[name], key] : [name, writeKey];

@@ -2,7 +2,7 @@ import { EMPTY, filter, fromEvent, map } from 'rxjs';
 import { invalid } from '../../actions/check';
 import { parseBody } from '../../actions/error';
 import { isPromise, isTimeout, withTimeLimit } from './adapter';
-import type { Awaitable, Change, ChangeGroup, Failures } from './adapter';
+import type { Awaitable, StorageChange, ChangeGroup, Failures } from './adapter';
 import type { OutboxStorage, StorageAdapter } from './adapter';
 import { WRITE, withoutPrefix } from './keys';
 import { survivesJson } from './serializable';
@@ -30,8 +30,8 @@ async function keysOf(store: KeyValueStore): Promise<readonly (string | null)[]>
 const READ_BATCH_SIZE = 200;
 
 function openAdapter(store: KeyValueStore, name: string): StorageAdapter {
-  // The name is quoted, so that no name is the start of another. The first release takes every item
-  // under `writePrefix` for a write, so the rest have a prefix of their own.
+  // The name is quoted, so that no name is the start of another. An old tab (see oldTabs.ts) takes every
+  // item under `writePrefix` for a write, so the rest have a prefix of their own.
   const writePrefix = `optimistic-epics:${JSON.stringify(name)}:`;
   const otherPrefix = `optimistic-epics-data:${JSON.stringify(name)}:`;
   /** The last unfinished call for each item, which the next call for that item must not overtake. */
@@ -69,7 +69,7 @@ function openAdapter(store: KeyValueStore, name: string): StorageAdapter {
     return new Map(values);
   }
 
-  function apply([key, value]: Change): Awaitable<unknown> {
+  function apply([key, value]: StorageChange): Awaitable<unknown> {
     const item = itemOf(key);
     const call = (): unknown =>
       value === undefined ? store.removeItem(item) : store.setItem(item, JSON.stringify(value));

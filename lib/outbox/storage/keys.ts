@@ -1,4 +1,4 @@
-// The keys of everything that an outbox stores. docs/offline.md describes the values.
+// The keys of everything that an outbox stores. docs/outbox-internals.md describes the values.
 
 /** Followed by a write's key: its record, while it is pending. */
 export const WRITE = 'write/';
@@ -9,7 +9,7 @@ export const HOLD = 'hold/';
 export const SAVED_STATE = 'state';
 export const PAUSE = 'pause';
 export const RATE_LIMIT = 'rate-limit';
-/** When the newest commit happened whose outcome has been deleted. */
+/** The `finishedAt` of the newest commit whose outcome has been deleted. */
 export const PRUNED = 'pruned';
 export const CHANGE_LOG = 'changes';
 

@@ -9,7 +9,7 @@ import type { WriteRecord } from './writeRecord';
  * How a write finished. It is stored for a while, so that other tabs and the next page load can apply
  * it. The outcome of a failed write stays until the user retries or discards the write.
  */
-export interface Outcome {
+export interface StoredOutcome {
   readonly format: typeof FORMAT;
   /** In milliseconds since 1970. Outcomes are applied in this order. */
   readonly finishedAt: number;
@@ -29,17 +29,17 @@ export function isDecision(value: unknown): value is Decision {
   return isPlain(value) && REASONS.includes(value.reason);
 }
 
-export function isOutcome(value: unknown): value is Outcome {
+export function isOutcome(value: unknown): value is StoredOutcome {
   if (!isPlain(value) || !REASONS.includes(value.reason)) return false;
   return value.format === FORMAT && Number.isFinite(value.finishedAt);
 }
 
-export function isCommit(outcome: Outcome | undefined): boolean {
+export function isCommit(outcome: StoredOutcome | undefined): boolean {
   return !!outcome && !outcome.reason;
 }
 
 /** True for the outcome of a write in the failed list. */
-export function isFailed(outcome: Outcome | undefined): boolean {
+export function isInFailedList(outcome: StoredOutcome | undefined): boolean {
   return !!outcome?.reason && !!outcome.record;
 }
 
@@ -48,7 +48,7 @@ export function toError(error: unknown): Error {
   return Object.assign(new Error(), serializeError(error));
 }
 
-export function decisionOf({ reason, result, error }: Outcome): Decision {
+export function decisionOf({ reason, result, error }: StoredOutcome): Decision {
   if (!reason) return { result };
   return error ? { reason, error: toError(error) } : { reason };
 }

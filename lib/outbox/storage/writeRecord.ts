@@ -33,7 +33,7 @@ export interface WriteRecord {
   readonly version: number;
   /** When it was made, in milliseconds since 1970. */
   readonly time: number;
-  /** Its place among the writes: its time, or more if its tab knew of a write with a later one. */
+  /** Writes are sorted by this. It is `time`, raised if need be above every order that its tab had seen. */
   readonly order: number;
   readonly trigger: Action;
   /** An attempt has started, so the server may have the write. */
@@ -49,7 +49,7 @@ export interface WriteRecord {
   readonly realIds?: Readonly<Record<string, Key>>;
   /** The key of the write that it superseded, in case the page died before deleting that one. */
   readonly replaces?: string | undefined;
-  /** The same for the failed write that it retries, and for what the superseded write had replaced. */
+  /** Other keys to delete after a crash: the failed write that it retries, and writes replaced earlier. */
   readonly alsoReplaces?: readonly string[] | undefined;
   /** It retries a failed write under the same id, because the server may have applied that one. */
   readonly reusesId?: true | undefined;

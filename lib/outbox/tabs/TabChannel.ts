@@ -1,7 +1,7 @@
 import { isPlain, type Plain } from '../../actions/plain';
 import type { Decision } from '../../transaction/decision';
 import { problem, type Report } from '../problem';
-import type { Change } from '../storage/adapter';
+import type { StorageChange } from '../storage/adapter';
 import { FORMAT } from '../storage/keys';
 import { messagesForOldTabs, readOldMessages } from './oldTabs';
 
@@ -14,7 +14,7 @@ export type Signal =
 
 export interface ChannelListener {
   signal(signal: Signal): void;
-  /** A tab on the first release has changed storage. It has finished these writes, by their keys. */
+  /** An old tab (see oldTabs.ts) has changed storage. It has finished these writes, by their keys. */
   oldTab(finished: ReadonlyMap<string, Decision>): void;
 }
 
@@ -47,7 +47,7 @@ export class TabChannel {
     };
   }
 
-  post(signal: Signal, changes: readonly Change[] = []): void {
+  post(signal: Signal, changes: readonly StorageChange[] = []): void {
     if (this.#isClosed) return;
     this.#channel.postMessage({ format: FORMAT, ...signal, messages: messagesForOldTabs(changes) });
   }

@@ -2,14 +2,14 @@ import { uniqueId } from '../../actions/uniqueId';
 import type { Decision } from '../../transaction/decision';
 import type { Report } from '../problem';
 import type { OtherTabs } from '../storage/SharedStorage';
-import type { Change } from '../storage/adapter';
+import type { StorageChange } from '../storage/adapter';
 import { TabChannel, type Signal } from './TabChannel';
 import { TabLock } from './TabLock';
 
 export interface TabsListener {
   /** Stores this tab's changes, reads those of the other tabs, and then calls back. */
   sync(done?: () => void): void;
-  /** A tab on the first release has changed storage, and has finished these writes. */
+  /** An old tab (see oldTabs.ts) has changed storage, and has finished these writes. */
   oldTab(finished: ReadonlyMap<string, Decision>): void;
 }
 
@@ -24,7 +24,7 @@ const STORAGE_LOCK = 'storage';
 
 /**
  * The other tabs that have an outbox of this name. Each write's record names a lock, and the tab that
- * holds that lock sends the write. The writes that a tab makes in one busy period share a lock.
+ * holds that lock sends the write. A tab's new writes share its lock for as long as any write uses it.
  */
 export class Tabs implements OtherTabs {
   /** The name of the lock for writes that this tab makes while it can't send them. */
@@ -96,7 +96,7 @@ export class Tabs implements OtherTabs {
     };
   }
 
-  announce(changes: readonly Change[]): void {
+  announce(changes: readonly StorageChange[]): void {
     this.#channel.post({ signal: 'changed' }, changes);
   }
 

@@ -1,8 +1,9 @@
-// During a deploy, a tab on the first release may be open beside this one. Such a tab stores no outcomes
-// and doesn't watch storage: it learns everything from a list of `messages` on the same channel.
+// During a deploy, an "old tab" may be open beside this one: a tab that runs a build of this library from
+// before `outbox.persist` existed. An old tab stores no outcomes and doesn't watch storage. It learns
+// everything from a list of `messages` on the same channel.
 import { isPlain } from '../../actions/plain';
 import type { Decision } from '../../transaction/decision';
-import type { Change } from '../storage/adapter';
+import type { StorageChange } from '../storage/adapter';
 import { OUTCOME, WRITE, withoutPrefix } from '../storage/keys';
 import { isOutcome, isDecision, toError } from '../storage/outcome';
 import { toJsonData } from '../storage/serializable';
@@ -10,7 +11,7 @@ import { toJsonData } from '../storage/serializable';
 /** An old tab reads storage again when it is told of a write that it doesn't know. */
 const READ_STORAGE = { type: 'write', key: '', record: null };
 
-export function messagesForOldTabs(changes: readonly Change[]): unknown[] {
+export function messagesForOldTabs(changes: readonly StorageChange[]): unknown[] {
   const messages: unknown[] = [];
   const announced = new Set<string>();
   // A group's puts come before its deletes, so an outcome comes before the deletion of its record.

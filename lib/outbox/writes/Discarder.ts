@@ -34,7 +34,7 @@ export class Discarder {
       for (const key of this.#deleteOtherData()) deleted.add(key);
       for (const key of keys) deleted.add(key);
       persister?.cleared();
-      pauses.follow([RATE_LIMIT], false);
+      pauses.onStorageRead([RATE_LIMIT], false);
     });
     const { cache, lastFailure } = storage;
     const isLeft = (key: string): boolean => cache.isUnsaved(key) && !cache.values.has(key);

@@ -1,7 +1,7 @@
 import { Observable, asapScheduler, queueScheduler, type Subscription } from 'rxjs';
 import { after } from '../../request/time';
 import type { OutboxContext } from '../context';
-import { updateStore } from './updateStore';
+import { updateReduxStore } from './updateReduxStore';
 
 /** How long a trigger waits for the stored writes to go ahead of it. */
 const TRIGGER_WAIT_MS = 1000;
@@ -62,7 +62,7 @@ export class Restorer {
     // Wake-ups use this scheduler too, so no write is sent from a queue that is half sorted.
     queueScheduler.schedule(() => {
       const mayBegin = !this.isLoading;
-      updateStore(this.#context(), { mayBegin, skipCommits });
+      updateReduxStore(this.#context(), { mayBegin, skipCommits });
       if (mayBegin) queueScheduler.schedule(() => this.#releaseTriggers('ready'));
     });
   }
@@ -74,7 +74,7 @@ export class Restorer {
 
   #releaseTriggers(state: 'overdue' | 'ready'): void {
     this.#deadline?.unsubscribe();
-    // The state changes afterwards, so that a trigger which these cause goes after them.
+    // The restorer stays busy during the loop, so that any new trigger goes behind the waiting ones.
     for (const begin of this.#waitingTriggers) begin();
     if (this.#state !== 'closed') this.#state = state;
   }

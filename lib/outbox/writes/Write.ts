@@ -2,23 +2,24 @@ import type { ResumableSubscription } from '../../operators/ResumableSubscriptio
 import type { Transaction } from '../../transaction/Transaction';
 import type { Decision } from '../../transaction/decision';
 import type { Sender } from '../sending/Sender';
-import type { Outcome } from '../storage/outcome';
+import type { StoredOutcome } from '../storage/outcome';
 import type { WriteRecord } from '../storage/writeRecord';
 
 /** One write, as this tab knows it. It may outlive several transactions, as when its epic restarts. */
 export interface Write {
+  /** The random string that names the write in storage. It has nothing to do with an operator's `key`. */
   readonly key: string;
   /** The sequence number at which this tab learnt of the write, or 0 if it was stored before the page loaded. */
-  madeAt: number;
+  sequence: number;
   record: WriteRecord;
   /** How the write finished. It is pending for as long as it has none. */
   decision?: Decision;
   /** The stored form of `decision`, for as long as that is stored. */
-  outcome?: Outcome | undefined;
+  outcome?: StoredOutcome | undefined;
   /** Present while one of this tab's operators runs the write. */
   running?: Running | undefined;
   /** Its trigger came while the outbox was restoring, and has yet to reach its operator. */
-  isReserved?: boolean;
+  isWaitingForRestore?: boolean;
   /** The store's confirmed state has the commit of this write. */
   isApplied?: boolean;
   /** Why no operator can run the write. Each reason is reported once. */

@@ -6,9 +6,9 @@ import { nextSequence } from '../../middleware/dispatchRecords';
 import { findTempIds } from '../../temp-ids/createReplacer';
 import { problem, type OutboxProblem, type Report } from '../problem';
 import type { StorageSync } from '../storage/StorageSync';
-import type { Change } from '../storage/adapter';
+import type { StorageChange } from '../storage/adapter';
 import { FORMAT, OUTCOME, WRITE, relatedKeys } from '../storage/keys';
-import { isCommit, isFailed } from '../storage/outcome';
+import { isCommit, isInFailedList } from '../storage/outcome';
 import { toStorable, type WriteRecord } from '../storage/writeRecord';
 import type { Write } from './Write';
 
@@ -76,7 +76,7 @@ export class WriteRegistry {
       order: this.nextOrder(),
       trigger: toStorable(trigger),
     };
-    return { key, record, madeAt: nextSequence() };
+    return { key, record, sequence: nextSequence() };
   }
 
   /** Stores a new write. The write that it supersedes or retries is deleted only once that is done. */
@@ -92,7 +92,7 @@ export class WriteRegistry {
       this.#report(problem('storage', message, record.id));
     }
     // The replaced write is put again as it is, so that its later deletion joins this group.
-    const changes = replaced ? [this.change(replaced, {})] : [];
+    const changes = replaced ? [this.stageChange(replaced, {})] : [];
     this.#storage.set([[WRITE + key, record], ...changes]);
     this.index(write);
   }
@@ -107,11 +107,11 @@ export class WriteRegistry {
   }
 
   update(write: Write, fields: Partial<WriteRecord>): void {
-    if (this.pending.has(write)) this.#storage.set([this.change(write, fields)]);
+    if (this.pending.has(write)) this.#storage.set([this.stageChange(write, fields)]);
   }
 
   /** Changes the record of a pending or failed write, and returns the change to store. */
-  change(write: Write, fields: Partial<WriteRecord>): Change {
+  stageChange(write: Write, fields: Partial<WriteRecord>): StorageChange {
     const record = (write.record = { ...write.record, ...fields });
     if (!write.outcome) return [WRITE + write.key, record];
     write.outcome = { ...write.outcome, record };
@@ -123,15 +123,15 @@ export class WriteRegistry {
     const { key, record, decision, outcome } = write;
     const wasFailed = this.failed.has(write);
     setMember(this.pending, write, !decision);
-    setMember(this.idle, write, !decision && !write.running && !write.isReserved);
-    setMember(this.failed, write, isFailed(outcome));
+    setMember(this.idle, write, !decision && !write.running && !write.isWaitingForRestore);
+    setMember(this.failed, write, isInFailedList(outcome));
     if (!decision || outcome?.record) this.byKey.set(key, write);
     else this.byKey.delete(key);
     if (!write.running && !isCommit(outcome)) this.toApply.delete(write);
 
     for (const tempId of this.tempIdsOf(write)) {
       const writes = this.#byTempId.get(tempId) ?? new Set();
-      setMember(writes, write, !decision || isFailed(outcome));
+      setMember(writes, write, !decision || isInFailedList(outcome));
       if (writes.size) this.#byTempId.set(tempId, writes);
       else this.#byTempId.delete(tempId);
     }
@@ -148,22 +148,22 @@ export class WriteRegistry {
   }
 
   /** The pending and failed writes that name a row by this temporary id. */
-  naming(tempId: string): Write[] {
+  referringTo(tempId: string): Write[] {
     const writes = [...(this.#byTempId.get(tempId) ?? [])];
     return writes.filter((write) => this.pending.has(write) || this.failed.has(write));
   }
 
   /** Returns the changes that give these real ids to the stored writes that name their rows. */
-  learnRealIds(realIds: Readonly<Record<string, Key>>): Change[] {
-    const changes: Change[] = [];
+  learnRealIds(realIds: Readonly<Record<string, Key>>): StorageChange[] {
+    const changes: StorageChange[] = [];
     for (const [tempId, realId] of Object.entries(realIds)) {
       this.realIds.set(tempId, realId);
-      for (const write of this.naming(tempId)) {
+      for (const write of this.referringTo(tempId)) {
         const known = write.record.realIds;
         const isStored =
           known?.[tempId] === realId && !this.#storage.cache.isUnsaved(WRITE + write.key);
         if (isStored) continue;
-        changes.push(this.change(write, { realIds: { ...known, [tempId]: realId } }));
+        changes.push(this.stageChange(write, { realIds: { ...known, [tempId]: realId } }));
       }
     }
     return changes;

@@ -19,7 +19,7 @@ export interface FailedWrite {
   /** When it was made, in milliseconds since 1970. */
   readonly time: number;
   readonly reason: 'error' | 'timeout' | 'dependency';
-  /** The payload of its revert. A write that failed with its create has none. */
+  /** The payload of its revert. It is missing if `reason` is `'dependency'`. */
   readonly error?: SerializedError;
 }
 
@@ -70,9 +70,7 @@ export async function retryFailed(
     }),
   );
   if (isMissing && trigger) {
-    throw new Error(
-      `optimistic-epics: another tab has just retried or discarded the write "${id}".`,
-    );
+    throw new Error(`optimistic-epics: the write "${id}" has already been retried or discarded.`);
   }
 }
 
@@ -110,7 +108,9 @@ function checkRetry(
 function dependentsOf({ writes, operators }: OutboxContext, create: Write): Write[] {
   const found = new Set([create]);
   for (const { record } of found) {
-    for (const write of operators.createdBy(record).flatMap((tempId) => writes.naming(tempId))) {
+    for (const write of operators
+      .createdBy(record)
+      .flatMap((tempId) => writes.referringTo(tempId))) {
       if (writes.failed.has(write)) found.add(write);
     }
   }

@@ -2,13 +2,13 @@ import { serializeError } from '../../actions/error';
 import { DEPENDENCY_FAILED, type Decision } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
 import { FORMAT, OUTCOME, SAVED_STATE, WRITE } from '../storage/keys';
-import type { Outcome } from '../storage/outcome';
+import type { StoredOutcome } from '../storage/outcome';
 import { toJsonData } from '../storage/serializable';
 import type { Write } from './Write';
 
 /**
  * Ends a write for good: stores its outcome if anyone will need that, and deletes its record. A decision
- * that is `stopped` leaves no outcome. It is for a write that must go without taking its dependents along.
+ * that is `stopped` leaves no outcome. Use it to delete a write but keep the writes that depend on it.
  */
 export function finishWrite(context: OutboxContext, write: Write, decision: Decision): void {
   const { writes, storage, operators } = context;
@@ -20,7 +20,7 @@ export function finishWrite(context: OutboxContext, write: Write, decision: Deci
   const needsCommits = !!context.persister || storage.cache.values.has(SAVED_STATE);
   const isStored = isKept || (!!context.tabs && !decision.stopped) || (!reason && needsCommits);
 
-  const outcome: Outcome | undefined = isStored
+  const outcome: StoredOutcome | undefined = isStored
     ? {
         format: FORMAT,
         finishedAt: writes.nextOrder(),
@@ -68,7 +68,7 @@ export function abandonRows(context: OutboxContext, create: Write): void {
   const { writes, operators } = context;
   for (const tempId of operators.createdBy(create.record)) {
     writes.abandonedRows.add(tempId);
-    for (const dependent of writes.naming(tempId)) {
+    for (const dependent of writes.referringTo(tempId)) {
       if (writes.failed.has(dependent)) {
         deleteFailed(context, dependent);
         abandonRows(context, dependent);

@@ -1,9 +1,9 @@
 import { asyncScheduler } from 'rxjs';
 import type { OutboxContext } from '../context';
 import { isSavedState } from '../state/savedState';
-import type { Change } from '../storage/adapter';
+import type { StorageChange } from '../storage/adapter';
 import { FORMAT, OUTCOME, PRUNED, SAVED_STATE, relatedKeys, withoutPrefix } from '../storage/keys';
-import { isCommit, isFailed, isOutcome, type Outcome } from '../storage/outcome';
+import { isCommit, isInFailedList, isOutcome, type StoredOutcome } from '../storage/outcome';
 
 const MINUTE_MS = 60_000;
 /** How long an outcome is kept for tabs that have missed it. */
@@ -19,7 +19,7 @@ export function pruneOutcomes(context: OutboxContext): void {
   const { storage, writes, tabs } = context;
   storage.request({
     prepare() {
-      const changes: Change[] = [];
+      const changes: StorageChange[] = [];
       let upTo = 0;
       for (const [key, outcome] of findPrunable(context)) {
         changes.push([OUTCOME + key, undefined]);
@@ -40,17 +40,17 @@ export function pruneOutcomes(context: OutboxContext): void {
   });
 }
 
-function findPrunable({ storage, persister, tabs }: OutboxContext): [string, Outcome][] {
+function findPrunable({ storage, persister, tabs }: OutboxContext): [string, StoredOutcome][] {
   const { cache } = storage;
   if (!cache.isLoaded || cache.isUnsaved(SAVED_STATE)) return [];
   const saved = cache.values.get(SAVED_STATE);
   const included = new Set(isSavedState(saved) ? saved.includes : []);
   const now = asyncScheduler.now();
 
-  const outcomes: [string, Outcome][] = [];
+  const outcomes: [string, StoredOutcome][] = [];
   for (const [storageKey, value] of cache.values) {
     const key = withoutPrefix(OUTCOME, storageKey);
-    if (key === undefined || !isOutcome(value) || isFailed(value)) continue;
+    if (key === undefined || !isOutcome(value) || isInFailedList(value)) continue;
     if (!relatedKeys(storageKey).some((related) => cache.isUnsaved(related))) {
       outcomes.push([key, value]);
     }

@@ -3,7 +3,13 @@ import { STOPPED, SUPERSEDED } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
 import type { OutboxProblem } from '../problem';
 import { OUTCOME, WRITE, writeKeyOf } from '../storage/keys';
-import { isCommit, isFailed, isOutcome, decisionOf, type Outcome } from '../storage/outcome';
+import {
+  isCommit,
+  isInFailedList,
+  isOutcome,
+  decisionOf,
+  type StoredOutcome,
+} from '../storage/outcome';
 import { readRecord, type Versioning } from '../storage/writeRecord';
 import { byOrder, type Write } from './Write';
 import { deleteFailed, finishWrite } from './finishWrite';
@@ -28,22 +34,26 @@ export function readWrites(
   }
 
   /** Returns the write with this stored record, or the write as it was if the record is unusable. */
-  function takeRecord(key: string, value: unknown, listAs?: string): Write | undefined {
+  function takeRecord(key: string, value: unknown, unusableKey?: string): Write | undefined {
     const { record, problem } = readRecord(key, value, versioning);
     const known = writes.byKey.get(key);
     if (record) {
       if (known && known.record.order !== record.order) writes.reordered.add(known);
-      return Object.assign(known ?? { key, madeAt: isFirstRead ? 0 : nextSequence() }, { record });
+      return Object.assign(known ?? { key, sequence: isFirstRead ? 0 : nextSequence() }, {
+        record,
+      });
     }
-    if (listAs && !known) markUnusable(listAs, value, problem);
+    if (unusableKey && !known) markUnusable(unusableKey, value, problem);
     return known;
   }
 
-  function readFinished(key: string, outcome: Outcome): Write | undefined {
+  function readFinished(key: string, outcome: StoredOutcome): Write | undefined {
     // The page that finished the write died before it had deleted the record.
     if (values.has(WRITE + key)) storage.set([[WRITE + key, undefined]]);
-    const listAs = isFailed(outcome) ? OUTCOME + key : undefined;
-    const write = outcome.record ? takeRecord(key, outcome.record, listAs) : writes.byKey.get(key);
+    const unusableKey = isInFailedList(outcome) ? OUTCOME + key : undefined;
+    const write = outcome.record
+      ? takeRecord(key, outcome.record, unusableKey)
+      : writes.byKey.get(key);
     if (!write) return undefined;
     const isNewCommit = isCommit(outcome) && !isCommit(write.outcome);
     if (isNewCommit) writes.commits += 1;
@@ -80,7 +90,7 @@ export function readWrites(
   for (const write of changed) repair(context, write);
   moveBehindStored(context, madeBeforeLoad, changed);
   writes.changed$.next();
-  for (const write of changed) write.running?.sender.follow();
+  for (const write of changed) write.running?.sender.recheck();
 }
 
 /** Completes what a page left half done when it died, or could not know when it stored a write. */

@@ -30,7 +30,7 @@ import type { OutboxContext } from '../context';
 import { canSend, lockForNewWrite } from '../sending/Sender';
 import { withOutboxRules } from '../sending/withOutboxRules';
 import type { Write } from './Write';
-import { WriteObserver, senderOf } from './WriteObserver';
+import { WriteAddOn, senderOf } from './WriteAddOn';
 import { finishWrite } from './finishWrite';
 
 const DEFAULT_TIMEOUT_MS = 30_000;
@@ -96,7 +96,7 @@ export function storedOptimistic(
       return EMPTY;
     }
     const begin = (): void => {
-      const addOn = new WriteObserver(context, write, subscription, true);
+      const addOn = new WriteAddOn(context, write, subscription, true);
       subscription.handleTrigger(trigger, { id: write.record.id, addOn });
     };
     if (restorer.isBusy) return beginLater(context, write, trigger, begin);
@@ -126,7 +126,7 @@ function beginLater(
   begin: () => void,
 ): Observable<never> {
   const { writes, restorer, tabs } = context;
-  write.isReserved = true;
+  write.isWaitingForRestore = true;
   const lock = lockForNewWrite(context);
   if (lock) write.record = { ...write.record, lock };
   // No other tab may send the write yet, because its operator may still merge it with another.
@@ -141,8 +141,8 @@ function beginLater(
     }),
     finalize(() => {
       releaseLock?.();
-      if (!write.isReserved) return;
-      write.isReserved = false;
+      if (!write.isWaitingForRestore) return;
+      write.isWaitingForRestore = false;
       if (write.decision) return;
       // The policy turned the trigger down, a callback threw, or a `revertAll()` has come since.
       if (hasHadTurn || !filterTrigger(trigger)) return finishWrite(context, write, CANCELLED);

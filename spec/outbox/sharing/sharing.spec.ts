@@ -115,7 +115,9 @@ describe.each([
       const [{ id }] = b.failed();
       b.sleep();
       await a.outbox.retry(id);
-      await expect(b.outbox.retry(id, create(row, 'fixed'))).rejects.toThrow(/another tab/);
+      await expect(b.outbox.retry(id, create(row, 'fixed'))).rejects.toThrow(
+        /already been retried/,
+      );
       await idle();
       expect(sentBy(a, b)).toEqual(['new']);
     });

@@ -48,6 +48,6 @@ export function retry({ met, faults }, page, { id, trigger }) {
   };
   met.add(corrected ? 'corrected' : 'retried');
   page.outbox.retry(id, corrected || undefined).catch((error) => {
-    if (!/no failed write|another tab/.test(error.message)) faults.push(`retry: ${error}`);
+    if (!/no failed write|already been retried/.test(error.message)) faults.push(`retry: ${error}`);
   });
 }

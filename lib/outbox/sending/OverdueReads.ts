@@ -7,7 +7,7 @@ import type { Tabs } from '../tabs/Tabs';
  * Lets an overdue read stop the other tabs from sending new writes. A hold is a stored key that names a
  * lock. If the reading tab closes or stops running, another tab gets the lock and deletes the key.
  */
-export class ReadHolds {
+export class OverdueReads {
   readonly changed$ = new Subject<void>();
   readonly #storage: StorageSync;
   readonly #tabs: Tabs | undefined;
@@ -20,12 +20,12 @@ export class ReadHolds {
     this.#tabs = tabs;
   }
 
-  get isHeldByOtherTab(): boolean {
+  get isInOtherTab(): boolean {
     return this.#others.size > 0;
   }
 
-  /** Holds back the other tabs until the returned function is called. */
-  hold(): () => void {
+  /** Stops the other tabs from sending new writes, until the returned function is called. */
+  blockOtherTabs(): () => void {
     if (!this.#tabs) return () => {};
     const name = this.#tabs.newLock();
     const release = this.#tabs.use(name, () => {});
@@ -38,8 +38,8 @@ export class ReadHolds {
     };
   }
 
-  /** Follows the holds that other tabs have stored or deleted. */
-  follow(keys: readonly string[]): void {
+  /** Takes note of the holds that other tabs have stored or deleted. */
+  onStorageRead(keys: readonly string[]): void {
     const tabs = this.#tabs;
     for (const key of keys) {
       const name = withoutPrefix(HOLD, key);

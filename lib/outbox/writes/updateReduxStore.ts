@@ -5,37 +5,39 @@ import { CANCELLED, STOPPED } from '../../transaction/decision';
 import type { OutboxContext } from '../context';
 import { problem } from '../problem';
 import { byOrder, type Running, type Write } from './Write';
-import { WriteObserver } from './WriteObserver';
+import { WriteAddOn } from './WriteAddOn';
 import { finishWrite } from './finishWrite';
 
 /**
- * The rows on which a write has just begun, on top of writes that come after it. Those must move behind
- * it, on screen and in the queue. The value is true if even the writes that have been sent must move.
+ * The rows whose transactions are out of order, because an older write has just begun after newer ones.
+ * The newer ones must move to the back, on screen and in the queue. The value says which of them move.
  */
-type Overtaken = Map<Key | undefined, boolean>;
+type RowsToReorder = Map<Key | undefined, 'unsent' | 'all'>;
 
 /**
  * Brings this tab's transactions in line with its writes. The store shows the saved state, then the
  * commits that it lacks, then the writes that have been sent, and then the rest in their order.
  */
-export function updateStore(
+export function updateReduxStore(
   context: OutboxContext,
   { mayBegin, skipCommits }: { mayBegin: boolean; skipCommits: boolean },
 ): void {
-  const overtaken: Overtaken = new Map();
-  applyDecisions(context, overtaken, mayBegin && !skipCommits);
+  const toReorder: RowsToReorder = new Map();
+  applyDecisions(context, toReorder, mayBegin && !skipCommits);
   if (!mayBegin) return;
-  context.persister?.loadIfNeeded(() => applyDecisions(context, overtaken, true));
+  context.persister?.loadIfNeeded(() => applyDecisions(context, toReorder, true));
   for (const { running } of context.writes.reordered) {
-    for (const row of running ? rowsOf(running.transaction) : []) {
-      overtaken.set(row, !!overtaken.get(row));
-    }
+    if (running) markRows(running.transaction, toReorder, 'unsent');
   }
   context.writes.reordered.clear();
-  if (context.writes.idle.size || overtaken.size) beginPending(context, overtaken);
+  if (context.writes.idle.size || toReorder.size) beginPending(context, toReorder);
 }
 
-function applyDecisions(context: OutboxContext, overtaken: Overtaken, mayReplay: boolean): void {
+function applyDecisions(
+  context: OutboxContext,
+  toReorder: RowsToReorder,
+  mayReplay: boolean,
+): void {
   const { toApply } = context.writes;
   const finishedAt = ({ outcome }: Write): number => outcome?.finishedAt ?? 0;
   const finished = [...toApply].sort((a, b) => finishedAt(a) - finishedAt(b));
@@ -53,9 +55,9 @@ function applyDecisions(context: OutboxContext, overtaken: Overtaken, mayReplay:
   for (const write of finished) {
     if (!toApply.has(write) || !write.decision) continue;
     if (write.running) {
-      moveIfOvertaken(write.running, overtaken);
-    } else if (!mayReplay || !begin(context, write, overtaken)) {
-      // Saved state needs the commit, so it waits for its operator. Without that, a read will show it.
+      moveToBackIfNeeded(write.running, toReorder);
+    } else if (!mayReplay || !begin(context, write, toReorder)) {
+      // With `persist`, the commit waits for its operator to start. Otherwise the next read will show it.
       if (!mayReplay || !context.persister) toApply.delete(write);
       continue;
     }
@@ -66,7 +68,7 @@ function applyDecisions(context: OutboxContext, overtaken: Overtaken, mayReplay:
   }
 }
 
-function beginPending(context: OutboxContext, overtaken: Overtaken): void {
+function beginPending(context: OutboxContext, toReorder: RowsToReorder): void {
   const { writes } = context;
   const bySentThenOrder = (a: Write, b: Write): number =>
     Number(!a.record.sent) - Number(!b.record.sent) || byOrder(a, b);
@@ -77,10 +79,10 @@ function beginPending(context: OutboxContext, overtaken: Overtaken): void {
   );
 
   for (const write of [...writes.pending].sort(bySentThenOrder)) {
-    if (write.decision || write.isReserved) continue;
+    if (write.decision || write.isWaitingForRestore) continue;
     const tempIds = [...writes.tempIdsOf(write)].filter((id) => !writes.realIds.has(id));
     if (write.running) {
-      moveIfOvertaken(write.running, overtaken);
+      moveToBackIfNeeded(write.running, toReorder);
     } else if (isAlreadyCreated(context, write)) {
       finishWrite(context, write, STOPPED);
       continue;
@@ -89,7 +91,7 @@ function beginPending(context: OutboxContext, overtaken: Overtaken): void {
       const own = unusable.size ? context.operators.createdBy(write.record) : [];
       const canFindRow = (id: string): boolean =>
         isBeingCreated.get(id) ?? (own.includes(id) || !unusable.has(id));
-      if (tempIds.every(canFindRow)) begin(context, write, overtaken);
+      if (tempIds.every(canFindRow)) begin(context, write, toReorder);
     }
     for (const id of tempIds) {
       if (!isBeingCreated.has(id)) isBeingCreated.set(id, !writes.idle.has(write));
@@ -105,7 +107,7 @@ function isAlreadyCreated({ writes, operators }: OutboxContext, { record }: Writ
 }
 
 /** Begins a transaction for a stored write. Returns false if no operator can run the write. */
-function begin(context: OutboxContext, write: Write, overtaken: Overtaken): boolean {
+function begin(context: OutboxContext, write: Write, toReorder: RowsToReorder): boolean {
   const { writes, operators, report } = context;
   const { id, operator, trigger } = write.record;
   const subscription = operators.subscriptionFor(write.record);
@@ -125,27 +127,38 @@ function begin(context: OutboxContext, write: Write, overtaken: Overtaken): bool
       if (own.includes(tempId)) operators.declared.get(operator)?.tempIds?.forget(tempId);
       else if (realId !== undefined) subscription.addRealIds({ [tempId]: realId });
     }
-    const addOn = new WriteObserver(context, write, subscription, false);
-    subscription.resume(trigger, { id, addOn }, write.madeAt);
+    const addOn = new WriteAddOn(context, write, subscription, false);
+    subscription.resume(trigger, { id, addOn }, write.sequence);
   } catch (error) {
     write.problem = 'damaged';
     report({ kind: 'damaged', id, error });
     return false;
   }
-  for (const row of write.running ? rowsOf(write.running.transaction) : []) {
-    overtaken.set(row, !!write.decision || !!overtaken.get(row));
-  }
+  // A commit from another tab goes ahead of even the writes that have been sent.
+  if (write.running)
+    markRows(write.running.transaction, toReorder, write.decision ? 'all' : 'unsent');
   return true;
 }
 
-function moveIfOvertaken({ transaction, subscription }: Running, overtaken: Overtaken): void {
-  const rows = rowsOf(transaction);
-  const mustMove = rows.some((row) =>
-    transaction.attempts ? overtaken.get(row) : overtaken.has(row),
+function moveToBackIfNeeded(
+  { transaction, subscription }: Running,
+  toReorder: RowsToReorder,
+): void {
+  const mustMove = rowsOf(transaction).some((row) =>
+    transaction.attempts ? toReorder.get(row) === 'all' : toReorder.has(row),
   );
   if (!mustMove || transaction.decision) return;
-  for (const row of rows) overtaken.set(row, !!overtaken.get(row));
+  markRows(transaction, toReorder, 'unsent');
   subscription.moveToBack(transaction);
+}
+
+function markRows(
+  transaction: Transaction,
+  toReorder: RowsToReorder,
+  which: 'unsent' | 'all',
+): void {
+  for (const row of rowsOf(transaction))
+    if (toReorder.get(row) !== 'all') toReorder.set(row, which);
 }
 
 function rowsOf({ target }: Transaction): readonly (Key | undefined)[] {

@@ -20,7 +20,7 @@ export function senderOf(transaction: Transaction): Sender | undefined {
 }
 
 /** Ties one transaction to its write: stores the write as it begins, and finishes it as it settles. */
-export class WriteObserver implements AddOn {
+export class WriteAddOn implements AddOn {
   readonly #context: OutboxContext;
   readonly #write: Write;
   readonly #subscription: ResumableSubscription;
@@ -72,7 +72,7 @@ export class WriteObserver implements AddOn {
     const sender = (this.#sender = new Sender(this.#context, write, transaction));
     senders.set(transaction, sender);
     write.running = { transaction, subscription: this.#subscription, sender };
-    write.isReserved = false;
+    write.isWaitingForRestore = false;
     for (const tempId of operators.createdBy(write.record)) {
       writes.abandonedRows.delete(tempId);
       writes.rowsBeingCreated.add(tempId);
@@ -86,7 +86,7 @@ export class WriteObserver implements AddOn {
     writes.store(write, superseded.get(update));
   }
 
-  /** A restart must not need the create again to find the rows that this write names. */
+  /** Stores the known real ids in the record, so that it can be sent after a reload without its create. */
   #storeRealIds(): void {
     const { writes, operators } = this.#context;
     const { record } = this.#write;
@@ -120,7 +120,7 @@ export class WriteObserver implements AddOn {
       writes.index(write);
       if (decision.stopped) restorer.schedule();
     } else {
-      // A push has already brought the write into the state, so its request's failure is no loss.
+      // If a rebase or a hand-written commit has confirmed the write, its request's failure loses nothing.
       finishWrite(context, write, transaction.included && !isCommitted ? STOPPED : decision);
       // A read may have shown the first attempt's result already.
       if (isCommitted && write.record.reusesId) context.stale$.next();
