@@ -28,6 +28,7 @@ const endings = [];
 const outbox = createOutbox({
   name: query.get('name') ?? 'ann',
   storage: query.has('localStorage') ? keyValueStorage(localStorage) : undefined,
+  ...(query.has('keepFailed') && { keepFailed: true }),
   onProblem: ({ kind }) => problems.push(kind),
 });
 
@@ -39,6 +40,7 @@ const send = ({ type, payload }, { id, signal }) =>
     signal,
   });
 const key = ({ payload }) => payload.id;
+const timeout = query.has('timeout') ? Number(query.get('timeout')) : undefined;
 
 function noteEnding({ meta, payload }) {
   const { phase = 'begin', reason } = meta?.transaction ?? {};
@@ -54,7 +56,7 @@ epics.run((action$) =>
       ofType('create'),
       outbox.optimistic('create', send, { key, tempId: key, realId: (row) => row.id }),
     ),
-    action$.pipe(ofType('append'), outbox.optimistic('append', send, { key })),
+    action$.pipe(ofType('append'), outbox.optimistic('append', send, { key, timeout })),
     action$.pipe(
       ofType('read'),
       refresh((_, { signal }) => fetch('/rows', { signal, cache: 'no-store' }), {
@@ -65,6 +67,7 @@ epics.run((action$) =>
     ),
   ),
 );
+if (query.has('persist')) epics.run(outbox.persist(['rows']));
 
 const app = {
   outbox,
@@ -90,4 +93,6 @@ store.subscribe(() => {
   if (screen !== (app.history.at(-1) ?? '')) app.history.push(screen);
 });
 outbox.status$.subscribe((status) => Object.assign(app, { status }));
+// The first release, which also runs this app, has no failed list.
+outbox.failed$?.subscribe((failed) => Object.assign(app, { failed }));
 Object.assign(window, { app });

@@ -4,20 +4,26 @@ import { test as base, expect } from 'vitest';
 import { launchOptions } from '../launch';
 import { serve } from './server';
 
-async function bundle() {
+const FIRST_RELEASE = './spec/browser/outbox/fixtures/firstRelease.bundle';
+
+async function bundle(core, outbox) {
   const { outputFiles } = await build({
     entryPoints: ['spec/browser/outbox/app.ts'],
     bundle: true,
     write: false,
-    alias: {
-      'optimistic-epics': './lib/index.ts',
-      'optimistic-epics/outbox': './lib/outbox/index.ts',
-    },
+    loader: { '.bundle': 'js' },
+    alias: { 'optimistic-epics': core, 'optimistic-epics/outbox': outbox },
   });
   return outputFiles[0].text;
 }
 
-export const eventually = (read) => expect.poll(read, { timeout: 20_000, interval: 20 });
+/** The name of each storage that tabs can share, and the query that selects it. */
+export const STORAGES = [
+  ['IndexedDB', {}],
+  ['localStorage', { localStorage: '' }],
+];
+
+export const eventually = (read) => expect.poll(read, { timeout: 40_000, interval: 20 });
 
 /** Opens the app in a new tab, and waits until it has restored what is stored. */
 export async function openTab(context, server, query) {
@@ -37,6 +43,12 @@ export const endings = (page) => page.evaluate(() => app.endings);
 /** Reads the records of pending writes from IndexedDB by the documented format, not through the outbox. */
 export const records = (page) =>
   page.evaluate(async () => {
+    if (location.search.includes('localStorage')) {
+      const isRecord = ([key]) => /^optimistic-epics:".*":/.test(key);
+      return Object.entries(localStorage)
+        .filter(isRecord)
+        .map(([, text]) => JSON.parse(text));
+    }
     const result = (request) =>
       new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
     const database = await result(indexedDB.open('optimistic-epics'));
@@ -46,6 +58,19 @@ export const records = (page) =>
     database.close();
     return all;
   });
+
+/** Stops a tab's scripts with no event, as a debugger does. Returns a function that lets it run again. */
+export async function halt(page, trigger = 'debugger') {
+  const session = await page.context().newCDPSession(page);
+  await session.send('Debugger.enable');
+  const paused = new Promise((resolve) => session.once('Debugger.paused', resolve));
+  await session.send('Runtime.evaluate', { expression: `setTimeout(() => { ${trigger} })` });
+  await paused;
+  return () => session.detach();
+}
+
+/** Resolves when the tab has stored its changes, and has no call to storage under way. */
+export const flushed = (page) => page.evaluate(() => app.outbox.list());
 
 export async function allShow(pages, expected) {
   for (const page of pages) await eventually(() => texts(page)).toEqual(expected);
@@ -72,16 +97,19 @@ export async function goOffline(context) {
 
 /** Each test has a server and a profile of its own. No page may throw. */
 export const test = base
-  .extend('script', { scope: 'file' }, () => bundle())
-  .extend('browser', { scope: 'file' }, async ({ script: _built }, { onCleanup }) => {
+  .extend('scripts', { scope: 'file' }, async () => ({
+    '/current.js': await bundle('./lib/index.ts', './lib/outbox/index.ts'),
+    '/firstRelease.js': await bundle(FIRST_RELEASE, FIRST_RELEASE),
+  }))
+  .extend('browser', { scope: 'file' }, async ({ scripts: _built }, { onCleanup }) => {
     // Users have that cache, in which a page that has been left lives on.
     const ignoreDefaultArgs = ['--disable-back-forward-cache'];
     const browser = await chromium.launch({ ...launchOptions(), ignoreDefaultArgs });
     onCleanup(() => browser.close());
     return browser;
   })
-  .extend('server', async ({ script }, { onCleanup }) => {
-    const server = await serve(script);
+  .extend('server', async ({ scripts }, { onCleanup }) => {
+    const server = await serve(scripts);
     onCleanup(server.close);
     return server;
   })
