@@ -6,7 +6,7 @@ export {
 export type { OptimisticAction, Trigger } from './actions/defaultActions';
 export type { SerializedError } from './actions/error';
 export type { RevertReason, TransactionId, TransactionTag } from './actions/tag';
-export { begin, commit, rebase, revert, revertAll } from './actions/transaction';
+export { begin, commit, rebase, revert, revertAll } from './actions/creators';
 
 export { enhanceReducer, type EnhanceOptions } from './reducer/enhanceReducer';
 export { selectConfirmed } from './reducer/selectConfirmed';

@@ -1,16 +1,16 @@
 /** The least that this library needs of an action. The actions of Redux 4 and Redux 5 both fit. */
 export type Action<Type extends string = string> = { type: Type };
 
-/** The optional fields that the library may read from any action. */
-export type Fields = Action & { payload?: unknown; meta?: Record<PropertyKey, unknown> };
+/** An action, with the optional fields that the library may read from it. */
+export type ActionWithFields = Action & { payload?: unknown; meta?: Record<PropertyKey, unknown> };
 
 /** `T`, in a position that TypeScript doesn't infer from. `NoInfer` would hide the members of a union. */
 export type Given<T> = [T] extends [infer Same] ? Same : never;
 
 export function isAction(value: unknown): value is Action {
-  return typeof value === 'object' && (value as Fields | null)?.type !== undefined;
+  return typeof value === 'object' && (value as ActionWithFields | null)?.type !== undefined;
 }
 
-export function metaOf(action: Action): Fields['meta'] {
-  return (action as Fields).meta;
+export function metaOf(action: Action): ActionWithFields['meta'] {
+  return (action as ActionWithFields).meta;
 }

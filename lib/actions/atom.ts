@@ -1,6 +1,6 @@
-import { metaOf, type Action, type Fields } from './action';
+import { metaOf, type Action, type ActionWithFields } from './action';
 import { checkAction, invalid } from './check';
-import { REVERT_ALL, isForLedger, isTagged } from './tag';
+import { REVERT_ALL, isForLedger, hasTagOrRebase } from './tag';
 
 export type Atom<Member extends Action = Action> = {
   type: '@@atom' | `@@atom/${string}`;
@@ -49,7 +49,7 @@ export function checkName(name: unknown): asserts name is string | undefined {
  * const members = isAtom(action) ? action.payload : [action];
  */
 export function isAtom(value: unknown): value is Atom {
-  const action = value as Fields | undefined;
+  const action = value as ActionWithFields | undefined;
   return (
     Array.isArray(action?.payload) &&
     /^@@atom(\/|$)/.test(String(action.type)) &&
@@ -58,14 +58,14 @@ export function isAtom(value: unknown): value is Atom {
   );
 }
 
-/** A quick test for actions that need no special handling. An action that fails it may still need none. */
+/** A quick test for actions that need no special handling. It is false for every action that has `meta`. */
 export function isOrdinary(action: Action): boolean {
   return !metaOf(action) && !isAtom(action) && action.type !== REVERT_ALL;
 }
 
 /**
  * Flattens nested atoms into a list of their members. An atom that is itself a begin, commit, revert or
- * rebase is listed whole, and so is any other action. Throws for a malformed atom.
+ * rebase is not flattened. Throws for a malformed atom.
  */
 export function flattenAtoms(action: Action): Action[] {
   const list: Action[] = [];
@@ -73,9 +73,9 @@ export function flattenAtoms(action: Action): Action[] {
   return list;
 }
 
-/** Inside an atom that is listed whole there is no list to add to, and the members are only checked. */
+/** `list` is undefined inside a tagged atom, whose members are only validated. */
 function collect(action: Action, list: Action[] | undefined, depth: number): void {
-  const tagged = isTagged(action);
+  const tagged = hasTagOrRebase(action);
   if (!list && isForLedger(action)) {
     throw invalid('an atom', 'tagged as a whole or in its members, not both', action);
   }

@@ -3,14 +3,14 @@ import { invalid } from './check';
 import {
   commitOf,
   revertOf,
-  type Adopting,
+  type WrapperTrigger,
   type CommitOf,
   type FullRevertTag,
   type RevertOf,
   type Trigger,
 } from './defaultActions';
 import type { BeginTag, CommitTag } from './tag';
-import { withMeta } from './transaction';
+import { withMeta } from './withMeta';
 
 type Creator<Args extends unknown[], A extends Action> = {
   (...args: Args): A;
@@ -44,7 +44,7 @@ export type OptimisticActionCreator<Payload, Result, Type extends string = strin
 >;
 
 /** An action creator that knows its type, as those of Redux Toolkit do. */
-type Existing = { (...args: never[]): Action; type: string };
+type TypedCreator = { (...args: never[]): Action; type: string };
 
 type TriggerFor<A extends Action, Result> = Omit<A, 'type' | 'payload'> &
   Trigger<
@@ -52,7 +52,7 @@ type TriggerFor<A extends Action, Result> = Omit<A, 'type' | 'payload'> &
     Result,
     `${A['type']}/trigger`
   > &
-  Adopting<A['type']>;
+  WrapperTrigger<A['type']>;
 
 function creator(type: string, create: (...args: never[]) => Action): object {
   const match = (action: unknown): boolean => isAction(action) && action.type === type;
@@ -74,7 +74,7 @@ function commitAndRevertCreators(type: string): object {
   };
 }
 
-function adopt(existing: Existing): object {
+function wrapCreator(existing: TypedCreator): object {
   const { type } = existing;
   const guess = (...args: never[]): Action => {
     const action = existing(...args);
@@ -96,12 +96,12 @@ function adopt(existing: Existing): object {
  * const toggled = createOptimisticAction(slice.actions.toggled);
  * const renamed = createOptimisticAction<typeof slice.actions.renamed, Todo>(slice.actions.renamed);
  */
-export function createOptimisticAction<Own extends Existing, Result = unknown>(
-  existing: Own,
+export function createOptimisticAction<Wrapped extends TypedCreator, Result = unknown>(
+  existing: Wrapped,
 ): Creators<
-  Parameters<Own>,
-  TriggerFor<ReturnType<Own>, Result>,
-  ReturnType<Own> & { meta?: { transaction?: BeginTag } },
+  Parameters<Wrapped>,
+  TriggerFor<ReturnType<Wrapped>, Result>,
+  ReturnType<Wrapped> & { meta?: { transaction?: BeginTag } },
   Result
 >;
 /**
@@ -117,14 +117,14 @@ export function createOptimisticAction<
   Result = unknown,
   Type extends string = string,
 >(type: Type): OptimisticActionCreator<Payload, Result, Type>;
-export function createOptimisticAction(source: string | Existing): object {
+export function createOptimisticAction(source: string | TypedCreator): object {
   const isCreator = typeof source === 'function';
   const type: unknown = isCreator ? source.type : source;
   if (typeof type !== 'string' || !type) {
     const fix = "Give a string, or a creator that has a `type`, such as one of a slice's actions.";
     throw invalid('an action type', 'a non-empty string', type, fix);
   }
-  if (isCreator) return adopt(source);
+  if (isCreator) return wrapCreator(source);
   return Object.assign(
     withPayload(type),
     { begin: withPayload(`${type}/begin`) },

@@ -1,7 +1,8 @@
 import { metaOf, type Action } from './action';
 import { SWAP, type Key, type Keys, type TransactionId } from './tag';
 
-export const ASSIGN = '@@transaction/assign';
+/** The type of the action that tells the store to swap a temporary id for a real one. */
+export const SWAP_ACTION_TYPE = '@@transaction/assign';
 
 /** Returns the value with real ids in it. Any part that has no temporary id keeps its identity. */
 export type Replacer = <T>(value: T) => T;
@@ -19,7 +20,7 @@ export interface CombinedSwaps {
 }
 
 /**
- * The data on an assign action, which says that a row has its real id. A swap also carries the functions
+ * The data on a swap action, which says that a row has its real id. A swap also carries the functions
  * that replace ids, so that an app without temporary ids doesn't bundle them.
  */
 export interface Swap {

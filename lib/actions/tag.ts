@@ -33,7 +33,7 @@ export type RebaseTag = { includes: readonly TransactionId[] };
 
 export const REVERT_ALL = '@@transaction/revertAll';
 
-/** The key of the `Swap` in the `meta` of a `@@transaction/assign` action. */
+/** The key of the `Swap` in the `meta` of a swap action. */
 export const SWAP = Symbol.for('optimistic-epics.swap');
 
 /** A non-enumerable key on a `RebaseTag`, set if the app passed `includes`, even as an empty list. */
@@ -46,6 +46,7 @@ export function listKeys(keys: Keys): readonly Key[] {
   return typeof keys === 'object' ? keys : [keys];
 }
 
+/** Returns the tag of a begin, a commit or a revert. */
 export function tagOf(action: Action): TransactionTag | undefined {
   const tag = metaOf(action)?.transaction as TransactionTag | undefined;
   const phase = tag?.phase;
@@ -58,7 +59,7 @@ export function rebaseOf(action: Action): RebaseTag | undefined {
   return Array.isArray(tag?.includes) ? tag : undefined;
 }
 
-export function isTagged(action: Action): boolean {
+export function hasTagOrRebase(action: Action): boolean {
   return !!(tagOf(action) ?? rebaseOf(action));
 }
 
@@ -75,5 +76,5 @@ export function isCommitOrRevert(action: Action): boolean {
 
 /** True for a begin, a commit, a revert, a rebase, `revertAll()` and an id swap. */
 export function isForLedger(action: Action): boolean {
-  return isTagged(action) || action.type === REVERT_ALL || !!metaOf(action)?.[SWAP];
+  return hasTagOrRebase(action) || action.type === REVERT_ALL || !!metaOf(action)?.[SWAP];
 }

@@ -1,6 +1,3 @@
-/** The shape of what `uniqueId` makes, as the source of a regular expression. */
-export const UNIQUE_ID = '[\\da-f]{8}(?:-[\\da-f]{4}){3}-[\\da-f]{12}';
-
 /** Makes a UUID. React Native and plain HTTP pages lack `crypto.randomUUID`, and use `Math.random`. */
 export function uniqueId(): string {
   const { crypto } = globalThis as { crypto?: Partial<Crypto> };

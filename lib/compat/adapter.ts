@@ -1,4 +1,4 @@
-import { metaOf, type Action, type Fields } from '../actions/action';
+import { metaOf, type Action, type ActionWithFields } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import { isPlain } from '../actions/plain';
 import { tagOf, type TransactionTag } from '../actions/tag';
@@ -32,7 +32,7 @@ const ORIGINAL = '@@original';
 /**
  * The ledger gets a tagged envelope, so that the app's reducer can get the original action object.
  */
-type Envelope = Fields & { [ORIGINAL]?: Action | undefined };
+type Envelope = ActionWithFields & { [ORIGINAL]?: Action | undefined };
 
 /**
  * Gives an action, or an atom's members, the tags that the ledger understands. Returns `undefined`

@@ -3,7 +3,7 @@ import { isAction, type Action } from '../actions/action';
 import { checkFunction, invalid } from '../actions/check';
 import { hasEnv } from '../actions/env';
 import { isPlain } from '../actions/plain';
-import { begin, commit, revert } from '../actions/transaction';
+import { begin, commit, revert } from '../actions/creators';
 import { uniqueId } from '../actions/uniqueId';
 import { selectIsPending } from '../reducer/selectPending';
 

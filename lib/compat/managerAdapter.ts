@@ -1,7 +1,7 @@
 import type { Action } from '../actions/action';
 import { isCopy } from '../actions/isCopy';
 import { tagOf, type BeginTag, type Tagged, type TransactionId } from '../actions/tag';
-import { revert } from '../actions/transaction';
+import { revert } from '../actions/creators';
 import { selectIsPending } from '../reducer/selectPending';
 import type { Adapter, Interpretation, DispatchContext } from './adapter';
 

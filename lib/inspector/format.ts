@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { adoptedType } from '../actions/defaultActions';
+import { wrappedTypeOf } from '../actions/defaultActions';
 import { mapTempIds } from '../temp-ids/tempId';
 import { GETTER, contentsOf, isObject, unwrap } from './contentsOf';
 
@@ -90,5 +90,5 @@ export function plainText(value: unknown): string {
 
 /** Returns the type to display. For an adopted action, that is the type that its slice gave it. */
 export function typeOf(trigger: Action): string {
-  return plainText(adoptedType(trigger) ?? trigger.type);
+  return plainText(wrappedTypeOf(trigger) ?? trigger.type);
 }

@@ -1,7 +1,7 @@
 import { metaOf, type Action } from '../actions/action';
 import { LINK } from '../actions/link';
 import { tagOf, type TransactionTag } from '../actions/tag';
-import { withMeta } from '../actions/transaction';
+import { withMeta } from '../actions/withMeta';
 import type { DeliveryTracker } from './DeliveryTracker';
 
 /** Where an action is on its way from the operator that created it to the middleware. */

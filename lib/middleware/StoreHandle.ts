@@ -1,7 +1,7 @@
 import { metaOf, type Action } from '../actions/action';
 import { isCopy } from '../actions/isCopy';
 import { tagOf, type TransactionId } from '../actions/tag';
-import { withMeta } from '../actions/transaction';
+import { withMeta } from '../actions/withMeta';
 import { TransactionGroup } from '../transaction/TransactionGroup';
 import type { DeliveryTracker } from './DeliveryTracker';
 import { emissionOf, type Emission } from './Emission';

@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action';
-import { revert } from '../actions/transaction';
+import { revert } from '../actions/creators';
 import { StoreUpdate } from '../transaction/StoreUpdate';
 import { isRevert, type Decision } from '../transaction/decision';
 import type { DeliveryTracker } from './DeliveryTracker';

@@ -2,7 +2,7 @@ import type { Middleware } from 'redux';
 import { isAction, type Action } from '../actions/action';
 import { flattenAtoms } from '../actions/atom';
 import { isPlain } from '../actions/plain';
-import { LEDGER, isTagged } from '../actions/tag';
+import { LEDGER, hasTagOrRebase } from '../actions/tag';
 import { emissionOf } from './Emission';
 
 /** Searches nested objects too, because an app may have enhanced only one slice. */
@@ -44,7 +44,7 @@ export const setupWarnings: Middleware = (store) => {
       }
       // Reducers are right to handle a trigger that is another transaction's begin or commit.
       const handlesTrigger =
-        actionsThatChangedState.has(target.trigger) && !isTagged(target.trigger);
+        actionsThatChangedState.has(target.trigger) && !hasTagOrRebase(target.trigger);
       if (handlesTrigger && !changed && !warnedTypes.has(type)) {
         warnedTypes.add(type);
         warnOfHandledTrigger(type, emission.action.type);

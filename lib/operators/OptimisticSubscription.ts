@@ -5,7 +5,7 @@ import { beginOf } from '../actions/defaultActions';
 import { copy } from '../actions/plain';
 import { safely } from '../actions/safely';
 import type { BeginTag, Keys, TransactionId } from '../actions/tag';
-import { withMeta } from '../actions/transaction';
+import { withMeta } from '../actions/withMeta';
 import { uniqueId } from '../actions/uniqueId';
 import type { OperatorIdentity } from '../middleware/Emitter';
 import { nextSequence } from '../middleware/dispatchRecords';
@@ -137,7 +137,7 @@ export class OptimisticSubscription {
     // option's gate here. A gate that several operators share belongs in `createQueue`.
     const addOns = [
       this.#latestByKey,
-      tempIds?.follow(trigger, options, report),
+      tempIds?.createAddOn(trigger, options, report),
       cancelOn ? cancelWhen(cancelOn, report) : undefined,
       delay && !sharedDelayGate ? delayBy(delay, report) : undefined,
       new Request(request),

@@ -36,7 +36,7 @@ export class ResumableSubscription extends OptimisticSubscription {
   addRealIds(realIds: Readonly<Record<string, Key>>): void {
     const { tempIds } = this.operator.options;
     for (const [temp, real] of Object.entries(realIds)) {
-      for (const swap of tempIds?.learn(temp, real) ?? []) this.emitter.emitUntracked(swap);
+      for (const swap of tempIds?.recordRealId(temp, real) ?? []) this.emitter.emitUntracked(swap);
     }
   }
 

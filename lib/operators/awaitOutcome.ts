@@ -4,7 +4,7 @@ import { isAtom } from '../actions/atom';
 import { checkFunction, checkTime } from '../actions/check';
 import type { ResultOf } from '../actions/defaultActions';
 import type { RevertReason } from '../actions/tag';
-import { withMeta } from '../actions/transaction';
+import { withMeta } from '../actions/withMeta';
 import { after } from '../request/time';
 import type { Transaction } from '../transaction/Transaction';
 import { CANCELLED } from '../transaction/decision';

@@ -3,7 +3,7 @@ import type { Action } from '../actions/action';
 import { atomOf, flattenAtoms } from '../actions/atom';
 import { swapOf } from '../actions/swap';
 import { isCommitOrRevert, isForLedger, tagOf } from '../actions/tag';
-import { begin } from '../actions/transaction';
+import { begin } from '../actions/creators';
 import { uniqueId } from '../actions/uniqueId';
 import { AtomOrigin } from '../middleware/AtomOrigin';
 import type { OperatorIdentity } from '../middleware/Emitter';

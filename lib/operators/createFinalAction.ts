@@ -2,7 +2,7 @@ import type { Action } from '../actions/action';
 import { atomOf } from '../actions/atom';
 import { commitOf, revertOf } from '../actions/defaultActions';
 import type { TransactionTag } from '../actions/tag';
-import { withMeta } from '../actions/transaction';
+import { withMeta } from '../actions/withMeta';
 import { hasResult } from '../request/attemptResult';
 import type { Transaction } from '../transaction/Transaction';
 import type { Mapped, OptimisticOptions } from './options';

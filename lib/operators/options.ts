@@ -97,7 +97,7 @@ export function checkOptions(options: OptimisticOptions): void {
   checkCount('retry', retries.count, 0);
   if (typeof retries.delay !== 'function') checkTime('retry.delay', retries.delay);
   if (queue && !queue.addOns) throw invalid('queue', 'made by createQueue()', queue);
-  if ((tempIds ?? tempId ?? realId) && !tempIds?.follow) {
+  if ((tempIds ?? tempId ?? realId) && !tempIds?.createAddOn) {
     throw invalid('tempIds', 'made by createTempIds()', tempIds);
   }
   if (!tempId !== !realId) checkFunction(tempId ? 'realId' : 'tempId', undefined);

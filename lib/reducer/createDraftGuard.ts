@@ -2,7 +2,7 @@ import { isContainer, type Container } from './compare';
 
 /** The app never sees this error. `fold` catches it, and reduces the action outside the draft. */
 function abandonDraft(): never {
-  throw new Error('unfit for a shared draft');
+  throw new Error('The action cannot share a draft.');
 }
 
 /**

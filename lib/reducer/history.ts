@@ -24,7 +24,10 @@ export interface History {
   readonly revision: object;
 }
 
-/** The limit bounds memory. With fewer overlapping guesses than this, a commit reduces nothing twice. */
+/**
+ * Each checkpoint keeps an old state in memory, so their number is limited. After a commit, `trimHistory`
+ * needs the state at the next guess. If there is no checkpoint at that guess, it recomputes the state.
+ */
 const MAX_CHECKPOINTS = 15;
 
 export function createHistory(start: Checkpoint, log = EMPTY_LOG): History {

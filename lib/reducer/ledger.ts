@@ -4,10 +4,10 @@ import { isPlain, type Plain } from '../actions/plain';
 import { LEDGER } from '../actions/tag';
 import { appendToHistory, confirmedState, type History } from './history';
 import { EMPTY_LOG } from './log';
-import type { Transactions } from './pending';
-import { mapSlices, readSlice, reducerFor, type Slice } from './slices';
+import type { Bookkeeping } from './pending';
+import { mapSlices, readSlice, chooseSliceRunner, type Slice } from './slices';
 
-/** The reducers that made a state. `states` and `histories` have the same order as `slices`. */
+/** Each slice's reducer, state and history, in parallel arrays. */
 interface SliceStates {
   readonly slices: readonly Slice[];
   /** The current state of each slice, with its guesses. */
@@ -17,14 +17,14 @@ interface SliceStates {
 }
 
 /** Everything that is needed to revert the pending guesses. A ledger never changes once it is attached. */
-export interface Ledger extends Transactions, SliceStates {
+export interface Ledger extends Bookkeeping, SliceStates {
   /**
    * The root state that this ledger was attached to. A different root with the same ledger is a copy
    * that was made outside `enhanceReducer`.
    */
   root: unknown;
   /** The last root that had no ledger. Writing `states` into a copy of it gives the current root. */
-  readonly base: unknown;
+  readonly rootTemplate: unknown;
   /** The selectors' cache key. It stays the same until nothing is pending. */
   readonly cacheKey: object;
 }
@@ -35,40 +35,40 @@ export function ledgerOf(state: unknown): Ledger | undefined {
 
 /** Every action makes a ledger, and V8 builds this literal faster than it spreads an object. */
 export function nextLedger(
-  { base, cacheKey }: Pick<Ledger, 'base' | 'cacheKey'>,
-  { nextPosition, pending, begins }: Transactions,
+  { rootTemplate, cacheKey }: Pick<Ledger, 'rootTemplate' | 'cacheKey'>,
+  { nextPosition, pending, begins }: Bookkeeping,
   { slices, states, histories }: SliceStates,
 ): Ledger {
   const root = undefined;
-  return { root, base, cacheKey, nextPosition, pending, begins, slices, states, histories };
+  return { root, rootTemplate, cacheKey, nextPosition, pending, begins, slices, states, histories };
 }
 
-export function createLedger(base: unknown, slices: readonly Slice[]): Ledger {
-  const states = slices.map((slice) => readSlice(base, slice));
-  const transactions = { nextPosition: 0, pending: [], begins: EMPTY_LOG };
-  return nextLedger({ base, cacheKey: {} }, transactions, { slices, states, histories: [] });
+export function createLedger(rootTemplate: unknown, slices: readonly Slice[]): Ledger {
+  const states = slices.map((slice) => readSlice(rootTemplate, slice));
+  const bookkeeping = { nextPosition: 0, pending: [], begins: EMPTY_LOG };
+  return nextLedger({ rootTemplate, cacheKey: {} }, bookkeeping, { slices, states, histories: [] });
 }
 
 /** Reduces and logs an ordinary action, which is one that neither begins nor changes a transaction. */
 export function appendAction(ledger: Ledger, action: Action): Ledger {
   const { nextPosition, pending, begins, slices } = ledger;
   const entry = { position: nextPosition, action };
-  const reduce = reducerFor(action);
+  const reduce = chooseSliceRunner(action);
   const states = slices.map((slice, index) => reduce(slice, ledger.states[index], action));
   const histories = ledger.histories.map((history) => history && appendToHistory(history, entry));
-  const transactions = { nextPosition: nextPosition + 1, pending, begins };
-  return nextLedger(ledger, transactions, { slices, states, histories });
+  const bookkeeping = { nextPosition: nextPosition + 1, pending, begins };
+  return nextLedger(ledger, bookkeeping, { slices, states, histories });
 }
 
 /** Returns the root with its guesses, but without the ledger. */
-export function currentRoot({ slices, base, states }: Ledger): unknown {
-  return mapSlices(slices, base, (_slice, _state, index) => states[index]);
+export function currentRoot({ slices, rootTemplate, states }: Ledger): unknown {
+  return mapSlices(slices, rootTemplate, (_slice, _state, index) => states[index]);
 }
 
 /** Returns the root without its guesses. Its slices reuse the equal parts of those in `previous`. */
 export function confirmedRoot(ledger: Ledger, previous?: unknown): unknown {
-  const { slices, base, states, histories, pending } = ledger;
-  return mapSlices(slices, base, (slice, _state, index) => {
+  const { slices, rootTemplate, states, histories, pending } = ledger;
+  return mapSlices(slices, rootTemplate, (slice, _state, index) => {
     const history = histories[index];
     if (!history) return states[index];
     return confirmedState(slice, history, pending, readSlice(previous, slice));
@@ -81,14 +81,14 @@ export function confirmedRoot(ledger: Ledger, previous?: unknown): unknown {
  */
 export function withExternalChanges(ledger: Ledger, state: unknown): Ledger {
   if (state === ledger.root || !isPlain(state)) return ledger;
-  const { [LEDGER]: _ledger, ...base } = state;
+  const { [LEDGER]: _ledger, ...rootTemplate } = state;
   const before = currentRoot(ledger) as Plain;
-  const changed = Object.keys({ ...before, ...base }).filter(
-    (key) => !Object.is(before[key], base[key]),
+  const changed = Object.keys({ ...before, ...rootTemplate }).filter(
+    (key) => !Object.is(before[key], rootTemplate[key]),
   );
-  const states = ledger.slices.map((slice) => readSlice(base, slice));
-  const updated = { ...ledger, root: undefined, base, states };
+  const states = ledger.slices.map((slice) => readSlice(rootTemplate, slice));
+  const updated = { ...ledger, root: undefined, rootTemplate, states };
   if (!changed.length) return updated;
-  const setChanged = hydrate(Object.fromEntries(changed.map((key) => [key, base[key]])));
+  const setChanged = hydrate(Object.fromEntries(changed.map((key) => [key, rootTemplate[key]])));
   return { ...appendAction(updated, setChanged), states };
 }

@@ -5,7 +5,7 @@ import type { TransactionId } from '../actions/tag';
  * A transaction as the ledger knows it, which is without its request. Transactions are compared by
  * identity, because an id may be used again after a commit or revert.
  */
-export interface Transaction {
+export interface LoggedTransaction {
   readonly id: TransactionId;
   /** The position of the transaction's first guess. */
   readonly position: number;
@@ -19,7 +19,7 @@ export interface Entry {
   readonly position: number;
   readonly action: Action;
   /** Set for a begin. The entry is a guess for as long as this transaction is pending. */
-  readonly transaction?: Transaction | undefined;
+  readonly transaction?: LoggedTransaction | undefined;
 }
 
 type List = { readonly entry: Entry; readonly rest: List } | undefined;

@@ -1,7 +1,7 @@
 import type { TransactionId } from '../actions/tag';
-import { entriesOf, type Entry, type Log, type Transaction } from './log';
+import { entriesOf, type Entry, type Log, type LoggedTransaction } from './log';
 
-type Bucket = readonly Transaction[];
+type Bucket = readonly LoggedTransaction[];
 type BucketGroup = readonly (Bucket | undefined)[];
 
 /**
@@ -10,8 +10,8 @@ type BucketGroup = readonly (Bucket | undefined)[];
  */
 export type Pending = readonly (BucketGroup | undefined)[];
 
-/** The part of the ledger that all slices share. */
-export interface Transactions {
+/** The part of the ledger that all slices share: the pending transactions and the position counter. */
+export interface Bookkeeping {
   /** The position that the next entry will get. */
   readonly nextPosition: number;
   readonly pending: Pending;
@@ -20,7 +20,7 @@ export interface Transactions {
 }
 
 /** The begin of a pending transaction. */
-export type Guess = Entry & { readonly transaction: Transaction };
+export type Guess = Entry & { readonly transaction: LoggedTransaction };
 
 const WIDTH = 32;
 
@@ -43,20 +43,20 @@ function withBucket(pending: Pending, hash: number, bucket: Bucket | undefined):
   return groups;
 }
 
-export function createTransaction(id: TransactionId, position: number): Transaction {
+export function createTransaction(id: TransactionId, position: number): LoggedTransaction {
   return { id, position, hash: hashOf(id) };
 }
 
-export function findPending(pending: Pending, id: TransactionId): Transaction | undefined {
+export function findPending(pending: Pending, id: TransactionId): LoggedTransaction | undefined {
   return bucketAt(pending, hashOf(id))?.find((transaction) => transaction.id === id);
 }
 
-export function addPending(pending: Pending, transaction: Transaction): Pending {
+export function addPending(pending: Pending, transaction: LoggedTransaction): Pending {
   const { hash } = transaction;
   return withBucket(pending, hash, [...(bucketAt(pending, hash) ?? []), transaction]);
 }
 
-export function removePending(pending: Pending, transaction: Transaction): Pending {
+export function removePending(pending: Pending, transaction: LoggedTransaction): Pending {
   const { hash } = transaction;
   const others = bucketAt(pending, hash)?.filter((other) => other !== transaction);
   return withBucket(pending, hash, others);
@@ -67,6 +67,6 @@ export function isGuess(pending: Pending, { transaction }: Entry): boolean {
 }
 
 /** Lists the guesses of the pending transactions, oldest first. */
-export function guessesOf({ begins, pending }: Pick<Transactions, 'begins' | 'pending'>): Guess[] {
+export function guessesOf({ begins, pending }: Pick<Bookkeeping, 'begins' | 'pending'>): Guess[] {
   return entriesOf(begins).filter((entry): entry is Guess => isGuess(pending, entry));
 }

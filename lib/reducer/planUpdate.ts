@@ -4,7 +4,7 @@ import { hasEnv } from '../actions/env';
 import type { CombinedSwaps } from '../actions/swap';
 import { REVERT_ALL, isCommitOrRevert, isRepeatedBegin, rebaseOf, tagOf } from '../actions/tag';
 import type { CommitTag, RevertTag, TransactionId } from '../actions/tag';
-import { append, byPosition, logOf, type Entry, type Log, type Transaction } from './log';
+import { append, byPosition, logOf, type Entry, type Log, type LoggedTransaction } from './log';
 import {
   addPending,
   createTransaction,
@@ -13,13 +13,13 @@ import {
   isGuess,
   removePending,
   type Pending,
-  type Transactions,
+  type Bookkeeping,
 } from './pending';
 
 export interface NewEntry {
   readonly entry: Entry;
   readonly isGuess: boolean;
-  /** If the reducer throws, the entry is reported and skipped. Otherwise the dispatch throws. */
+  /** If true, a reducer's error is reported and the entry skipped. If false, the dispatch throws it. */
   readonly skipOnError: boolean;
 }
 
@@ -27,23 +27,23 @@ export interface NewEntry {
  * The transactions whose guesses leave the log. For a commit with `replace`, the value is the entry that
  * takes the place of the first guess.
  */
-type Removals = ReadonlyMap<Transaction | undefined, Entry | undefined>;
+type Removals = ReadonlyMap<LoggedTransaction | undefined, Entry | undefined>;
 
 /** What some actions do to the log. It is the same for every slice, and no reducer runs to make it. */
 export interface Plan {
-  readonly before: Transactions;
-  readonly after: Transactions;
+  readonly before: Bookkeeping;
+  readonly after: Bookkeeping;
   /** The entries to append. */
   readonly newEntries: readonly NewEntry[];
   readonly removals: Removals;
   /** The replacement entries in `removals`, in log order. */
   readonly replacements: readonly Entry[];
   /** Whether an entry that is already logged becomes confirmed, or has an id swapped. */
-  readonly changesConfirmed: boolean;
+  readonly altersConfirmedState: boolean;
   /** The ids to swap in the logged entries and the states. */
   readonly swaps: CombinedSwaps | undefined;
-  /** A `rebase` has a plan to itself. Its action already holds the effect of the `included` transactions. */
-  readonly rebase: { action: Action; included: Set<Transaction | undefined> } | undefined;
+  /** A rebase is the only action in its plan. Its data has the effect of the `included` transactions. */
+  readonly rebase: { action: Action; included: Set<LoggedTransaction | undefined> } | undefined;
 }
 
 export function afterSwaps(entry: Entry, swaps: CombinedSwaps | undefined): Entry {
@@ -63,14 +63,14 @@ interface PlanBuilder {
   nextPosition: number;
   pending: Pending;
   begins: Log;
-  changesConfirmed: boolean;
+  altersConfirmedState: boolean;
   rebase: Plan['rebase'];
   readonly entries: Entry[];
   readonly replacements: Entry[];
-  readonly removals: Map<Transaction | undefined, Entry | undefined>;
+  readonly removals: Map<LoggedTransaction | undefined, Entry | undefined>;
 }
 
-function addEntry(builder: PlanBuilder, action: Action, transaction?: Transaction): Entry {
+function addEntry(builder: PlanBuilder, action: Action, transaction?: LoggedTransaction): Entry {
   const entry = { position: builder.nextPosition++, action, transaction };
   builder.entries.push(entry);
   return entry;
@@ -86,13 +86,13 @@ function planBegin(builder: PlanBuilder, action: Action, id: TransactionId): voi
   builder.begins = append(builder.begins, addEntry(builder, action, transaction));
 }
 
-function close(builder: PlanBuilder, id: TransactionId): Transaction | undefined {
+function close(builder: PlanBuilder, id: TransactionId): LoggedTransaction | undefined {
   const transaction = findPending(builder.pending, id);
   if (transaction) builder.pending = removePending(builder.pending, transaction);
   return transaction;
 }
 
-/** If the id is not pending, a commit or revert is only an ordinary action. */
+/** A commit or revert whose id is not pending is logged as an ordinary action. */
 function planCommitOrRevert(
   builder: PlanBuilder,
   action: Action,
@@ -100,7 +100,7 @@ function planCommitOrRevert(
 ): void {
   const closed = close(builder, tag.id);
   if (closed && tag.phase === 'revert') builder.removals.set(closed, undefined);
-  if (closed && tag.phase === 'commit') builder.changesConfirmed = true;
+  if (closed && tag.phase === 'commit') builder.altersConfirmedState = true;
   if (closed && tag.phase === 'commit' && tag.replace) {
     const replacement = { position: closed.position, action };
     builder.removals.set(closed, replacement);
@@ -134,7 +134,7 @@ function planAction(
   if (includes) {
     const included = new Set(includes.map((id) => close(builder, id)).filter(Boolean));
     builder.rebase = { action, included };
-    builder.changesConfirmed ||= included.size > 0;
+    builder.altersConfirmedState ||= included.size > 0;
   }
 }
 
@@ -143,8 +143,8 @@ function newEntriesOf({ entries, removals, pending }: PlanBuilder): NewEntry[] {
   for (const added of entries) {
     const entry = afterRemovals(added, removals);
     if (!entry) continue;
-    // A transaction must close even if its commit or revert throws. A restored write must not be lost
-    // just because its row has not loaded yet.
+    // A transaction must close even if its commit or revert throws. A begin that is repeated after
+    // a reload may throw because its row has not loaded yet, and its transaction must still open.
     const skipOnError = isCommitOrRevert(entry.action) || isRepeatedBegin(entry.action);
     newEntries.push({ entry, isGuess: isGuess(pending, entry), skipOnError });
   }
@@ -157,38 +157,40 @@ function newEntriesOf({ entries, removals, pending }: PlanBuilder): NewEntry[] {
  * plan of a dispatch.
  */
 export function planUpdate(
-  before: Transactions,
+  before: Bookkeeping,
   actions: readonly Action[],
   swaps: CombinedSwaps | undefined,
   isFirstPlan: boolean,
 ): Plan {
-  const logSwaps = isFirstPlan ? swaps : undefined;
+  const swapsForOldEntries = isFirstPlan ? swaps : undefined;
   const builder: PlanBuilder = {
     nextPosition: before.nextPosition,
     pending: before.pending,
     begins: before.begins,
-    changesConfirmed: !!logSwaps,
+    altersConfirmedState: !!swapsForOldEntries,
     rebase: undefined,
     entries: [],
     replacements: [],
     removals: new Map(),
   };
   for (const action of actions) planAction(builder, action, swaps);
-  if (logSwaps) {
-    builder.begins = logOf(guessesOf(builder).map((guess) => afterSwaps(guess, logSwaps)));
+  if (swapsForOldEntries) {
+    builder.begins = logOf(
+      guessesOf(builder).map((guess) => afterSwaps(guess, swapsForOldEntries)),
+    );
     // A swap may change the transactions' keys. The selectors notice that by the identity of `pending`.
     builder.pending = builder.pending.slice();
   }
 
-  const { nextPosition, pending, begins, removals, changesConfirmed, rebase } = builder;
+  const { nextPosition, pending, begins, removals, altersConfirmedState, rebase } = builder;
   return {
     before,
     after: { nextPosition, pending, begins },
     newEntries: newEntriesOf(builder),
     removals,
     replacements: builder.replacements.sort(byPosition),
-    changesConfirmed,
-    swaps: logSwaps,
+    altersConfirmedState,
+    swaps: swapsForOldEntries,
     rebase,
   };
 }

@@ -26,7 +26,10 @@ interface EditedLog {
   readonly to: number;
 }
 
-/** An old state is recomputed only if stopping there would save this many times the work. */
+/**
+ * A replay can end early if it reaches a state that the old history had. Recomputing such a state takes
+ * some reducer calls, and is done only if ending there would save this many times as many.
+ */
 const MIN_SAVING_FACTOR = 4;
 /** The factor is higher with `produce`, because the entries that would be skipped share one cheap draft. */
 const MIN_SAVING_FACTOR_WITH_PRODUCE = 16;
@@ -108,8 +111,9 @@ export function replay(
   ].sort(byPosition);
   // A comparison that fails can cost more than the replay, so only the first two states are compared.
   const compared = oldStates.filter(({ position }) => position >= to).slice(0, 2);
-  // The other stops only renew checkpoints. That is not worth ending a shared draft for.
-  const stops = slice.produce ? compared : oldStates;
+  // The replay pauses at each old checkpoint to update it. With `produce` a pause ends the shared draft,
+  // so the replay then pauses only to compare.
+  const pauses = slice.produce ? compared : oldStates;
 
   const finish = (state: unknown, later: Checkpoint[] = []): HistoryAndState => ({
     history: {
@@ -124,14 +128,14 @@ export function replay(
   const nearest = checkpoints[checkpoints.length - 1] ?? start;
   let { state } = nearest;
   let index = indexAt(entries, nearest.position);
-  for (const stop of stops) {
-    const end = indexAt(entries, stop.position, index);
+  for (const pause of pauses) {
+    const end = indexAt(entries, pause.position, index);
     state = fold(slice, state, entries.slice(index, end), onError);
     index = end;
-    if (compared.includes(stop) && isEqual(state, stop.state)) {
-      return finish(before.state, oldStates.slice(oldStates.indexOf(stop)));
+    if (compared.includes(pause) && isEqual(state, pause.state)) {
+      return finish(before.state, oldStates.slice(oldStates.indexOf(pause)));
     }
-    checkpoints.push({ position: stop.position, state });
+    checkpoints.push({ position: pause.position, state });
   }
   return finish(fold(slice, state, entries.slice(index), onError));
 }

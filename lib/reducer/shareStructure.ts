@@ -10,7 +10,10 @@ function lookupKeyOf(row: unknown): unknown {
   }
 }
 
-/** Indexes the previous rows that are no longer in their place. Rows with one key are listed last first. */
+/**
+ * Indexes the previous rows that are no longer in their place. Rows that share a key are in reverse
+ * order, so that `pop()` gives the earliest.
+ */
 function indexMovedRows(previous: unknown[], next: unknown[]): Map<unknown, unknown[]> {
   const rows = new Map<unknown, unknown[]>();
   for (let index = previous.length - 1; index >= 0; index--) {

@@ -106,14 +106,14 @@ export function reduceSlice(
   }
 }
 
-/** Most actions need nothing but the reducer. Checking that once spares a check in every slice. */
-export function reducerFor(action: Action): typeof callReducer {
+/** Chooses how to apply an action to the slices, so that its kind is checked once and not for each slice. */
+export function chooseSliceRunner(action: Action): typeof callReducer {
   return isAtom(action) || isHydrate(action) ? reduceSlice : callReducer;
 }
 
 /** Applies an action to a root that has no ledger. */
 export function reduceRoot(slices: readonly Slice[], root: unknown, action: Action): unknown {
-  const reduce = reducerFor(action);
+  const reduce = chooseSliceRunner(action);
   const next = mapSlices(slices, root, (slice, state) => reduce(slice, state, action));
   return dropUnknownKeys(slices, next);
 }

@@ -5,7 +5,7 @@ import { rebaseOf } from '../actions/tag';
 import { trimHistory, type History } from './history';
 import { confirmedRoot, currentRoot, nextLedger, type Ledger } from './ledger';
 import { dropUntil } from './log';
-import { isGuess, type Transactions } from './pending';
+import { isGuess, type Bookkeeping } from './pending';
 import { planUpdate } from './planUpdate';
 import { resolveHydrate } from './resolveHydrate';
 import { shareStructure } from './shareStructure';
@@ -35,7 +35,7 @@ function adaptToReducers(ledger: Ledger, slices: readonly Slice[], root: unknown
     const history = ledger.histories[ledger.slices.findIndex(({ key }) => key === slice.key)];
     return history && { ...history, revision: {} };
   });
-  return { ...ledger, base: undefined, slices, states, histories };
+  return { ...ledger, rootTemplate: undefined, slices, states, histories };
 }
 
 /**
@@ -50,34 +50,34 @@ export function updateLedger(
 ): Ledger {
   // `replaceReducer` may change between the function form and the object form, which can't use each
   // other's histories. Then the old reducers take the guesses out, and the new reducers reapply them.
-  const isWithoutGuesses = isWholeRoot(slices[0]) !== isWholeRoot(before.slices[0]);
+  const hasChangedForm = isWholeRoot(slices[0]) !== isWholeRoot(before.slices[0]);
   const ledger =
     slices === before.slices
       ? before
-      : adaptToReducers(before, slices, (isWithoutGuesses ? confirmedRoot : currentRoot)(before));
+      : adaptToReducers(before, slices, (hasChangedForm ? confirmedRoot : currentRoot)(before));
   const updates = slices.map((slice, index): SliceUpdate => {
     const [state, history] = [ledger.states[index], ledger.histories[index]];
-    return { slice, onError, state, history, isWithoutGuesses, wasReplayed: false };
+    return { slice, onError, state, history, isWithoutGuesses: hasChangedForm, wasReplayed: false };
   });
 
   const actions = dispatched.map((action) =>
     isHydrate(action) ? resolveHydrate(action, ledger, onError) : action,
   );
-  const assigned = actions.map(swapOf).filter((swap) => !!swap);
-  const swaps = assigned[0]?.combine(assigned);
-  let transactions: Transactions = ledger;
+  const swapList = actions.map(swapOf).filter((swap) => !!swap);
+  const swaps = swapList[0]?.combine(swapList);
+  let bookkeeping: Bookkeeping = ledger;
   for (const group of splitAtRebases(actions)) {
-    const plan = planUpdate(transactions, group, swaps, transactions === ledger);
+    const plan = planUpdate(bookkeeping, group, swaps, bookkeeping === ledger);
     for (const update of updates) applyPlan(update, plan);
-    transactions = plan.after;
+    bookkeeping = plan.after;
   }
 
-  const { nextPosition, pending } = transactions;
-  const begins = dropUntil(transactions.begins, (entry) => isGuess(pending, entry)).log;
+  const { nextPosition, pending } = bookkeeping;
+  const begins = dropUntil(bookkeeping.begins, (entry) => isGuess(pending, entry)).log;
   const oldestGuess = begins.front?.entry;
   const histories: History[] = [];
   const states = updates.map((update, index) => {
-    reapplyGuesses(update, transactions);
+    reapplyGuesses(update, bookkeeping);
     const { slice, state, history, wasReplayed } = update;
     if (history && oldestGuess) {
       histories[index] = trimHistory(slice, history, oldestGuess.position);

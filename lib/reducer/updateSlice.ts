@@ -2,7 +2,7 @@ import type { Action } from '../actions/action';
 import { fold } from './fold';
 import { appendToHistory, confirmedState, createHistory, type History } from './history';
 import { entriesOf, logOf, type Entry } from './log';
-import { guessesOf, isGuess, type Transactions } from './pending';
+import { guessesOf, isGuess, type Bookkeeping } from './pending';
 import { afterRemovals, afterSwaps, type NewEntry, type Plan } from './planUpdate';
 import { replay, type Edit } from './replay';
 import { isWholeRoot, reduceSlice, type OnError, type Slice } from './slices';
@@ -43,11 +43,11 @@ function addNewEntries(update: SliceUpdate, newEntries: readonly NewEntry[]): vo
 }
 
 /** Puts the pending guesses back on top of the state, if a rebase has taken them out. */
-export function reapplyGuesses(update: SliceUpdate, transactions: Transactions): void {
+export function reapplyGuesses(update: SliceUpdate, bookkeeping: Bookkeeping): void {
   if (!update.isWithoutGuesses) return;
   update.isWithoutGuesses = false;
   const { slice, state, history, onError } = update;
-  const guesses = guessesOf(transactions);
+  const guesses = guessesOf(bookkeeping);
   // Every confirmed action now comes before every guess, so the history restarts at the first guess.
   const start = history && guesses[0] && { position: guesses[0].position, state };
   if (start && slice.produce) {
@@ -115,15 +115,16 @@ function rebaseSlice(update: SliceUpdate, plan: Plan): void {
 
 /** Edits the history as a plan says, replays it once, and adds the new entries. */
 function applyEdits(update: SliceUpdate, plan: Plan, newEntries: readonly NewEntry[]): void {
-  const { removals, replacements, swaps, changesConfirmed } = plan;
+  const { removals, replacements, swaps, altersConfirmedState } = plan;
   if (swaps || replacements.length || (update.history && removals.size)) editHistory(update, plan);
-  if (update.history && changesConfirmed) update.history = { ...update.history, revision: {} };
+  if (update.history && altersConfirmedState) update.history = { ...update.history, revision: {} };
   addNewEntries(update, newEntries);
 }
 
 /**
- * A rebase action may hold exactly what the guesses show, or exactly what is confirmed. So a slice
- * ignores it only if it changes neither the state with the guesses nor the state without them.
+ * Rebases a slice, unless its reducer ignores the rebase's action. The server's data may happen to equal
+ * the state with the guesses or the state without them, and then seems to do nothing to that state. So
+ * the action counts as ignored only if it changes neither.
  */
 function rebaseUnlessIgnored(update: SliceUpdate, plan: Plan, action: Action): void {
   const { slice } = update;

@@ -9,7 +9,7 @@ import {
   invalid,
 } from '../actions/check';
 import type { Key, RebaseTag } from '../actions/tag';
-import { rebase } from '../actions/transaction';
+import { rebase } from '../actions/creators';
 import type { AttemptResult, ResponseLike } from '../request/attemptResult';
 import { attempt } from '../request/attempt';
 import type { Queue } from '../request/createQueue';

@@ -3,31 +3,31 @@ import type { StoreUpdate } from '../transaction/StoreUpdate';
 
 /** A row that has no real id yet. */
 interface Row {
-  /** The create is missing until its trigger has reached an operator. */
-  create: Transaction | undefined;
+  /** The transaction that creates the row. It is missing until its trigger has reached an operator. */
+  creator: Transaction | undefined;
   readonly dependents: Set<Transaction>;
 }
 
 /** Queue orders start as whole numbers, so thousands of these steps fit between two of them. */
-const ORDER_STEP = 2 ** -12;
+const ORDER_STEP = 1 / 4096;
 
 /** Records, for each temporary id, the transaction that creates its row and those that wait for it. */
 export class DependencyGraph {
   readonly #rows = new Map<string, Row>();
   readonly #awaited = new Map<Transaction, Set<string>>();
 
-  createOf(tempId: string): Transaction | undefined {
-    return this.#rows.get(tempId)?.create;
+  creatorOf(tempId: string): Transaction | undefined {
+    return this.#rows.get(tempId)?.creator;
   }
 
   dependentsOf(tempId: string): Transaction[] {
     return [...(this.#rows.get(tempId)?.dependents ?? [])];
   }
 
-  /** Lists a row's create, followed by its dependents. */
+  /** Lists a row's creator, followed by its dependents. */
   transactionsUsing(tempId: string): Transaction[] {
-    const create = this.createOf(tempId);
-    return create ? [create, ...this.dependentsOf(tempId)] : this.dependentsOf(tempId);
+    const creator = this.creatorOf(tempId);
+    return creator ? [creator, ...this.dependentsOf(tempId)] : this.dependentsOf(tempId);
   }
 
   /** Lists the temporary ids that a dependent is still waiting for. */
@@ -35,15 +35,15 @@ export class DependencyGraph {
     return this.#awaited.get(dependent) ?? [];
   }
 
-  /** Maps the temporary id of each row that is being created to its create. */
-  creates(): Map<string, Transaction> {
-    const creates = new Map<string, Transaction>();
-    for (const [tempId, { create }] of this.#rows) if (create) creates.set(tempId, create);
-    return creates;
+  /** Maps the temporary id of each row that is being created to its creator. */
+  creatorsByTempId(): Map<string, Transaction> {
+    const creators = new Map<string, Transaction>();
+    for (const [tempId, { creator }] of this.#rows) if (creator) creators.set(tempId, creator);
+    return creators;
   }
 
-  addCreate(tempId: string, create: Transaction): void {
-    this.#ensureRow(tempId).create = create;
+  addCreator(tempId: string, creator: Transaction): void {
+    this.#ensureRow(tempId).creator = creator;
   }
 
   /** The row's dependents keep waiting until `removeDependent` is called for each of them. */
@@ -59,32 +59,32 @@ export class DependencyGraph {
   removeDependent(tempId: string, dependent: Transaction): void {
     const row = this.#rows.get(tempId);
     row?.dependents.delete(dependent);
-    if (row && !row.create && !row.dependents.size) this.#rows.delete(tempId);
+    if (row && !row.creator && !row.dependents.size) this.#rows.delete(tempId);
     const awaited = this.#awaited.get(dependent);
     if (awaited?.delete(tempId) && !awaited.size) this.#awaited.delete(dependent);
   }
 
-  /** Tells whether a create waits, through other creates, for one of the rows that it creates itself. */
-  isInCycle(create: Transaction, tempIds: readonly string[]): boolean {
+  /** Tells whether a creator waits, through other creators, for one of the rows that it creates itself. */
+  isInCycle(creator: Transaction, tempIds: readonly string[]): boolean {
     const dependents = tempIds.flatMap((tempId) => this.dependentsOf(tempId));
     if (!dependents.length) return false;
-    const ancestors = this.#withAncestors(create);
+    const ancestors = this.#withAncestors(creator);
     return dependents.some((dependent) => ancestors.has(dependent));
   }
 
   /**
-   * A create may begin after its dependents, and would then wait behind them in a queue for ever. So it is
-   * moved ahead of them, and so are the creates that it waits for.
+   * A creator may begin after its dependents, and would then wait behind them in a queue for ever. So it is
+   * moved ahead of them, and so are the creators that it waits for.
    */
   moveAheadOfDependents(
-    create: Transaction,
+    creator: Transaction,
     tempIds: readonly string[],
     update: StoreUpdate,
   ): void {
     const dependents = tempIds.flatMap((tempId) => this.dependentsOf(tempId));
     if (!dependents.length) return;
     let limit = dependents.reduce((least, { target }) => Math.min(least, target.order), Infinity);
-    const lastFirst = [...this.#withAncestors(create)].sort(
+    const lastFirst = [...this.#withAncestors(creator)].sort(
       (one, other) => other.target.order - one.target.order,
     );
     for (const moved of lastFirst) {
@@ -93,12 +93,12 @@ export class DependencyGraph {
     }
   }
 
-  /** Collects a create, and every create that it waits for directly or indirectly. */
-  #withAncestors(create: Transaction): Set<Transaction> {
-    const found = new Set([create]);
+  /** Collects a creator, and every creator that it waits for directly or indirectly. */
+  #withAncestors(creator: Transaction): Set<Transaction> {
+    const found = new Set([creator]);
     for (const child of found) {
       for (const tempId of this.awaitedBy(child)) {
-        const parent = this.createOf(tempId);
+        const parent = this.creatorOf(tempId);
         if (parent) found.add(parent);
       }
     }
@@ -106,7 +106,7 @@ export class DependencyGraph {
   }
 
   #ensureRow(tempId: string): Row {
-    const row = this.#rows.get(tempId) ?? { create: undefined, dependents: new Set() };
+    const row = this.#rows.get(tempId) ?? { creator: undefined, dependents: new Set() };
     this.#rows.set(tempId, row);
     return row;
   }

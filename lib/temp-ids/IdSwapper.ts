@@ -1,6 +1,6 @@
 import { asapScheduler } from 'rxjs';
-import type { Action, Fields } from '../actions/action';
-import { ASSIGN, type Replacer, type Swap } from '../actions/swap';
+import type { Action, ActionWithFields } from '../actions/action';
+import { SWAP_ACTION_TYPE, type Replacer, type Swap } from '../actions/swap';
 import { SWAP, type Key, type Keys, type TransactionId } from '../actions/tag';
 import { scheduleWake } from '../request/time';
 import type { Transaction } from '../transaction/Transaction';
@@ -12,7 +12,7 @@ import { createReplacer } from './createReplacer';
 import { resolveAction } from './resolveAction';
 import type { TempIdUsage } from './tempIdUsageOf';
 
-/** The keys are computed again when the swap reaches the store, as another row may have its id by then. */
+/** `apply` recomputes `keys`, because a trigger's other temporary ids may be resolved after `prepare`. */
 export interface PreparedSwap extends Swap {
   readonly keys: Map<TransactionId, Keys>;
 }
@@ -20,8 +20,12 @@ export interface PreparedSwap extends Swap {
 /** For each row that now has its real id, the dependents that have not been released yet. */
 export type WaitingDependents = ReadonlyMap<string, readonly Transaction[]>;
 
-export function assignActionFor(swap: Swap): Fields {
-  return { type: ASSIGN, payload: { tempId: swap.tempId, id: swap.id }, meta: { [SWAP]: swap } };
+export function swapActionFor(swap: Swap): ActionWithFields {
+  return {
+    type: SWAP_ACTION_TYPE,
+    payload: { tempId: swap.tempId, id: swap.id },
+    meta: { [SWAP]: swap },
+  };
 }
 
 /**
@@ -32,7 +36,7 @@ export function assignActionFor(swap: Swap): Fields {
 export class IdSwapper {
   readonly #table: IdTable;
   readonly #graph: DependencyGraph;
-  readonly #keyFunctions = new WeakMap<Transaction, TempIdUsage['keyOf']>();
+  readonly #keyFunctions = new WeakMap<Transaction, TempIdUsage['queueKeyOf']>();
 
   constructor(table: IdTable, graph: DependencyGraph) {
     this.#table = table;
@@ -40,8 +44,8 @@ export class IdSwapper {
   }
 
   /** Says how to compute a transaction's key again after an id in its trigger has changed. */
-  register(transaction: Transaction, keyOf: TempIdUsage['keyOf']): void {
-    this.#keyFunctions.set(transaction, keyOf);
+  register(transaction: Transaction, queueKeyOf: TempIdUsage['queueKeyOf']): void {
+    this.#keyFunctions.set(transaction, queueKeyOf);
   }
 
   /** Makes the swaps that tell the store of these real ids. Nothing changes yet. */
@@ -85,7 +89,7 @@ export class IdSwapper {
 
   /**
    * Takes all three steps for real ids that don't come from a create's response, but from a rebase or
-   * another tab. Returns the assign actions, which the caller must dispatch at once.
+   * another tab. Returns the swap actions, which the caller must dispatch at once.
    */
   swapNow(realIds: ReadonlyMap<string, Key>): Action[] {
     const swaps = this.prepare(realIds);
@@ -96,7 +100,7 @@ export class IdSwapper {
       update.close();
       this.release(waiting);
     });
-    return swaps.map(assignActionFor);
+    return swaps.map(swapActionFor);
   }
 
   /** Replaces the ids in one transaction's trigger, and updates its key to match. */

@@ -3,7 +3,7 @@ import { createReplacer } from './createReplacer';
 import { kindOf } from './tempId';
 
 interface Row {
-  /** The real id is missing if the create failed. */
+  /** The real id is missing if the row could not be created. */
   readonly realId: Key | undefined;
   /** Until the store has the real id, a guess that used it would not find the row. */
   readonly isInStore: boolean;
@@ -52,7 +52,7 @@ export class IdTable {
     this.#rows.set(tempId, row);
   }
 
-  /** Records a real id or, for `undefined`, a failed create. */
+  /** Records a real id or, for `undefined`, that the row could not be created. */
   set(tempId: string, realId: Key | undefined, { isInStore = true } = {}): void {
     this.delete(tempId);
     this.#rows.set(tempId, { realId, isInStore });

@@ -10,7 +10,7 @@ export function combineSwaps(swaps: readonly Swap[]): CombinedSwaps {
   const keys = new Map<unknown, Keys>(swaps.flatMap((swap) => [...swap.keys]));
 
   function inAction(action: Action, id?: TransactionId): Action {
-    // An assign action keeps its temporary id, because it tells reducers which id became which.
+    // A swap action keeps its temporary id, because it tells reducers which id became which.
     const swapped = swapOf(action) ? action : replace(action);
     const [tag, key] = [tagOf(swapped), keys.get(id)];
     if (key === undefined || tag?.phase !== 'begin') return swapped;

@@ -2,7 +2,7 @@ import type { Action } from '../actions/action';
 import { toSingleAction, type Atom } from '../actions/atom';
 import { checkCount, checkOptionsOf, invalid } from '../actions/check';
 import type { Key, Keys, RebaseTag, TransactionId } from '../actions/tag';
-import { rebase } from '../actions/transaction';
+import { rebase } from '../actions/creators';
 import type { AddOn } from '../transaction/AddOn';
 import type { Transaction } from '../transaction/Transaction';
 import { DependencyGraph } from './DependencyGraph';
@@ -30,13 +30,13 @@ export interface TempIds {
   ): (A & { meta: { rebase: RebaseTag } }) | Atom;
   /**
    * @internal Records a real id from before a reload or from another tab, unless the row's create is
-   * pending here. If requests were waiting for the id, returns the assign action to emit.
+   * pending here. If requests were waiting for the id, returns the swap action to emit.
    */
-  learn(tempId: string, realId: Key): Action[];
+  recordRealId(tempId: string, realId: Key): Action[];
   /** @internal Forgets a row's real id, so that its create can be replayed. */
   forget(tempId: string): void;
   /** @internal Makes the add-on for a trigger's transaction. Changes nothing, and throws for a bad id. */
-  follow(trigger: Action, callbacks: Callbacks, report: (error: unknown) => void): AddOn;
+  createAddOn(trigger: Action, callbacks: Callbacks, report: (error: unknown) => void): AddOn;
 }
 
 /**
@@ -57,7 +57,7 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
   return {
     keyOf(id, kind = '') {
       const tempId = table.tempIdOf(id, kind);
-      // A row that is being rendered would be mounted again if the table forgot it.
+      // Keep the row in the table. If it were evicted, its React key would change and it would remount.
       if (tempId) table.markAsUsed(tempId);
       return tempId ?? id;
     },
@@ -72,13 +72,13 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
       }
       // Everything is checked before the first id is assigned, so that bad input changes nothing.
       const includedIds = [...rebase(action, { includes }).meta.rebase.includes];
-      const tempIdsByCreate = new Map<Transaction, string[]>();
-      for (const [tempId, create] of graph.creates()) {
-        if (!Object.prototype.hasOwnProperty.call(created, create.id)) continue;
-        tempIdsByCreate.set(create, [...(tempIdsByCreate.get(create) ?? []), tempId]);
+      const tempIdsByCreator = new Map<Transaction, string[]>();
+      for (const [tempId, creator] of graph.creatorsByTempId()) {
+        if (!Object.prototype.hasOwnProperty.call(created, creator.id)) continue;
+        tempIdsByCreator.set(creator, [...(tempIdsByCreator.get(creator) ?? []), tempId]);
       }
       const realIds = new Map<string, Key>();
-      for (const [{ id }, tempIds] of tempIdsByCreate) {
+      for (const [{ id }, tempIds] of tempIdsByCreator) {
         for (const [tempId, realId] of pairIds('a real id', tempIds, created[id])) {
           realIds.set(tempId, realId);
         }
@@ -92,8 +92,8 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
 
     forget: (tempId) => table.delete(tempId),
 
-    learn(tempId, realId) {
-      if (graph.createOf(tempId)) return [];
+    recordRealId(tempId, realId) {
+      if (graph.creatorOf(tempId)) return [];
       if (graph.dependentsOf(tempId).length) {
         return swapper.swapNow(new Map([[tempId, realId]]));
       }
@@ -101,10 +101,10 @@ export function createTempIds({ limit = 10_000 }: { limit?: number | undefined }
       return [];
     },
 
-    follow(trigger, callbacks, report) {
+    createAddOn(trigger, callbacks, report) {
       const usage = tempIdUsageOf(trigger, callbacks, {
         hasRealId: (tempId) => table.get(tempId) !== undefined,
-        isBeingCreated: (tempId) => !!graph.createOf(tempId),
+        isBeingCreated: (tempId) => !!graph.creatorOf(tempId),
         report,
       });
       const usesTempIds = usage.creates.length > 0 || usage.dependsOn.length > 0;

@@ -1,13 +1,11 @@
 import { invalid } from '../actions/check';
-import { UNIQUE_ID, uniqueId } from '../actions/uniqueId';
+import { uniqueId } from '../actions/uniqueId';
 
 const PREFIX = 'tmp_';
-const WHOLE_ID = /* @__PURE__ */ new RegExp(`^${PREFIX}([\\w-]*)_${UNIQUE_ID}$`);
-/** A kind can't run past the next prefix, so the search takes linear time and keeps adjacent ids apart. */
-const EMBEDDED_ID = /* @__PURE__ */ new RegExp(
-  `${PREFIX}(?:(?!${PREFIX})[\\w-])*?_${UNIQUE_ID}`,
-  'g',
-);
+/** A temporary id is `tmp_<kind>_<uuid>`, where the kind is the optional argument of `tempId`. */
+const WHOLE_ID = /^tmp_([\w-]*)_[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/;
+/** Inside a text, a kind stops at the next `tmp_`. That keeps adjacent ids apart, and the search linear. */
+const EMBEDDED_ID = /tmp_(?:(?!tmp_)[\w-])*?_[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/g;
 
 /**
  * Makes an id for a row that has no id from the server yet. It is random, so text that a user types is
@@ -39,6 +37,6 @@ export function mapTempIds(
 }
 
 /** A quick test that rules out most texts. Every temporary id has the prefix and a 36-character UUID. */
-export function mayContainTempId(text: string): boolean {
+export function textMayHaveTempId(text: string): boolean {
   return text.length > 36 && text.includes(PREFIX);
 }

@@ -19,7 +19,8 @@ export interface TempIdUsage {
   readonly dependsOn: readonly string[];
   /** Maps each created row to its real id. Returns `undefined` if the result doesn't have the ids. */
   readonly realIds: (result: unknown, trigger: Action) => Map<string, Key> | undefined;
-  readonly keyOf: (trigger: Action) => Keys | undefined;
+  /** Calls the `key` option, if there is one. */
+  readonly queueKeyOf: (trigger: Action) => Keys | undefined;
 }
 
 interface Context {
@@ -79,6 +80,6 @@ export function tempIdUsageOf(
     dependsOn: [...found].filter((id) => !context.hasRealId(id)),
     realIds: (result, trigger) =>
       reportErrors(() => pairIds('what realId() returns', creates, realId?.(result, trigger))),
-    keyOf: (trigger) => (key ? reportErrors(() => checkKeys(key(trigger))) : undefined),
+    queueKeyOf: (trigger) => (key ? reportErrors(() => checkKeys(key(trigger))) : undefined),
   };
 }

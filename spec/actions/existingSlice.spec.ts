@@ -97,7 +97,7 @@ describe("a slice's own action", () => {
   });
 });
 
-it('adopts a creator that has no match, and leaves it as it was', async () => {
+it('wraps a creator that has no match method, without changing that creator', async () => {
   const moved = Object.freeze(
     Object.assign((x, y) => ({ type: 'moved', x, y }), { type: 'moved' }),
   );
@@ -114,8 +114,8 @@ it.each([
   expect(await typesFor(trigger)).toEqual(['alarm/trigger/begin', 'alarm/trigger/commit']);
 });
 
-it('throws a clear error for a creator that cannot be adopted', () => {
-  const adopt = (create) => createOptimisticAction(Object.assign(create, { type: 'x' }));
+it('throws a clear error for a creator that cannot be wrapped', () => {
+  const wrap = (create) => createOptimisticAction(Object.assign(create, { type: 'x' }));
   for (const creator of [
     () => ({ type: 'x' }),
     createAsyncThunk('x', () => {}),
@@ -123,6 +123,6 @@ it('throws a clear error for a creator that cannot be adopted', () => {
   ]) {
     expect(() => createOptimisticAction(creator)).toThrow(/a creator that has a `type`/);
   }
-  expect(adopt(() => ({ type: 'y' }))).toThrow(/creator of "x" returns must be an action of that/);
-  expect(adopt(() => ({ type: 'x', meta: 'note' }))).toThrow(/meta of "x" must be an object/);
+  expect(wrap(() => ({ type: 'y' }))).toThrow(/creator of "x" returns must be an action of that/);
+  expect(wrap(() => ({ type: 'x', meta: 'note' }))).toThrow(/meta of "x" must be an object/);
 });

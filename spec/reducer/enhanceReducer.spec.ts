@@ -62,7 +62,7 @@ describe.each([
     for (const spy of spies) expect(spy).not.toHaveBeenCalled();
   });
 
-  it('returns the same root for an action that nobody handles', () => {
+  it('returns the same root for an action that no reducer handles', () => {
     const store = run({ count }, []);
     const before = store.getState();
     [{ type: '?' }, { type: '?', meta: {} }, commit(1), revertAll(), atom([])].forEach(
@@ -150,7 +150,7 @@ describe.each([
       expect(state).toStrictEqual({ count: 10, row: { z: 1, y: 1 } });
     });
 
-    it('holds a fixed number of snapshots, however many are pending', () => {
+    it('holds a fixed number of old states, however many transactions are pending', () => {
       const snapshots = (pending) => {
         const store = run(
           { row },
@@ -206,7 +206,7 @@ describe.each([
   });
 
   describe('a reducer that throws', () => {
-    it('is skipped in a replay, member by member, and reported', () => {
+    it('is reported during a replay, and only the action or atom member that threw is skipped', () => {
       const onReducerError = vi.fn();
       const members = atom([need(5), plus(2)]);
       const store = run({ needs }, [begin(1, plus(5)), begin(2, members), revert(1)], {
@@ -299,7 +299,7 @@ describe.each([
 });
 
 describe('the object form', () => {
-  it('shows each action once to a slice that no guess has changed', () => {
+  it('reduces each action once in a slice that no guess has changed', () => {
     const seen = [];
     const spy = (state = 0, action) => (
       seen.push(action),
@@ -340,7 +340,7 @@ describe('the object form', () => {
     expect(store.getState()).toStrictEqual({ count: 0, trace: ['R'] });
   });
 
-  it('may have no slices yet', () => {
+  it('accepts an empty object of reducers', () => {
     expect(createStore(enhanceReducer({})).getState()).toEqual({});
   });
 
@@ -426,7 +426,7 @@ describe('enhanceReducer', () => {
     expect([one.getState().count, two.getState().count]).toEqual([0, 2]);
   });
 
-  it('works on a slice', () => {
+  it('can wrap a slice reducer inside combineReducers', () => {
     const store = createStore(combineReducers({ row: enhanceReducer(row), count }));
     [begin(1, set({ a: 1 })), set({ b: 1 }), plus(), revert(1)].forEach(store.dispatch);
     expect(store.getState()).toStrictEqual({ row: { a: 0, b: 1, c: 0 }, count: 1 });

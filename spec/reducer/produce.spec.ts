@@ -39,7 +39,7 @@ const { reducer, actions } = createSlice({
 const counts = (length) => range(length).map(() => actions.counted());
 const boost = { type: 'boost' };
 
-/** A reducer that doesn't use Immer, and can put a part of the draft where Immer would not find it. */
+/** A reducer that does not use Immer, and can put a part of the draft where Immer would not find it. */
 function app(state, action) {
   if (action.type === 'boost') return { ...state, count: state.count + 1000 };
   if (action.type === 'box') return Object.freeze({ ...state, box: new Box(state.form) });
@@ -105,7 +105,7 @@ describe.each(FORMS)('produce, %s form', (_name, form) => {
     expect(enhanced(state, revert(2)).app.entities[1].title).toBe('saved');
   });
 
-  it('wastes few drafts on a plain reducer', () => {
+  it('discards only a few drafts for a reducer that does not use Immer', () => {
     const produce = vi.fn(createNextState);
     expect(
       replay(

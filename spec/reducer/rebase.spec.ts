@@ -21,7 +21,7 @@ describe('rebase, in a slice that ignores the action', () => {
     expect(visible(run([...closedAgain, rebase(load(9))]))).toEqual({ panel: 'closed', likes: 10 });
   });
 
-  it('keeps that order through later replays, and in what is confirmed', () => {
+  it('keeps the panel closed through later replays, and in the confirmed state', () => {
     const actions = [begin(0, close), ...closedAgain, rebase(load(9)), rebase(load(20))];
     expect(visible(run([...actions, revert(0)]))).toEqual({ panel: 'closed', likes: 21 });
     const state = run([begin(2, open), ...actions, commit(1)]);

@@ -26,19 +26,19 @@ describe.each(
   }
   const backlog = range(300).map((id) => begin(id, set(id, 'guess')));
 
-  it('stops at once when a replacement equals its guess', () => {
+  it('stops replaying at once when a replacement equals its guess', () => {
     const { before, state, folded } = end(backlog, replace(0, set(0, 'guess')));
     expect(folded).toBe(3);
     expect(state.rows).toBe(before.rows);
     expect(selectConfirmed(state).rows).toEqual({ 0: { title: 'guess' } });
   });
 
-  it('stops before the ordinary actions that follow a guess which equals its replacement', () => {
+  it('stops replaying before the ordinary actions that follow a guess which equals its replacement', () => {
     const actions = [backlog[0], ...range(100).map((id) => set(id, 'later'))];
     expect(end(actions, replace(0, set(0, 'guess'))).folded).toBe(2);
   });
 
-  it('stops when the next guess overwrites the reverted one, and can still revert that next guess', () => {
+  it('stops replaying when the next guess overwrites the reverted one, and can still revert that next guess', () => {
     const typing = range(300).map((id) => begin(id, set('row', id)));
     const { enhanced, state, folded } = end(typing, revert(0));
     expect(folded).toBe(3);
@@ -46,7 +46,7 @@ describe.each(
     expect(reverts.reduce(enhanced, state).rows).toEqual({ row: { title: 1 } });
   });
 
-  it('stops when the next guess overwrites a replacement that differs, for each commit in a row', () => {
+  it('stops replaying when the next guess overwrites a replacement that differs, for each commit in a row', () => {
     const typing = range(300).map((id) => begin(id, set('row', id)));
     const commits = range(100).map((id) => replace(id, set('row', 'saved')));
     const { state, folded } = end([...typing, ...commits], replace(100, set('row', 'saved')));
@@ -54,11 +54,11 @@ describe.each(
     expect([state.rows.row.title, selectConfirmed(state).rows.row.title]).toEqual([299, 'saved']);
   });
 
-  it('stops at a checkpoint', () => {
+  it('stops replaying at a checkpoint', () => {
     expect(end(backlog, replace(290, set(290, 'guess'))).folded).toBe(1);
   });
 
-  it('runs to the end when the replacement differs from its guess', () => {
+  it('replays to the end when the replacement differs from its guess', () => {
     const { state } = end(backlog, replace(0, set(0, 'saved')));
     expect([state.rows[0].title, Object.keys(state.rows).length]).toEqual(['saved', 300]);
   });

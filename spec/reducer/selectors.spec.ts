@@ -72,7 +72,7 @@ describe('selectIsPending', () => {
     expect(selectPending(state)[0].key).toEqual([1, 'two']);
   });
 
-  it('looks at the pending transactions once, however many rows and actions ask', () => {
+  it('looks at the pending transactions once, however often it is called while they stay the same', () => {
     const enhanced = enhanceReducer({ count });
     const action = keyed('a');
     const readKey = vi.fn(() => 7);

@@ -26,7 +26,7 @@ describe('identity after a replay', () => {
 });
 
 describe('shareStructure', () => {
-  it('always equals the new value, and is the old one when the two are equal', () => {
+  it('returns a value that equals the new one, and returns the old value if the two are equal', () => {
     const key = fc.constantFrom('id', 'a', 'b', '__proto__');
     const values = [fc.constantFrom(0, -0, 1, NaN, 'a', null, undefined)];
     const value = fc.anything({ key, values, maxKeys: 3, maxDepth: 3 });
@@ -47,7 +47,7 @@ describe('shareStructure', () => {
     expect(row.tags).toBe(previous[1].tags);
   });
 
-  it('compares a changed row without an id with the one in its place', () => {
+  it('compares a changed row that has no id with the old row at the same index', () => {
     const previous = [{ title: 'a', tags: ['x'] }];
     expect(shareStructure(previous, [{ title: 'b', tags: ['x'] }])[0].tags).toBe(previous[0].tags);
   });
@@ -76,7 +76,7 @@ describe('shareStructure', () => {
     expect(shareStructure({ [key]: {} }, next)).toBe(next);
   });
 
-  it('keeps the rows that stayed in place, even beside one that looks the same', () => {
+  it('keeps the rows that stayed in place, even beside an equal row', () => {
     const previous = [{}, {}];
     const shared = shareStructure(previous, [previous[0], {}, 3]);
     expect(shared.map((row) => previous.indexOf(row))).toEqual([0, 1, -1]);
@@ -90,7 +90,7 @@ describe('shareStructure', () => {
     expect(Object.getPrototypeOf(shared)).toBe(null);
   });
 
-  it('copes with cycles and with great depth', () => {
+  it('handles cycles and very deep nesting', () => {
     const cyclic = () => {
       const node = { list: [] };
       node.list.push(node, node);

@@ -1,5 +1,5 @@
 import { combineReducers } from 'redux';
-import { ASSIGN } from '../../lib/actions/swap';
+import { SWAP_ACTION_TYPE } from '../../lib/actions/swap';
 import { SWAP } from '../../lib/actions/tag';
 import { combineSwaps } from '../../lib/temp-ids/combineSwaps';
 import { plus } from '../support/store';
@@ -19,7 +19,7 @@ export const keyed = (id, key) => ({
 
 /** The action that says a row has its real id. `more` overrides parts of its swap. */
 export const assign = (tempId, id, more = {}) => ({
-  type: ASSIGN,
+  type: SWAP_ACTION_TYPE,
   payload: { tempId, id },
   meta: { [SWAP]: { tempId, id, keys: new Map(), combine: combineSwaps, ...more } },
 });

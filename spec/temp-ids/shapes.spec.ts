@@ -134,16 +134,19 @@ describe('an edit to a new row', () => {
 it.each([
   ['an array', ({ payload }) => payload, [41, 42]],
   ['a text', ({ payload }) => JSON.stringify(payload), '[41,42]'],
-])('a key that is %s of two new rows has both ids if they come together', async (_, key, real) => {
-  const app = open({ key, afterCreate: bufferAtom({ time: 200 }) });
-  const ids = [tempId(), tempId()];
-  for (const id of ids) app.send('create', id);
-  app.send('edit', ids);
-  await app.creates[0].succeed(41);
-  await app.creates[1].succeed(42);
-  await wait(200);
-  expect(selectPending(app.getState()).map(({ key }) => key)).toEqual([real]);
-});
+])(
+  'a key that is %s of two new rows has both real ids if they arrive in one update',
+  async (_, key, real) => {
+    const app = open({ key, afterCreate: bufferAtom({ time: 200 }) });
+    const ids = [tempId(), tempId()];
+    for (const id of ids) app.send('create', id);
+    app.send('edit', ids);
+    await app.creates[0].succeed(41);
+    await app.creates[1].succeed(42);
+    await wait(200);
+    expect(selectPending(app.getState()).map(({ key }) => key)).toEqual([real]);
+  },
+);
 
 it('a cyclic trigger that refers to no new row is sent as it is', async () => {
   const app = open();
@@ -166,7 +169,7 @@ describe('a request that creates two rows', () => {
     return app;
   }
 
-  it('gives each its id', async () => {
+  it('gives each row its real id', async () => {
     const app = pasteAndEdit();
     await app.creates[0].succeed([41, 42]);
     expect(app.edits.sent()).toEqual([42]);

@@ -17,7 +17,7 @@ describe('the transaction creators', () => {
     expect(rebase(plus()).meta).toEqual({ rebase: { includes: [] } });
   });
 
-  it('have types of their own without an action', () => {
+  it('use a default action type when no action is given', () => {
     expect([commit(1).type, revert(1).type, revertAll().type]).toEqual([
       '@@transaction/commit',
       '@@transaction/revert',

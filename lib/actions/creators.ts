@@ -1,8 +1,5 @@
-import { metaOf, type Action } from './action';
-import { isAtom, flattenAtoms } from './atom';
-import { checkAction, checkId, invalid } from './check';
-import { hasEnv } from './env';
-import { copy } from './plain';
+import type { Action } from './action';
+import { checkId, invalid } from './check';
 import {
   HAS_INCLUDES,
   REVERT_ALL,
@@ -14,21 +11,7 @@ import {
   type TransactionId,
   type TransactionTag,
 } from './tag';
-
-/** Copies an action, and adds fields to its `meta`. Throws if the action or its `meta` is malformed. */
-export function withMeta<A extends Action, const Meta extends object>(
-  action: A,
-  fields: Meta,
-): A & { meta: Meta } {
-  checkAction('the action', action);
-  const meta = metaOf(action);
-  if (meta && typeof meta !== 'object' && hasEnv && process.env.NODE_ENV !== 'production') {
-    throw invalid(`the meta of "${action.type}"`, 'an object', meta);
-  }
-  const marked = copy(action, { meta: copy(meta, fields) });
-  if (isAtom(marked)) flattenAtoms(marked);
-  return marked;
-}
+import { withMeta } from './withMeta';
 
 function tag<A extends Action, Tag extends TransactionTag>(
   action: A,
