@@ -21,6 +21,8 @@ export class SharedStorage {
   readonly log = new ChangeLog();
   readonly #adapter: StorageAdapter;
   readonly #tabs: OtherTabs;
+  /** A storage without transactions has taken this tab's changes, but not their entry in the log. */
+  #isLogIncomplete = false;
 
   constructor(adapter: StorageAdapter, tabs: OtherTabs) {
     this.#adapter = adapter;
@@ -39,7 +41,14 @@ export class SharedStorage {
       return [[this.log.append(groups.flat().map(([key]) => key))], ...groups];
     };
     if (adapter.transact) return adapter.transact(update);
-    return this.#tabs.exclusively(async () => adapter.write(await update(adapter.read)));
+    return this.#tabs.exclusively(async () => {
+      const groups = await update(adapter.read);
+      const failures = await adapter.write(groups);
+      const [logGroup] = groups;
+      if (logGroup && failures.has(logGroup)) this.#isLogIncomplete = true;
+      else if (this.#isLogIncomplete) return new Map([...failures, ...(await this.#repairLog())]);
+      return failures;
+    });
   }
 
   /** Writes without reading first, for a page that is closing or has not been able to read. */
@@ -47,5 +56,13 @@ export class SharedStorage {
     const result = this.#adapter.write([...groups, [this.log.replace()]]);
     this.#tabs.announce(groups.flat());
     return result;
+  }
+
+  /** Makes the other tabs read everything, so that they find the changes that the log lacks. */
+  async #repairLog(): Promise<Failures> {
+    const failures = await this.#adapter.write([[this.log.replace()]]);
+    this.#isLogIncomplete = failures.size > 0;
+    if (!failures.size) this.#tabs.announce([]);
+    return failures;
   }
 }

@@ -2,7 +2,7 @@ import { isPlain } from '../../actions/plain';
 import type { ReadResult } from './ChangeLog';
 import { UnsavedKeys, type KeyGroup } from './UnsavedKeys';
 import type { StorageChange, ChangeGroup } from './adapter';
-import { CHANGE_LOG, FORMAT, relatedKeys } from './keys';
+import { CHANGE_LOG, FORMAT, WRITE, relatedKeys } from './keys';
 import { resolveConflict } from './resolveConflict';
 
 /** This tab's copy of what storage holds, with its own unsaved changes on top. It does no I/O. */
@@ -59,6 +59,12 @@ export class StorageCache {
 
   isMemoryOnly(key: string): boolean {
     return this.#memoryOnly.has(key);
+  }
+
+  /** Storing any other change without reading first could bring back a write that has finished. */
+  postponeAllButNewWrites(): void {
+    const isNewWrite = (key: string): boolean => key.startsWith(WRITE) && this.isNew(key);
+    this.unsaved.postpone(({ keys }) => ![...keys].some(isNewWrite));
   }
 
   /** The current values of a group's keys, with the puts ahead of the deletes. */

@@ -15,8 +15,8 @@ export interface SyncListener {
 }
 
 const RETRY_DELAYS_MS = [1000, 5000, 30_000];
-/** A page that runs this long after its suspension has woken up, and must read before it writes. */
-const SUSPENSION_MS = 5000;
+/** After this long without a read, other tabs may have finished writes and deleted their outcomes. */
+const CACHE_MAX_AGE_MS = 30_000;
 
 /**
  * Keeps a `StorageCache` and the storage in step, with one call to storage at a time. A call carries all
@@ -35,8 +35,7 @@ export class StorageSync {
   #callsRunning = 0;
   #retries = 0;
   #retryTimer: Subscription | undefined;
-  #suspendedUntil = 0;
-  #isClosed = false;
+  #state: 'active' | 'suspended' | 'closed' = 'active';
 
   constructor(adapter: StorageAdapter, shared: SharedStorage | undefined, listener: SyncListener) {
     this.#adapter = adapter;
@@ -62,7 +61,7 @@ export class StorageSync {
 
   /** Stores the changes made so far, and reads those of other tabs. */
   request(request: SyncRequest = {}): void {
-    if (this.#isClosed || this.#isUnresponsive) {
+    if (this.#state === 'closed' || this.#isUnresponsive) {
       request.prepare?.();
       return request.done?.();
     }
@@ -72,7 +71,7 @@ export class StorageSync {
 
   /** Like `request`, but it waits for storage even after a timeout. */
   flushed(): Promise<void> {
-    if (this.#isClosed) return Promise.resolve();
+    if (this.#state === 'closed') return Promise.resolve();
     return new Promise((done) => {
       this.#requests.push({ done });
       this.#flush();
@@ -81,13 +80,14 @@ export class StorageSync {
 
   /** A page that is closing or freezing can't wait for anything, so it writes without reading. */
   setSuspended(isSuspended: boolean): void {
-    this.#suspendedUntil = isSuspended ? asyncScheduler.now() + SUSPENSION_MS : 0;
+    this.#state = isSuspended ? 'suspended' : 'active';
     if (isSuspended) this.#adapter.interrupt?.();
+    else this.cache.unsaved.retryAll();
     this.request();
   }
 
   close(): void {
-    this.#isClosed = true;
+    this.#state = 'closed';
     this.#retryTimer?.unsubscribe();
     this.#adapter.close?.();
   }
@@ -104,9 +104,11 @@ export class StorageSync {
   }
 
   #flush(): void {
-    const isSuspended = asyncScheduler.now() < this.#suspendedUntil;
-    if (this.#isClosed || (this.#callsRunning && !isSuspended)) return;
+    const isSuspended = this.#state === 'suspended';
+    if (this.#state === 'closed' || (this.#callsRunning && !isSuspended)) return;
     const mayPrepare = !(this.#shared && isSuspended);
+    const cacheAge = asyncScheduler.now() - (this.#readAt ?? Infinity);
+    if (!mayPrepare && cacheAge > CACHE_MAX_AGE_MS) this.cache.postponeAllButNewWrites();
     const hasRequest = this.#requests.some((request) => this.#isReady(request, mayPrepare));
     if (!hasRequest && !this.cache.unsaved.hasDue) return;
 
@@ -139,8 +141,7 @@ export class StorageSync {
       }
       batch.changedKeys = batch.changedKeys.concat(this.cache.merge(result));
       batch.readAt = asyncScheduler.now();
-      const isActive = !this.#isClosed && batch.readAt >= this.#suspendedUntil;
-      return batch.fill(this.#takeRequests(isActive && !batch.changedKeys.length));
+      return batch.fill(this.#takeRequests(!batch.changedKeys.length && this.#state === 'active'));
     });
   }
 
@@ -156,7 +157,7 @@ export class StorageSync {
 
   #finish(batch: Batch, failures: Failures): void {
     batch.end(failures);
-    if (this.#isClosed) return;
+    if (this.#state === 'closed') return;
     if (batch.groups.size || batch.readAt !== undefined) this.lastFailure = undefined;
     for (const [changes, error] of failures) this.#fail(error, batch.groups.get(changes));
     if (!failures.size && !this.#retryTimer && this.cache.isLoaded) this.#retries = 0;
@@ -183,7 +184,7 @@ export class StorageSync {
   }
 
   #fail(error: unknown, group?: KeyGroup): void {
-    if (this.#isClosed) return;
+    if (this.#state === 'closed') return;
     const isReported = group ? group.hasFailed : !!this.lastFailure || this.#retries > 0;
     this.lastFailure = { error };
     if (!isReported) this.#listener.failed(error, [...(group?.keys ?? [])]);

@@ -8,7 +8,7 @@ export interface KeyGroup {
 /** The keys that this tab has changed and storage does not have yet. */
 export class UnsavedKeys {
   readonly #groupOf = new Map<string, KeyGroup>();
-  /** The groups to store next, oldest first. The others have failed, and wait for `retryAll`. */
+  /** The groups to store next, oldest first. The others wait for `retryAll`. */
   readonly #due = new Set<KeyGroup>();
 
   get hasDue(): boolean {
@@ -39,6 +39,10 @@ export class UnsavedKeys {
   /** Puts back a group that could not be stored. */
   putBack({ keys }: KeyGroup): void {
     this.#merge([...keys]).hasFailed = true;
+  }
+
+  postpone(mustWait: (group: KeyGroup) => boolean): void {
+    for (const group of this.#due) if (mustWait(group)) this.#due.delete(group);
   }
 
   retryAll(): void {

@@ -58,7 +58,9 @@ export function checkServer(world) {
       faults.push(`lost: write ${n}`);
     }
     const hadCause = mayLeave(world, create.n) || isUnprotected(world, n) || isDiscarded;
-    if (parent && reasons.includes('dependency') && !hadCause) faults.push(`orphaned: write ${n}`);
+    // A tab that wakes up may give the reason 'dependency' for a write that the server has refused.
+    const isOrphaned = reasons.includes('dependency') && !reasons.includes('error');
+    if (parent && isOrphaned && !hadCause) faults.push(`orphaned: write ${n}`);
   }
 
   // A discard may cross a request that is on its way, and a failed write goes again as the newest.

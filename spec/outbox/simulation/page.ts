@@ -72,8 +72,10 @@ function start(world, page) {
     online: page.online,
     keepFailed: settings.keepFailed ?? true,
     onProblem({ kind, error }) {
+      // While storage fails, two tabs can each correct one failed create. Only one of the two is sent.
+      const isSecondCreate = met.has('storage failed') && /an unused id/.test(error?.message);
       if (kind === 'stuck') met.add('stuck');
-      else if (!page.isDead && error?.message !== 'storage') {
+      else if (!page.isDead && error?.message !== 'storage' && !isSecondCreate) {
         faults.push(`problem: ${kind}, ${error}`);
       }
     },

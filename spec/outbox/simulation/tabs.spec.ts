@@ -25,6 +25,8 @@ test.each([
   ['no other tab sends a write that waits for its own tab to restore', 96],
   ['a tab that finds a create and its edit deleted does not take the edit for a failure', 114],
   ["every tab follows a change of a write's order", 129],
+  ['a tab that wakes up and closes at once does not store a finished write again', 639],
+  ['other tabs learn of changes whose entry in the log could not be stored', 703],
 ])('%s', async (_what, seed) => {
   expect((await simulateTabs(seed)).faults).toEqual([]);
 });
