@@ -88,7 +88,7 @@ export function plainText(value: unknown): string {
   return typeof value === 'string' ? shorten(value, MAX_LINE_LENGTH) : formatLine(value);
 }
 
-/** Returns the type to display. For an adopted action, that is the type that its slice gave it. */
+/** Returns the type to display. For a wrapped action, that is the type that its slice gave it. */
 export function typeOf(trigger: Action): string {
   return plainText(wrappedTypeOf(trigger) ?? trigger.type);
 }

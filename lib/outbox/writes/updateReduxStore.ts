@@ -135,8 +135,9 @@ function begin(context: OutboxContext, write: Write, toReorder: RowsToReorder): 
     return false;
   }
   // A commit from another tab goes ahead of even the writes that have been sent.
-  if (write.running)
+  if (write.running) {
     markRows(write.running.transaction, toReorder, write.decision ? 'all' : 'unsent');
+  }
   return true;
 }
 
@@ -157,8 +158,9 @@ function markRows(
   toReorder: RowsToReorder,
   which: 'unsent' | 'all',
 ): void {
-  for (const row of rowsOf(transaction))
+  for (const row of rowsOf(transaction)) {
     if (toReorder.get(row) !== 'all') toReorder.set(row, which);
+  }
 }
 
 function rowsOf({ target }: Transaction): readonly (Key | undefined)[] {
