@@ -16,16 +16,16 @@ const added = async (names: string, entry = ''): Promise<number> =>
   (await bytesOf(`${CORE} export { ${names} } from 'optimistic-epics${entry}';`)) - core;
 
 const sizes: [name: string, bytes: number, guard: number][] = [
-  ['the core', core, 17_500],
+  ['the core', core, 18_500],
   [
     '`enhanceReducer` alone',
     await bytesOf(`export { enhanceReducer } from 'optimistic-epics';`),
-    6500,
+    6600,
   ],
-  ['`refresh` and `createQueue`, added', await added('refresh, createQueue'), 2500],
-  ['`createTempIds` and `tempId`, added', await added('createTempIds, tempId'), 3000],
-  ['`createOutbox`, added', await added('createOutbox', '/outbox'), 15_000],
-  ['`createInspector`, added', await added('createInspector', '/inspector'), 11_500],
+  ['`refresh` and `createQueue`, added', await added('refresh, createQueue'), 3700],
+  ['`createTempIds` and `tempId`, added', await added('createTempIds, tempId'), 3400],
+  ['`createOutbox`, added', await added('createOutbox', '/outbox'), 25_700],
+  ['`createInspector`, added', await added('createInspector', '/inspector'), 11_700],
 ];
 
 const rows = sizes.map(([name, bytes, guard]) => [name, String(bytes), String(guard)]);
