@@ -3,6 +3,7 @@ import type { ReadResult } from './ChangeLog';
 import { UnsavedKeys, type KeyGroup } from './UnsavedKeys';
 import type { StorageChange, ChangeGroup } from './adapter';
 import { CHANGE_LOG, FORMAT, WRITE, relatedKeys } from './keys';
+import { isCommit, isOutcome } from './outcome';
 import { resolveConflict } from './resolveConflict';
 
 /** This tab's copy of what storage holds, with its own unsaved changes on top. It does no I/O. */
@@ -67,16 +68,22 @@ export class StorageCache {
     this.unsaved.postpone(({ keys }) => ![...keys].some(isNewWrite));
   }
 
-  /** The current values of a group's keys, with the puts ahead of the deletes. */
+  /**
+   * The current values of a group's keys, in an order that is safe to stop halfway. A commit goes ahead of
+   * the records that hold its real ids, and a delete goes after the puts that take its place.
+   */
   changesOf({ keys }: KeyGroup): ChangeGroup {
+    const commits: StorageChange[] = [];
     const puts: StorageChange[] = [];
     const deletes: StorageChange[] = [];
     for (const key of keys) {
       const value = this.#values.get(key);
       if (value === undefined) deletes.push([key, undefined]);
-      else if (!this.#memoryOnly.has(key)) puts.push([key, value]);
+      else if (this.#memoryOnly.has(key)) continue;
+      else if (isOutcome(value) && isCommit(value)) commits.push([key, value]);
+      else puts.push([key, value]);
     }
-    return [...puts, ...deletes];
+    return [...commits, ...puts, ...deletes];
   }
 
   markStored(changes: ChangeGroup): void {

@@ -22,6 +22,7 @@ test(
 test.each([
   ['a crash in the middle of two merges loses neither', 10],
   ['a retried write that the server may have is not merged into another', 144],
+  ['a new row stays on screen after a crash while its real id is being stored', 2559],
 ])('%s', async (_what, seed) => {
   expect((await simulateCrashes(seed)).faults).toEqual([]);
 });
