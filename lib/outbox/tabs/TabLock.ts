@@ -24,6 +24,7 @@ export class TabLock {
   /** Unsubscribing releases the lock, or withdraws the request. */
   #current = Subscription.EMPTY;
   #awaitsPong = false;
+  #isHeld = false;
 
   constructor(manager: LockManager, name: string, events: LockEvents) {
     this.#manager = manager;
@@ -32,11 +33,16 @@ export class TabLock {
     this.#request(false);
   }
 
+  get isHeld(): boolean {
+    return this.#isHeld;
+  }
+
   pong(): void {
     this.#awaitsPong = false;
   }
 
   release(): void {
+    this.#isHeld = false;
     this.#current.unsubscribe();
   }
 
@@ -56,7 +62,10 @@ export class TabLock {
     const hold = (): Promise<void> => {
       wasGranted = true;
       pinging.unsubscribe();
-      if (!current.closed) this.#events.granted(steal);
+      if (!current.closed) {
+        this.#isHeld = true;
+        this.#events.granted(steal);
+      }
       return new Promise((resolve) => current.add(() => resolve()));
     };
     const options = steal ? { steal } : { signal: controller.signal };

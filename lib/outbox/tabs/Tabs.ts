@@ -123,8 +123,15 @@ export class Tabs implements OtherTabs {
   #receive(received: Signal): void {
     if (received.signal === 'changed') return this.#listener.sync();
     const { signal, lock } = received;
-    if (signal === 'pong') this.#locks.get(lock)?.request.pong();
-    else if (this.holds(lock)) this.#channel.post({ signal: 'pong', lock });
+    const requests = this.#requestsFor(lock);
+    if (signal === 'pong') for (const request of requests) request.pong();
+    else if (requests.some(({ isHeld }) => isHeld)) this.#channel.post({ signal: 'pong', lock });
+  }
+
+  #requestsFor(name: string): TabLock[] {
+    if (name === STORAGE_LOCK) return [...this.#storageLocks];
+    const lock = this.#locks.get(name);
+    return lock ? [lock.request] : [];
   }
 
   #request(name: string): SharedLock {
