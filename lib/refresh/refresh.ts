@@ -76,10 +76,17 @@ export function refresh(load: Load, options: RefreshOptions): OperatorFunction<u
   const { queue, key, maxWait = 2000, maxHold = 30_000, timeout = 10_000 } = options;
   const keyOf = (value: unknown): Key | undefined =>
     key && checkId("what refresh's key() returns", key(value));
+  const callLoad = (value: unknown, signal: AbortSignal): unknown => {
+    try {
+      return checkLoadResult(load(value, { signal }));
+    } catch (error) {
+      // This is a mistake in the app, so it must be reported even if failed reads are not.
+      if (!options.failed) console.error(error);
+      throw error;
+    }
+  };
   const read = (value: unknown): Observable<AttemptResult> =>
-    attempt((getSignal) => checkLoadResult(load(value, { signal: getSignal() })), timeout).pipe(
-      map(requireBody),
-    );
+    attempt((getSignal) => callLoad(value, getSignal()), timeout).pipe(map(requireBody));
 
   return (source) =>
     new Observable<AttemptResult>((subscriber) =>

@@ -1,7 +1,7 @@
 import { atom, backoff, bufferAtom, createQueue, optimistic, refresh } from 'optimistic-epics';
 import { revertAll, selectPending } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
-import { Subject, merge, of } from 'rxjs';
+import { Subject, merge, of, throwError } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { createApi, createApp, settle } from '../support/store';
 import { ask, failed, like, likes, loaded, pass, remove, setUp, status } from './support';
@@ -288,6 +288,20 @@ describe('the value that load returns', () => {
       .pipe(refresh(() => [], { queue: createQueue(), loaded, failed }))
       .subscribe(({ payload }) => seen.push(payload.message));
     expect(seen).toEqual([expect.stringContaining('what load returns must be a promise')]);
+  });
+
+  it.each([
+    ['returns nothing', () => {}, ['what load returns must be a promise']],
+    ['throws', () => JSON.parse('{'), ['JSON']],
+    ['returns a request that fails', () => throwError(() => new Error('offline')), []],
+  ])('logs only a mistake in the app, without failed, when load %s', (_name, load, messages) => {
+    const log = vi.spyOn(console, 'error').mockImplementation(() => {});
+    of(0)
+      .pipe(refresh(load, { queue: createQueue(), loaded }))
+      .subscribe();
+    expect(log.mock.calls.map(([error]) => error.message)).toEqual(
+      messages.map((message) => expect.stringContaining(message)),
+    );
   });
 });
 
