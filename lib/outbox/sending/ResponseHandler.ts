@@ -4,8 +4,9 @@ import { httpStatusOf } from '../../request/httpStatusOf';
 import { retryAfter } from '../../request/retryAfter';
 import type { OutboxContext } from '../context';
 import { problem } from '../problem';
+import type { FailureHistory } from '../storage/writeRecord';
 import type { Write } from '../writes/Write';
-import { STUCK_AFTER, addFailure, nextStep, wasInDoubt } from './nextStep';
+import { addFailure, isStuck, nextStep, wasInDoubt } from './nextStep';
 
 /** Records the result of each attempt of one write, and carries out the `nextStep`. */
 export class ResponseHandler {
@@ -25,50 +26,60 @@ export class ResponseHandler {
     this.#resumesAtSend = this.#context.pauses.resumes;
   }
 
-  /** Returns true if the outbox will send the write again. Otherwise the operator has the last word. */
+  /** Returns true if the outbox will send the write again. Otherwise the operator decides. */
   handle(attemptResult: AttemptResult, hasOwnRetry: boolean): boolean {
-    const { writes, pauses, connectivity, keepFailed, report } = this.#context;
-    connectivity.requestFinished(attemptResult.ok || httpStatusOf(attemptResult.error) > 0);
-    if (attemptResult.ok) {
-      pauses.writeSucceeded();
-      return false;
-    }
+    const { pauses, connectivity, keepFailed } = this.#context;
+    const error = attemptResult.ok ? undefined : attemptResult.error;
+    const isInDoubt = wasInDoubt(this.#write.record);
+    connectivity.requestFinished(attemptResult.ok || httpStatusOf(error) > 0);
+    const failures = attemptResult.ok ? undefined : this.#recordFailure(attemptResult, hasOwnRetry);
+    const step = nextStep(attemptResult, {
+      now: asyncScheduler.now(),
+      wasInDoubt: isInDoubt,
+      conflictSince: failures?.conflictSince,
+      givesUp: keepFailed && isStuck(failures),
+    });
 
+    switch (step) {
+      case 'commit':
+        pauses.writeSucceeded();
+        return false;
+      case 'retry':
+        return !hasOwnRetry;
+      case 'wait':
+        pauses.rateLimit(retryAfter(error));
+        return !hasOwnRetry;
+      case 'pause':
+        // If the app has resumed since this attempt started, the next one will have a new token.
+        if (!pauses.reason && pauses.resumes === this.#resumesAtSend) pauses.pauseUntil('login');
+        return true;
+      case 'fail':
+        return false;
+    }
+  }
+
+  /** Adds a failure to the write's stored history, and reports the write if it has become stuck. */
+  #recordFailure(failure: AttemptResult & { ok: false }, hasOwnRetry: boolean): FailureHistory {
+    const { writes, connectivity, report } = this.#context;
     const { record } = this.#write;
-    const now = asyncScheduler.now();
     // While offline, a read may succeed from a cache.
     const othersSucceeded = this.#successes > this.#successesBefore && connectivity.isOnline;
     this.#successesBefore = this.#successes;
-    const failures = addFailure(record, attemptResult, {
-      now,
+    const failures = addFailure(record, failure, {
+      now: asyncScheduler.now(),
       othersSucceeded: othersSucceeded && !hasOwnRetry,
-    });
-    const isStuck = failures.ownFailures >= STUCK_AFTER;
-    const step = nextStep(attemptResult, {
-      now,
-      wasInDoubt: wasInDoubt(record),
-      conflictSince: failures.conflictSince,
-      givesUp: isStuck && keepFailed,
     });
     // An operator's own `retry` option has its own delay, which replaces the outbox's backoff.
     writes.update(this.#write, {
       failures: hasOwnRetry ? { ...failures, retryAt: undefined } : failures,
     });
 
-    if (isStuck && (record.failures?.ownFailures ?? 0) < STUCK_AFTER) {
+    if (isStuck(failures) && !isStuck(record.failures)) {
       const message = `the write "${record.id}" keeps failing while other requests succeed.`;
       const stuck = problem('stuck', message, record.id);
-      report({
-        ...stuck,
-        error: Object.assign(Object(stuck.error), { cause: attemptResult.error }),
-      });
+      report({ ...stuck, error: Object.assign(Object(stuck.error), { cause: failure.error }) });
     }
-    if (step === 'wait') pauses.rateLimit(retryAfter(attemptResult.error));
-    // If the app has resumed since this attempt started, the next one will have a new token.
-    if (step === 'pause' && !pauses.reason && pauses.resumes === this.#resumesAtSend) {
-      pauses.pauseUntil('login');
-    }
-    return step === 'pause' || (step !== 'fail' && !hasOwnRetry);
+    return failures;
   }
 
   get #successes(): number {

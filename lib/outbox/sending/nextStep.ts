@@ -28,7 +28,7 @@ export interface Circumstances {
 }
 
 /** A write is stuck after this many failures of its own. */
-export const STUCK_AFTER = 5;
+const STUCK_AFTER = 5;
 
 const CONFLICT_RETRY_MS = 60_000;
 
@@ -58,6 +58,10 @@ export function nextStep(attemptResult: AttemptResult, circumstances: Circumstan
     case 'serverError':
       return givesUp ? 'fail' : 'retry';
   }
+}
+
+export function isStuck(failures: FailureHistory | undefined): boolean {
+  return (failures?.ownFailures ?? 0) >= STUCK_AFTER;
 }
 
 /** Turns a response that is really a log-in page into a 401. */
