@@ -2,7 +2,7 @@ import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
 import { isCopy } from '../actions/isCopy';
 import { copy, type Plain } from '../actions/plain';
-import { SHOWN, shownOf, type Shown } from '../actions/shown';
+import { NOTIFICATION, notificationMarkOf, type NotificationMark } from './notificationMark';
 import type { StoreHandle } from './StoreHandle';
 import { dispatchRecordOf, recordDispatch } from './dispatchRecords';
 
@@ -31,7 +31,7 @@ export class EpicNotifier {
   readonly #store: StoreHandle;
   readonly #dispatch: (action: Action) => unknown;
   /** The marks of the notifications that have not yet reached our middleware. */
-  readonly #underWay = new WeakSet<Shown>();
+  readonly #underWay = new WeakSet<NotificationMark>();
   /** The sync ids of recently reduced atoms, oldest first. */
   readonly #syncIds = new Set<string>();
   readonly #deferred: Action[] = [];
@@ -76,8 +76,10 @@ export class EpicNotifier {
   consumeNotification(action: Action): boolean {
     // An earlier middleware may have rebuilt the current notification without its mark.
     const current = this.#current;
-    const shown = shownOf(action) ?? (current && isCopy(current, action) && shownOf(current));
-    if (shown) return this.#underWay.delete(shown);
+    const mark =
+      notificationMarkOf(action) ??
+      (current && isCopy(current, action) && notificationMarkOf(current));
+    if (mark) return this.#underWay.delete(mark);
     // The notification may come from another tab, after the atom that this store has reduced.
     const memberOf = (action as Plain)[MEMBER_OF];
     return Array.isArray(memberOf) && memberOf[0] === action.type && this.#syncIds.has(memberOf[1]);
@@ -88,11 +90,17 @@ export class EpicNotifier {
     if (isAtom(action)) {
       for (const member of action.payload) this.#notify(member, [...atoms, action], syncId, hidden);
     }
-    const shown = { type: action.type, atoms: atoms.concat(shownOf(action)?.atoms ?? []) };
-    const marks = { [SHOWN]: shown, ...(syncId ? { [MEMBER_OF]: [action.type, syncId] } : {}) };
+    const mark = {
+      type: action.type,
+      atoms: atoms.concat(notificationMarkOf(action)?.atoms ?? []),
+    };
+    const fields = {
+      [NOTIFICATION]: mark,
+      ...(syncId ? { [MEMBER_OF]: [action.type, syncId] } : {}),
+    };
     const outer = this.#current;
-    const notification = (this.#current = copy(action, marks));
-    this.#underWay.add(shown);
+    const notification = (this.#current = copy(action, fields));
+    this.#underWay.add(mark);
     // The member's own sequence number says whether it came before a `revertAll()` in the same atom.
     recordDispatch(notification, this.#store, dispatchRecordOf(action)?.sequence);
     try {

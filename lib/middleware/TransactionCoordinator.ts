@@ -2,7 +2,7 @@ import { isAction, type Action } from '../actions/action';
 import { toSingleAction, isAtom, isOrdinary, flattenAtoms } from '../actions/atom';
 import { safely } from '../actions/safely';
 import type { TransactionGroup } from '../transaction/TransactionGroup';
-import { originOf } from './AtomOrigin';
+import { bufferedAtomOf } from './BufferedAtom';
 import { DispatchProcessor } from './DispatchProcessor';
 import { EpicNotifier } from './EpicNotifier';
 import { ReplayBatcher } from './ReplayBatcher';
@@ -63,7 +63,7 @@ export class TransactionCoordinator {
         for (const final of processor.closer.toNotify) this.#notifier.notify(final);
         for (const final of processor.toNotifyLater) this.#notifier.notifyLater(final);
       } finally {
-        this.#updateAtomOrigins(action);
+        this.#updateBufferedAtoms(action);
       }
     }
   }
@@ -102,14 +102,14 @@ export class TransactionCoordinator {
   }
 
   /** Tells each `bufferAtom` whose atom has arrived about this store, and reduces any follow-up. */
-  #updateAtomOrigins(action: Action): void {
+  #updateBufferedAtoms(action: Action): void {
     if (!isAtom(action)) return;
-    for (const member of action.payload) this.#updateAtomOrigins(member);
-    const origin = originOf(action);
-    if (!origin) return;
-    const { followUp } = origin;
-    origin.store = this.#store;
-    origin.followUp = undefined;
+    for (const member of action.payload) this.#updateBufferedAtoms(member);
+    const buffered = bufferedAtomOf(action);
+    if (!buffered) return;
+    const { followUp } = buffered;
+    buffered.store = this.#store;
+    buffered.followUp = undefined;
     if (!followUp) return;
 
     const members = flattenAtoms(followUp);

@@ -5,7 +5,7 @@ import { swapOf } from '../actions/swap';
 import { isCommitOrRevert, isForLedger, tagOf } from '../actions/tag';
 import { begin } from '../actions/creators';
 import { uniqueId } from '../actions/uniqueId';
-import { AtomOrigin } from '../middleware/AtomOrigin';
+import { BufferedAtom } from '../middleware/BufferedAtom';
 import type { OperatorIdentity } from '../middleware/Emitter';
 import type { StoreHandle } from '../middleware/StoreHandle';
 import { dispatchRecordOf } from '../middleware/dispatchRecords';
@@ -40,7 +40,7 @@ export function createHoldingBuffer(
   name?: string,
 ): ActionBuffer {
   const members: Action[] = [];
-  let lastAtom: AtomOrigin | undefined;
+  let lastAtom: BufferedAtom | undefined;
 
   function emit(actions: Action[]): void {
     if (!actions.length) return;
@@ -51,7 +51,7 @@ export function createHoldingBuffer(
       dispatchDirectly(atom, emissions.find(({ tracker }) => tracker.store)?.tracker.store);
       for (const { tracker } of emissions) tracker.restartTimeout();
     } else {
-      lastAtom = new AtomOrigin(operator, atom);
+      lastAtom = new BufferedAtom(operator, atom);
       subscriber.next(atom);
       for (const { tracker } of emissions) tracker.afterEmit();
     }

@@ -5,8 +5,8 @@
 // that gets the echo is then not the one that emitted it, but a later one from the same line of code.
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
-import { shownOf } from '../actions/shown';
-import { originOf } from '../middleware/AtomOrigin';
+import { notificationMarkOf } from '../middleware/notificationMark';
+import { bufferedAtomOf } from '../middleware/BufferedAtom';
 import { emissionOf } from '../middleware/Emission';
 import type { OperatorIdentity } from '../middleware/Emitter';
 import { dispatchRecordOf } from '../middleware/dispatchRecords';
@@ -29,7 +29,7 @@ const loopStatuses = new WeakMap<Transaction, LoopStatus>();
 /** The action, the atoms that it was a member of, and its own members at any depth. */
 function withRelatives(action: Action): Action[] {
   const members = isAtom(action) ? action.payload.flatMap(withRelatives) : [];
-  return [action, ...(shownOf(action)?.atoms ?? []), ...members];
+  return [action, ...(notificationMarkOf(action)?.atoms ?? []), ...members];
 }
 
 /** True if `operator` was created after `emitter` emitted, and could be from the same line of code. */
@@ -45,7 +45,7 @@ function couldBeRecreated(
 
 /** Says whether one action is an echo for this operator, without looking at its relatives. */
 function classify(action: Action, operator: OperatorIdentity): 'yes' | 'possibly' | 'no' {
-  const atom = originOf(action);
+  const atom = bufferedAtomOf(action);
   if (atom?.operator === operator) return 'yes';
   if (atom?.store && couldBeRecreated(operator, atom.operator, atom.emittedAt)) return 'yes';
 

@@ -9,7 +9,7 @@ import { nextSequence } from './dispatchRecords';
  * Records which `bufferAtom` emitted an atom, and which store the atom reached. A cancelled buffer can
  * no longer emit, so it dispatches its remaining commits and reverts to the store of its last atom.
  */
-export class AtomOrigin {
+export class BufferedAtom {
   readonly operator: OperatorIdentity;
   readonly emittedAt = nextSequence();
   /** The middleware sets this when the atom arrives. */
@@ -19,11 +19,11 @@ export class AtomOrigin {
 
   constructor(operator: OperatorIdentity, atom: Atom) {
     this.operator = operator;
-    // The origin is a hidden property of the payload, so the atom still equals one made by `atom()`.
+    // This record is a hidden property of the payload, so the atom still equals one made by `atom()`.
     Object.defineProperty(atom.payload, LINK, { value: this });
   }
 }
 
-export function originOf(action: Action): AtomOrigin | undefined {
-  return isAtom(action) ? (action.payload as { [LINK]?: AtomOrigin })[LINK] : undefined;
+export function bufferedAtomOf(action: Action): BufferedAtom | undefined {
+  return isAtom(action) ? (action.payload as { [LINK]?: BufferedAtom })[LINK] : undefined;
 }
