@@ -44,8 +44,9 @@ export async function openPlainDatabase(name: string, triggerOf: (n: number) => 
     startRound: (count: number) =>
       transact((store) => {
         for (; deleted < sent; deleted++) store.delete([name, deleted]);
-        for (; sent < deleted + count; sent++)
+        for (; sent < deleted + count; sent++) {
           store.put({ ...recordOf(sent), sent: true }, [name, sent]);
+        }
       }),
   };
 }
