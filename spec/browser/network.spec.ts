@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { RETRY_AFTER_SECONDS } from '../../examples/playground/protocol';
 import { rowsOf, test } from './playground';
 import { eventually } from './Tab';
 
@@ -54,6 +55,46 @@ test('the failure rate causes a 503, and the write is retried', async ({ tab }) 
   await second.respond();
   await eventually(tab.rows).toEqual(['[x] Milk', '[ ] Bread']);
   await tab.expectNetworkErrors('503');
+});
+
+test('after a 429, the inspector shows other writes as rate limited until Retry-After', async ({
+  tab,
+  database,
+}) => {
+  await tab.stopClock();
+  await tab.press('Rate-limit next write');
+  await tab.tick(0);
+  await tab.expectNetworkErrors('429');
+  await eventually(tab.drawnOutcomes).toEqual([expect.stringMatching(/^attempt 2 in [2-5] s$/)]);
+  await tab.tick(1);
+  await eventually(tab.drawnOutcomes).toEqual([
+    expect.stringMatching(/^attempt 2 in/),
+    expect.stringMatching(/^rate limited, goes in/),
+  ]);
+  expect(tab.sent).toHaveLength(1);
+
+  await tab.page.clock.runFor(RETRY_AFTER_SECONDS * 1000);
+  await eventually(tab.drawnOutcomes).toEqual(['committed', 'committed']);
+  expect(rowsOf(database)).toEqual(['[x] Milk', '[x] Bread']);
+});
+
+test('after a 401, the inspector shows every write as paused until the user logs in', async ({
+  tab,
+  database,
+}) => {
+  await tab.press('Expire the session');
+  await tab.tick(0);
+  await tab.page.getByText('Your session has expired').waitFor();
+  await tab.tick(1);
+  await eventually(tab.outcomes).toEqual(['paused', 'paused']);
+  expect(tab.sent).toHaveLength(1);
+
+  await tab.press('Log in');
+  await eventually(tab.rows).toEqual(['[x] Milk', '[x] Bread']);
+  expect(rowsOf(database)).toEqual(['[x] Milk', '[x] Bread']);
+  expect(await tab.page.getByRole('alert').count()).toBe(0);
+  expect(await tab.focused()).toBe('To-dos');
+  await tab.expectNetworkErrors('401');
 });
 
 test('a pending edit stays on top of a newly loaded list', async ({ tab, database }) => {

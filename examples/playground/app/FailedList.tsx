@@ -1,9 +1,10 @@
 import type { FailedWrite, Outbox } from 'optimistic-epics/outbox';
-import { useCallback, useEffect, useRef, useState, type ReactNode } from 'react';
+import { useCallback, useRef, type ReactNode } from 'react';
 import { useSelector } from 'react-redux';
 import { FailedItem } from './FailedItem';
 import type { State } from './store';
 import { added, completed, removed, renamed, toggled, type Todo } from './todos';
+import { useObservable } from './useObservable';
 
 /** Says what a write was meant to do, in the user's terms. */
 function describe({ trigger }: FailedWrite, rows: Pick<Todo, 'id' | 'title'>[]): string {
@@ -27,12 +28,7 @@ interface Props {
 }
 
 export function FailedList({ outbox, onFocusLost }: Props): ReactNode {
-  const [failed, setFailed] = useState<FailedWrite[]>([]);
-  useEffect(() => {
-    const subscription = outbox.failed$.subscribe(setFailed);
-    return () => subscription.unsubscribe();
-  }, [outbox]);
-
+  const failed = useObservable(outbox.failed$) ?? [];
   const list = useRef<HTMLUListElement>(null);
   const focusList = useCallback(
     () => (list.current ? list.current.focus({ preventScroll: true }) : onFocusLost()),

@@ -4,6 +4,7 @@ import { useCallback, useRef, useState, type ReactNode, type SyntheticEvent } fr
 import { useDispatch, useSelector } from 'react-redux';
 import { MAX_TITLE } from '../protocol';
 import { FailedList } from './FailedList';
+import { LoginNotice } from './LoginNotice';
 import type { State } from './store';
 import { TodoRow } from './TodoRow';
 import { added, completed } from './todos';
@@ -63,6 +64,7 @@ export function TodoApp({ outbox }: { outbox: Outbox }): ReactNode {
         ))}
       </ul>
       {!rows.length && <p className="empty">{isLoaded ? 'Nothing to do.' : 'Loading…'}</p>}
+      <LoginNotice outbox={outbox} onFocusLost={focusList} />
       <UndoList onFocusLost={focusList} />
       <FailedList outbox={outbox} onFocusLost={focusList} />
     </section>

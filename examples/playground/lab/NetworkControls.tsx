@@ -1,12 +1,18 @@
 import type { ReactNode } from 'react';
-import { MAX_LATENCY } from '../protocol';
+import { MAX_LATENCY, type Fault } from '../protocol';
 import type { Lab } from './createLab';
 import { change, type Policy, type Settings } from './settings';
 import { useValue } from './useValue';
 
+const FAULT_BUTTONS: { fault: Fault; label: string }[] = [
+  { fault: 'refuse', label: 'Refuse next write' },
+  { fault: 'rate-limit', label: 'Rate-limit next write' },
+  { fault: 'expire-session', label: 'Expire the session' },
+];
+
 const POLICIES: Policy[] = ['latest', 'switch', 'concat', 'exhaust'];
-const HINTS: Record<Policy, string> = {
-  latest: 'One request in flight, and only the newest keystroke waits.',
+const POLICY_HINTS: Record<Policy, string> = {
+  latest: 'Only the newest keystroke waits behind the open request.',
   switch: 'Each keystroke aborts the previous request.',
   concat: 'Every keystroke is sent, one at a time.',
   exhaust: 'Keystrokes are ignored while a request is open.',
@@ -38,7 +44,7 @@ function Slider({ label, unit, onChange, ...range }: SliderProps): ReactNode {
 }
 
 export function NetworkControls({ lab }: { lab: Lab }): ReactNode {
-  const { latency, failureRate, refuseNext, offline, policy } = useValue(lab.settings);
+  const { latency, failureRate, nextFault, offline, policy } = useValue(lab.settings);
   const set = (fields: Partial<Settings>): void => change(lab.settings, fields);
 
   return (
@@ -64,17 +70,23 @@ export function NetworkControls({ lab }: { lab: Lab }): ReactNode {
           onChange={(failureRate) => set({ failureRate })}
         />
       </div>
-      <div className="switches">
-        <button aria-pressed={refuseNext} onClick={() => set({ refuseNext: !refuseNext })}>
-          Refuse next write
-        </button>
+      <div className="switches pairs">
         <button aria-pressed={offline} onClick={() => set({ offline: !offline })}>
           Offline
         </button>
+        {FAULT_BUTTONS.map(({ fault, label }) => (
+          <button
+            key={fault}
+            aria-pressed={fault === nextFault}
+            onClick={() => set({ nextFault: fault === nextFault ? 'none' : fault })}
+          >
+            {label}
+          </button>
+        ))}
       </div>
       <p className="hint">
-        A refusal is a 409. The failure rate causes 503s, which are retried. While offline, try a
-        reload and a second tab.
+        A refusal (409) fails one write. A rate limit (429) or an expired session (401) makes all
+        writes wait. The failure rate causes 503s, which are retried.
       </p>
       <fieldset aria-describedby="policy-hint">
         <legend>Concurrency of autosave</legend>
@@ -92,7 +104,7 @@ export function NetworkControls({ lab }: { lab: Lab }): ReactNode {
           ))}
         </div>
         <p className="hint" id="policy-hint">
-          {HINTS[policy]}
+          {POLICY_HINTS[policy]}
         </p>
       </fieldset>
     </section>

@@ -23,6 +23,7 @@ export function OtherUser({ todos }: { todos: readonly SavedTodo[] }): ReactNode
         {CHANGES.map((change) => (
           <button
             key={change}
+            aria-disabled={!row && change !== 'Add a row'}
             onClick={() => void actAsOtherUser(change, todos, row).catch(console.error)}
           >
             {change}

@@ -17,19 +17,19 @@ export function createNetwork(settings: Settings$, changes: Observable<void>): N
     if (settings.value.offline) throw new TypeError('The network is offline');
   }
 
-  function nextFault(rows: number[]): Fault {
-    const { refuseNext, failureRate, failingRow, failingRowCrashes } = settings.value;
+  function takeFault(rows: number[]): Fault {
+    const { nextFault, failureRate, failingRow, failingRowCrashes } = settings.value;
     if (rows.some((id) => id === failingRow)) return failingRowCrashes ? 'crash-row' : 'refuse-row';
-    if (!refuseNext) return Math.random() * 100 < failureRate ? 'outage' : 'none';
-    change(settings, { refuseNext: false });
-    return 'refuse';
+    if (nextFault === 'none') return Math.random() * 100 < failureRate ? 'outage' : 'none';
+    change(settings, { nextFault: 'none' });
+    return nextFault;
   }
 
   async function send(url: string, init: RequestInit): Promise<Response> {
     checkOnline();
     const headers = new Headers(init.headers);
     headers.set('x-lab-latency', String(settings.value.latency));
-    if (headers.has('idempotency-key')) headers.set('x-lab-fault', nextFault(rowsOf(url, init)));
+    if (headers.has('idempotency-key')) headers.set('x-lab-fault', takeFault(rowsOf(url, init)));
     const response = await fetch(url, { ...init, headers });
     // Going offline during a request loses its response, though the server has applied the write.
     checkOnline();

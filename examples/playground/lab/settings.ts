@@ -1,5 +1,6 @@
 import type { Concurrency } from 'optimistic-epics';
 import { BehaviorSubject, distinctUntilChanged, map, type Observable } from 'rxjs';
+import type { Fault } from '../protocol';
 
 /** `'merge'` is left out. An outbox sends a row's writes in order, so it would act as `'concat'`. */
 export type Policy = Exclude<Concurrency, 'merge'>;
@@ -9,7 +10,8 @@ export interface Settings {
   latency: number;
   /** The percentage of writes that get a 503. */
   failureRate: number;
-  refuseNext: boolean;
+  /** How the next write fails. Sending that write resets this to `'none'`. */
+  nextFault: Fault;
   /** Every write to the row with this id fails. */
   failingRow: number | null;
   /** Whether those writes get a 500 instead of a 422. */
@@ -25,7 +27,7 @@ const KEY = 'lab';
 const DEFAULTS: Settings = {
   latency: 800,
   failureRate: 0,
-  refuseNext: false,
+  nextFault: 'none',
   failingRow: null,
   failingRowCrashes: false,
   offline: false,

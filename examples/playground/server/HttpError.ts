@@ -1,8 +1,9 @@
-/** An error whose status and message are sent to the client. */
+/** An error whose status, message and headers are sent to the client. */
 export class HttpError extends Error {
   constructor(
     readonly status: number,
     message: string,
+    readonly headers: Record<string, string> = {},
   ) {
     super(message);
   }

@@ -23,7 +23,10 @@ function replyWithError(response: ServerResponse, error: unknown): void {
   if (response.destroyed) return;
   // Close the connection, because the unread part of the request may be of any size.
   response.setHeader('connection', 'close');
-  if (error instanceof HttpError) return reply(response, error.status, { message: error.message });
+  if (error instanceof HttpError) {
+    for (const [name, value] of Object.entries(error.headers)) response.setHeader(name, value);
+    return reply(response, error.status, { message: error.message });
+  }
   console.error(error);
   reply(response, 500, { message: 'The server failed.' });
 }

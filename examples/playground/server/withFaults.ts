@@ -1,14 +1,18 @@
 import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MAX_LATENCY, type Fault } from '../protocol';
+import { MAX_LATENCY, RETRY_AFTER_SECONDS, type Fault } from '../protocol';
 import { HttpError } from './HttpError';
 
-const FAULTS: ReadonlyMap<string, { status: number; message: string }> = new Map([
-  ['refuse', { status: 409, message: 'The server refused this write.' }],
-  ['outage', { status: 503, message: 'The server is unavailable.' }],
-  ['refuse-row', { status: 422, message: 'The server refuses every write to this row.' }],
-  ['crash-row', { status: 500, message: 'The server fails on every write to this row.' }],
-] satisfies [Fault, unknown][]);
+const RETRY_AFTER = { 'retry-after': String(RETRY_AFTER_SECONDS) };
+
+const FAULTS: ReadonlyMap<string, HttpError> = new Map([
+  ['refuse', new HttpError(409, 'The server refused this write.')],
+  ['rate-limit', new HttpError(429, 'There have been too many requests.', RETRY_AFTER)],
+  ['expire-session', new HttpError(401, 'The session has expired.')],
+  ['outage', new HttpError(503, 'The server is unavailable.')],
+  ['refuse-row', new HttpError(422, 'The server refuses every write to this row.')],
+  ['crash-row', new HttpError(500, 'The server fails on every write to this row.')],
+] satisfies [Fault, HttpError][]);
 
 /**
  * Adds the latency and the failure that the request's `X-Lab-` headers ask for, so that each browser
@@ -25,7 +29,7 @@ export async function withFaults<T>({ headers }: IncomingMessage, work: () => T)
   await waitOneWay();
   try {
     const fault = FAULTS.get(String(headers['x-lab-fault']));
-    if (fault) throw new HttpError(fault.status, fault.message);
+    if (fault) throw fault;
     return work();
   } finally {
     await waitOneWay();
