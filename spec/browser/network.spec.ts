@@ -97,6 +97,33 @@ test('after a 401, the inspector shows every write as paused until the user logs
   await tab.expectNetworkErrors('401');
 });
 
+test('after a second 401, the inspector shows that writes wait for a backoff', async ({
+  tab,
+  database,
+}) => {
+  // The backoff is under a second. With a fixed date it lasts until the test moves the date on.
+  const now = Date.now();
+  await tab.page.clock.setFixedTime(now);
+  await tab.reload();
+  await tab.press('Expire the session');
+  await tab.tick(0);
+  await tab.page.getByText('Your session has expired').waitFor();
+  await tab.press('Expire the session');
+  await tab.press('Log in');
+  await tab.expectNetworkErrors('401', '401');
+  await tab.page.getByText('Your session has expired').waitFor();
+  await tab.tick(1);
+  await eventually(tab.outcomes).toEqual(['paused', 'paused']);
+
+  await tab.press('Log in');
+  await eventually(tab.outcomes).toEqual(['attempt 3 in 1 s', 'attempt 1 in 1 s']);
+  expect(tab.sent).toHaveLength(2);
+
+  await tab.page.clock.setFixedTime(now + 1000);
+  await eventually(tab.outcomes).toEqual(['committed', 'committed']);
+  expect(rowsOf(database)).toEqual(['[x] Milk', '[x] Bread']);
+});
+
 test('a pending edit stays on top of a newly loaded list', async ({ tab, database }) => {
   await tab.press('Hold');
   await tab.title(0).press('Home');
