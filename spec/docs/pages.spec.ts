@@ -3,6 +3,7 @@ import { existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'no
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { rtkQueryWithConflicts } from './rtkQueryWithConflicts';
 import { samplesOf, writeFiles, writeSamples } from './samples';
 import { TUTORIAL, tutorialSteps } from './tutorial';
 
@@ -30,6 +31,7 @@ beforeAll(() => {
   for (const page of pages.filter((page) => page !== TUTORIAL)) {
     writeSamples(page, join(folder, basename(page, '.md')));
   }
+  writeFiles(rtkQueryWithConflicts(), join(folder, 'rtk-query-with-conflicts'));
   tutorialSteps().forEach((files, index) => writeFiles(files, join(folder, `step-${index + 1}`)));
   writeFileSync(
     join(folder, 'tsconfig.json'),

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 export const TUTORIAL = 'docs/getting-started.md';
 
 /** Applies a listing whose hunks are separated by ` ...`. Each hunk must match in exactly one place. */
-function applyDiff(name, code, diff) {
+export function applyDiff(name, code, diff) {
   for (const hunk of diff.split(/^ \.\.\.\n/m)) {
     const before = hunk.replace(/^\+.*\n/gm, '').replace(/^./gm, '');
     const after = hunk.replace(/^-.*\n/gm, '').replace(/^./gm, '');

@@ -81,7 +81,18 @@ export function openBrowser(origin) {
     for (const root of roots.splice(0)) root.unmount();
     for (const outbox of outboxes.splice(0)) await outbox.close();
     await idle();
+    // Clearing the timers also sets the fake clock back to its start.
+    const now = Date.now();
     vi.clearAllTimers();
+    vi.setSystemTime(now);
+  }
+
+  /** Evaluates these files anew beside the pages that are open, and returns all their exports. */
+  async function openTab(load, ...files) {
+    vi.resetModules();
+    const page = { ...(await load(...files)) };
+    if (page.outbox) outboxes.push(page.outbox);
+    return page;
   }
 
   async function close() {
@@ -95,6 +106,7 @@ export function openBrowser(origin) {
     window,
     navigator,
     close,
+    openTab,
     requestsInFlight: () => inFlight,
 
     setOnline(onLine) {
@@ -107,10 +119,7 @@ export function openBrowser(origin) {
       // `outbox.persist` saves the state once it has been quiet for a second.
       await waitSeconds(1);
       await leave();
-      vi.resetModules();
-      const page = { ...(await load(...files)) };
-      if (page.outbox) outboxes.push(page.outbox);
-      return page;
+      return openTab(load, ...files);
     },
 
     /** Renders a React element inside a `Provider`, and returns the ways to read and use it. */

@@ -1,6 +1,6 @@
 import { createElement } from 'react';
 import { firstValueFrom } from 'rxjs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { afterRetries, eventually, openBrowser, waitSeconds } from './browser';
 import { useGuide } from './guide';
 import { startIfMatchServer, startPouchServer } from './versionedServers';
@@ -9,7 +9,12 @@ const PAGE = 'docs/conflicts.md';
 const milk = { id: 'a', title: 'Milk', done: false };
 const withIfMatch = { load: useGuide(PAGE), startServer: startIfMatchServer, write: 'PATCH' };
 const withPouch = {
-  load: useGuide(PAGE, { 'store.ts': [["'./api'", "'./couchApi'"]] }),
+  load: useGuide(PAGE, {
+    'store.ts': [
+      ["{ saveEdit } from './saveEdit'", "{ listTodos, saveEdit } from './couchApi'"],
+      [/^const listTodos.*/m, ''],
+    ],
+  }),
   startServer: startPouchServer,
   write: 'PUT',
 };
@@ -24,17 +29,18 @@ async function start({ load, startServer }, todos = [milk]) {
     async reload() {
       app.page = await browser.visit(
         load,
-        'todos.ts',
+        'edit.ts',
         'store.ts',
         'Conflicts.tsx',
-        'TodoTitle.tsx',
+        'TitleEditor.tsx',
       );
     },
     rows: () => app.page.store.getState().todos,
     edit(changes, base = app.rows()[0]) {
-      app.page.store.dispatch(app.page.edited({ base, changes }));
+      app.page.store.dispatch(app.page.edited({ id: base.id, base, changes }));
     },
-    render: (name, props) => browser.render(app.page.store, createElement(app.page[name], props)),
+    render: (name) =>
+      browser.render(app.page.store, createElement(app.page[name], { outbox: app.page.outbox })),
     failed: () => firstValueFrom(app.page.outbox.failed$),
     sent: () => afterRetries(async () => expect(await app.page.outbox.list()).toEqual([])),
     /** Waits for the next poll, and expects these rows on screen. */
@@ -108,6 +114,43 @@ describe.each([
     await eventually(() => expect(view.text()).toBe(''));
   });
 
+  it.each([
+    ['Keep mine', 'Soy milk'],
+    ['Keep theirs', 'Cream'],
+  ])('asks once about several edits to a row, and "%s" saves %s', async (button, title) => {
+    const app = await start(setup);
+    app.browser.setOnline(false);
+    app.edit({ title: 'Oat milk', done: true });
+    await eventually(() => expect(app.rows()).toMatchObject([{ title: 'Oat milk' }]));
+    await editBesideColleague(app, { title: 'Soy milk' }, { title: 'Cream' });
+    expect(await app.failed()).toHaveLength(2);
+
+    const view = await app.render('Conflicts');
+    await view.find('p', 'You set title');
+    expect(view.text().match(/You set.*?\./g)).toEqual([
+      'You set title to “Soy milk”, but it is now “Cream”.',
+    ]);
+    await view.click(button);
+    await eventually(async () => expect(await app.failed()).toEqual([]));
+    await app.sent();
+    expect(await app.server.rows()).toEqual([{ id: 'a', title, done: true }]);
+    expect([app.server.writes().length, await app.failed()]).toEqual([1, []]);
+  });
+
+  it('saves once, and catches the second retry, if the user clicks twice', async () => {
+    const errors = vi.spyOn(console, 'error').mockImplementation(() => {});
+    const app = await start(setup);
+    await editBesideColleague(app, { title: 'Oat milk' }, { title: 'Cream' });
+    const button = await (await app.render('Conflicts')).find('button', 'Keep mine');
+    button.click();
+    button.click();
+    await eventually(() =>
+      expect(String(errors.mock.calls)).toContain('no failed write has this id'),
+    );
+    await app.sent();
+    expect(app.server.writes()).toHaveLength(1);
+  });
+
   it('writes nothing if the user keeps their value of the only edited field', async () => {
     const app = await start(setup);
     await editBesideColleague(app, { title: 'Oat milk' }, { title: 'Cream' });
@@ -131,7 +174,7 @@ describe.each([
     const app = await start(setup);
     const { useSelector } = await import('react-redux');
     app.page.Row = () =>
-      createElement(app.page.TodoTitle, { todo: useSelector(({ todos }) => todos[0]) });
+      createElement(app.page.TitleEditor, { row: useSelector(({ todos }) => todos[0]) });
     const view = await app.render('Row');
     await view.click('Milk');
     (await view.find('input')).value = 'Oat milk';
@@ -229,10 +272,43 @@ describe.each([
   });
 });
 
+describe.each([
+  ['the guide reports no conflict', withIfMatch.load, 0],
+  [
+    'leaving out normalize reports a false conflict',
+    useGuide(PAGE, { 'merge.ts': [['value.trim()', 'value']] }),
+    1,
+  ],
+])('when the server trims titles, %s', (_, load, conflicts) => {
+  it('for a second queued edit', async () => {
+    const app = await start({ ...withIfMatch, load });
+    app.browser.setOnline(false);
+    app.edit({ title: 'Oat milk ' });
+    await eventually(() => expect(app.rows()).toMatchObject([{ title: 'Oat milk ' }]));
+    app.edit({ title: 'Soy milk' });
+    app.browser.setOnline(true);
+    await app.sent();
+    expect(await app.failed()).toHaveLength(conflicts);
+    expect(app.server.rows()).toMatchObject([{ title: conflicts ? 'Oat milk' : 'Soy milk' }]);
+  });
+
+  it('after a lost response', async () => {
+    const app = await start({ ...withIfMatch, load });
+    const writing = app.server.holdNext('PATCH');
+    app.edit({ title: 'Oat milk ' });
+    await (await writing).loseResponse();
+    await app.sent();
+    expect(await app.failed()).toHaveLength(conflicts);
+    expect(app.server.writes()).toHaveLength(1);
+  });
+});
+
 describe('the shortcuts that the guide warns against', () => {
-  const withOneKey = useGuide(PAGE, { 'api.ts': [[/`"\$\{id\}:.*`/, '`"${id}"`']] });
+  const withOneKey = useGuide(PAGE, { 'saveEdit.ts': [[/`"\$\{id\}:.*`/, '`"${id}"`']] });
   const withBaseVersion = useGuide(PAGE, {
-    'api.ts': [[/const found = .*const etag = .*?;/s, 'const etag = `"${payload.base.version}"`;']],
+    'saveEdit.ts': [
+      [/const found = .*const etag = .*?;/s, 'const etag = `"${payload.base.version}"`;'],
+    ],
   });
 
   it('one idempotency key for all attempts gets the first 412 again', async () => {

@@ -14,10 +14,6 @@ export const blocksOf = (page, language) =>
  * `edits` maps a file name to `[from, to]` pairs, for a spec that shows what a part of the code is for.
  */
 export function useGuide(page, edits = {}) {
-  mkdirSync('reports', { recursive: true });
-  const folder = mkdtempSync('reports/guide-');
-  afterAll(() => rmSync(folder, { recursive: true }));
-
   const files = new Map(
     blocksOf(page, /^(ts|tsx|js)$/).map((code) => [/^\/\/ (\S+)\n/.exec(code)?.[1], code]),
   );
@@ -29,7 +25,15 @@ export function useGuide(page, edits = {}) {
       files.set(name, edited);
     }
   }
-  for (const [name, code] of files) writeFileSync(join(folder, name), code);
+  return useFiles([...files].map(([name, code]) => ({ name, code })));
+}
+
+/** Writes these files to a temporary folder, and returns a function that imports some. */
+export function useFiles(files) {
+  mkdirSync('reports', { recursive: true });
+  const folder = mkdtempSync('reports/guide-');
+  afterAll(() => rmSync(folder, { recursive: true }));
+  for (const { name, code } of files) writeFileSync(join(folder, name), code);
   return (...names) => import(bundle(folder, names));
 }
 
@@ -42,6 +46,8 @@ function bundle(folder, names) {
     stdin: { contents, resolveDir: folder },
     outfile,
     bundle: true,
+    // This package's `sideEffects: false` would otherwise drop a sample that exports nothing.
+    ignoreAnnotations: true,
     packages: 'external',
     format: 'esm',
     jsx: 'automatic',

@@ -1,7 +1,8 @@
 import { createElement } from 'react';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { rtkQueryWithConflicts } from '../docs/rtkQueryWithConflicts';
 import { afterRetries, eventually, idle, openBrowser, waitSeconds } from './browser';
-import { useGuide } from './guide';
+import { useFiles, useGuide } from './guide';
 import { startPostsServer } from './postsServer';
 
 const PAGE = 'docs/rtk-query.md';
@@ -10,6 +11,9 @@ const withInfiniteQuery = useGuide(PAGE, {
   'cache.ts': [['for (const post of', 'posts = entry.data.pages.flat();\n$&']],
 });
 
+const withoutWaiting = useGuide(PAGE, { 'epics.ts': [[/^ *audit\(.*/m, '']] });
+const withoutRestoration = useGuide(PAGE, { 'store.ts': [['epics.run(restoration);', '']] });
+
 // RTK Query keeps its listeners in a module that a simulated reload does not evaluate again.
 vi.mock('@reduxjs/toolkit/query', async (importOriginal) => {
   const original = await importOriginal();
@@ -17,14 +21,15 @@ vi.mock('@reduxjs/toolkit/query', async (importOriginal) => {
   return { ...original, setupListeners };
 });
 
-async function start(load = guide) {
+const FILES = ['baseQuery.ts', 'api.ts', 'cache.ts', 'store.ts', 'Posts.tsx'];
+
+async function start(load = guide, files = FILES) {
   const server = await startPostsServer();
   const browser = openBrowser(server.url);
   const app = {
     server,
     browser,
     async reload() {
-      const files = ['baseQuery.ts', 'api.ts', 'cache.ts', 'store.ts', 'Posts.tsx'];
       Object.assign(app, await browser.visit(load, ...files));
     },
     query: (name, arg) => app.store.dispatch(app.api.endpoints[name].initiate(arg)),
@@ -80,6 +85,46 @@ describe('tags', () => {
     app.like(1);
     await eventually(() => expect(app.cached('getPosts', 1).data[0].likes).toBe(11));
     expect(app.reads()).toEqual([1, 2, 1].map((page) => `/api/posts?page=${page}`));
+  });
+
+  it.each([
+    ['once after a backlog', guide, 1],
+    ['during a backlog if the epic does not wait', withoutWaiting, 3],
+  ])('refetch %s', async (_, load, refetches) => {
+    const app = await start(load);
+    await app.query('getPosts', 1);
+    app.outbox.pause();
+    for (let count = 0; count < 6; count++) app.like(1);
+    app.server.holdAll();
+    app.outbox.resume();
+    // Each like takes a second, and each read takes no time.
+    await eventually(async () => {
+      await idle();
+      const [request] = app.server.held();
+      if (request?.method === 'POST') await waitSeconds(1);
+      await request?.respond();
+      expect(await app.outbox.list()).toEqual([]);
+      expect(app.reads().length).toBeGreaterThan(1);
+      expect(app.cached('getPosts', 1).status).toBe('fulfilled');
+    });
+    expect(app.cached('getPosts', 1).data[0].likes).toBe(6);
+    expect(Math.min(app.reads().length - 1, 3)).toBe(refetches);
+  });
+
+  it('refetch after 30 seconds if another write is still waiting', async () => {
+    const app = await start();
+    await app.query('getPosts', 1);
+    const liking = app.server.holdNext('POST');
+    app.like(1);
+    const like = await liking;
+    app.outbox.pause();
+    app.like(3);
+    await like.respond();
+    await eventually(async () => expect(await app.outbox.list()).toHaveLength(1));
+    await waitSeconds(29);
+    expect(app.reads()).toHaveLength(1);
+    await waitSeconds(1);
+    await eventually(() => expect(app.reads()).toHaveLength(2));
   });
 
   it('bring back a cancelled like that the server had applied', async () => {
@@ -220,14 +265,114 @@ describe('offline', () => {
     await (await app.render(2)).find('li', 'Post 3 7 likes');
   });
 
-  it('loads a page that was saved while its query was pending', async () => {
-    const app = await start();
-    const reading = app.server.holdNext('GET');
-    app.query('getPosts', 1);
-    await reading;
+  /** Reloads while page 1 is loading for the first time, and page 2 is being refetched. */
+  async function reloadDuringQueries(load) {
+    const app = await start(load);
+    await app.query('getPosts', 2);
+    for (const page of [1, 2]) {
+      const reading = app.server.holdNext('GET');
+      app.query('getPosts', page);
+      await reading;
+    }
     await app.reload();
-    await eventually(() => expect(app.cached('getPosts', 1).isLoading).toBe(true));
+    await eventually(() => expect(app.cached('getPosts', 2).data).toHaveLength(2));
+    return app;
+  }
+  const statuses = (app) => [1, 2].map((page) => app.cached('getPosts', page).status);
+
+  // Redux Toolkit before 2.15 never fetches an entry whose status is pending.
+  it('ends the queries that were saved while pending, and loads their pages', async () => {
+    const app = await reloadDuringQueries(guide);
+    expect(statuses(app)).toEqual(['uninitialized', 'fulfilled']);
+    app.server.posts[2].likes = 7;
     await (await app.render(1)).find('li', 'Post 1 0 likes');
+    await (await app.render(2)).find('li', 'Post 3 7 likes');
+  });
+
+  it('leaves those queries pending without the restoration epic', async () => {
+    expect(statuses(await reloadDuringQueries(withoutRestoration))).toEqual(['pending', 'pending']);
+  });
+});
+
+describe.each([
+  ['is dropped', FILES, undefined],
+  ['is kept by offlinePages.ts', [...FILES, 'offlinePages.ts'], 'Post 3'],
+])('a saved page %s', (_, files, title) => {
+  async function titleAfterOfflineReload(app) {
+    await waitSeconds(2);
+    // An `offline` event would change the cache's config, and make every tab save again.
+    app.browser.navigator.onLine = false;
+    await app.reload();
+    await eventually(() => expect(app.cached('getPosts', 1).data).toHaveLength(2));
+    return app.cached('getPosts', 2).data?.[0].title;
+  }
+
+  it('when a tab that has not shown it saves last', async () => {
+    const app = await start(guide, files);
+    await app.query('getPosts', 1);
+    await waitSeconds(2);
+    const second = await app.browser.openTab(guide, ...files);
+    await second.store.dispatch(second.api.endpoints.getPosts.initiate(2));
+    await waitSeconds(2);
+    app.server.posts[0].likes = 7;
+    await app.query('getPosts', 1);
+    expect(await titleAfterOfflineReload(app)).toBe(title);
+  });
+
+  it('when its tag is invalidated while no component shows it', async () => {
+    const app = await start(guide, files);
+    await app.query('getPosts', 1);
+    const query = app.query('getPosts', 2);
+    await query;
+    query.unsubscribe();
+    app.like(3);
+    await app.sent();
+    expect(await titleAfterOfflineReload(app)).toBe(title);
+  });
+});
+
+describe('with the files of the conflicts guide', () => {
+  const withConflicts = useFiles(rtkQueryWithConflicts());
+
+  /** Renames and likes the first post offline while another user changes it, reloads and reconnects. */
+  async function editBesideColleague(theirs) {
+    const app = await start(withConflicts);
+    let view = await app.render(1);
+    await view.find('li', 'Post 1');
+    app.browser.setOnline(false);
+    await view.click('Post 1');
+    (await view.find('input')).value = 'Mine';
+    await view.click('Save');
+    await view.click('0 likes');
+    Object.assign(app.server.posts[0], theirs);
+
+    await app.reload();
+    view = await app.render(1);
+    await view.find('li', 'Mine 1 likes');
+    app.browser.setOnline(true);
+    await app.sent();
+    return { app, view };
+  }
+
+  it("saves an edit beside another user's change to a different field", async () => {
+    const { app, view } = await editBesideColleague({ likes: 5 });
+    await view.find('li', 'Mine 6 likes');
+    expect(app.server.posts[0]).toEqual({ id: 1, title: 'Mine', likes: 6 });
+    expect(view.text()).not.toContain('Keep mine');
+  });
+
+  it.each([
+    ['Keep mine', 'Mine'],
+    ['Keep theirs', 'Theirs'],
+  ])('asks about a conflict, and "%s" saves %s', async (button, title) => {
+    const { app, view } = await editBesideColleague({ title: 'Theirs' });
+    await view.find('p', 'You set title to “Mine”, but it is now “Theirs”.');
+    await view.find('li', 'Theirs 1 likes');
+    await view.click(button);
+    await eventually(() => expect(view.text()).not.toContain('Keep mine'));
+    await app.sent();
+    await view.find('li', `${title} 1 likes`);
+    expect(app.server.posts[0]).toEqual({ id: 1, title, likes: 1 });
   });
 });
 
@@ -238,11 +383,11 @@ describe('without the outbox', () => {
       [/createOutbox\(.*\)/, '{ queue: createQueue(), close() {} }'],
     ],
     'epics.ts': [
-      [/^import type \{ RequestContext/m, 'import { optimistic, type RequestContext'],
+      ['selectIsPending,', 'optimistic, $&'],
       [/outbox\.optimistic\(\s*'\w+',/g, 'optimistic('],
       [/\{ key:/g, '{ queue: outbox.queue, key:'],
     ],
-    'store.ts': [[/.*outbox\.persist.*/, '']],
+    'store.ts': [[/.*(outbox\.persist|run\(restoration).*/g, '']],
   });
 
   it('counts a like once if the query refetches while the like is in flight', async () => {

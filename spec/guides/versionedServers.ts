@@ -13,7 +13,7 @@ PouchDB.setMaxListeners(0);
 
 // Both servers have `rows()`, and a colleague's `edit(id, changes)` and `remove(id)`.
 
-/** A server that sends each row's version as its ETag, and requires it in `If-Match`. */
+/** A server that sends each row's version as its ETag, and requires it in `If-Match`. It trims titles. */
 export async function startIfMatchServer(todos) {
   const rows = new Map(todos.map((todo) => [todo.id, { ...todo, version: 1 }]));
   const edit = (id, changes) =>
@@ -27,7 +27,7 @@ export async function startIfMatchServer(todos) {
       if (!row) return { status: 404 };
       if (method === 'GET') return found(row);
       if (headers['if-match'] !== `"${row.version}"`) return { status: 412 };
-      edit(row.id, body);
+      edit(row.id, { ...body, ...(body.title && { title: body.title.trim() }) });
       return found(rows.get(row.id));
     }),
   );
