@@ -4,8 +4,11 @@ export type Action<Type extends string = string> = { type: Type };
 /** An action, with the optional fields that the library may read from it. */
 export type ActionWithFields = Action & { payload?: unknown; meta?: Record<PropertyKey, unknown> };
 
-/** `T`, in a position that TypeScript doesn't infer from. `NoInfer` would hide the members of a union. */
-export type Given<T> = [T] extends [infer Same] ? Same : never;
+/**
+ * The same type as `T`, but TypeScript doesn't infer `T` from it. The built-in `NoInfer` is not
+ * used, because conditional types can't pick a union apart through it.
+ */
+export type NotInferred<T> = [T] extends [infer Same] ? Same : never;
 
 export function isAction(value: unknown): value is Action {
   return typeof value === 'object' && (value as ActionWithFields | null)?.type !== undefined;

@@ -1,6 +1,6 @@
 import { Observable, asapScheduler, from, tap } from 'rxjs';
 import type { ObservableInput, OperatorFunction, Subscription } from 'rxjs';
-import type { Action, Given } from '../actions/action';
+import type { Action, NotInferred } from '../actions/action';
 import { atomOf, checkName, flattenAtoms, type Atom } from '../actions/atom';
 import { checkCount, checkOptionsOf, checkTime, invalid } from '../actions/check';
 import type { FullRevertTag } from '../actions/defaultActions';
@@ -43,7 +43,7 @@ type Guessed<A> =
  */
 export function bufferAtom<A extends Action, Optimistic extends boolean = false>(
   options?: BufferAtomOptions & { optimistic?: Optimistic | undefined },
-): OperatorFunction<A, Given<Optimistic extends true ? Guessed<A> : Atom<A>>>;
+): OperatorFunction<A, NotInferred<Optimistic extends true ? Guessed<A> : Atom<A>>>;
 export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Action, Action> {
   if (hasEnv && process.env.NODE_ENV !== 'production') checkOptions(options);
   const { time, count, until, name, optimistic } = options;

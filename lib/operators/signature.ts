@@ -1,6 +1,6 @@
 // The types with which `optimistic` and `outbox.optimistic` infer their arguments and their output.
 import type { Observable, OperatorFunction } from 'rxjs';
-import type { Action, Given } from '../actions/action';
+import type { Action, NotInferred } from '../actions/action';
 import type { Atom } from '../actions/atom';
 import type {
   BeginOf,
@@ -30,7 +30,7 @@ export type Unknown<T> = [T] extends [never] ? { type: string; [field: string]: 
  * Outside a `pipe`, it comes from `ApiCallParam`, the type that `apiCall`'s parameter is annotated with.
  */
 type TriggerOf<T extends Action, ApiCallParam> = Extract<
-  Given<
+  NotInferred<
     [T] extends [ApiCallParam] ? T : ApiCallParam extends Action ? ApiCallParam : T & ApiCallParam
   >,
   Action
@@ -80,8 +80,8 @@ export type OperatorFor<
   Revert,
   Atoms,
 > = OperatorFunction<
-  T & Given<[T] extends [ApiCallParam] ? unknown : ApiCallParam>,
-  Given<
+  T & NotInferred<[T] extends [ApiCallParam] ? unknown : ApiCallParam>,
+  NotInferred<
     | Tagged<OrDefault<Begin, BeginOf<TriggerOf<T, ApiCallParam>>>, BeginTag>
     | Tagged<
         OrDefault<

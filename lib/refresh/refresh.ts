@@ -1,5 +1,5 @@
 import { Observable, filter, map, type OperatorFunction } from 'rxjs';
-import type { Action, Given } from '../actions/action';
+import type { Action, NotInferred } from '../actions/action';
 import {
   checkAction,
   checkFunction,
@@ -68,8 +68,8 @@ export function refresh<
     value: Value,
     context: { readonly signal: AbortSignal },
   ) => PromiseLike<Returned> | Observable<Returned>,
-  options: RefreshOptions<Body<Given<Returned>>, Loaded, Failed, Given<Value>>,
-): OperatorFunction<Value, Given<(Loaded & { meta: { rebase: RebaseTag } }) | Failed>>;
+  options: RefreshOptions<Body<NotInferred<Returned>>, Loaded, Failed, NotInferred<Value>>,
+): OperatorFunction<Value, NotInferred<(Loaded & { meta: { rebase: RebaseTag } }) | Failed>>;
 export function refresh(load: Load, options: RefreshOptions): OperatorFunction<unknown, Action> {
   checkFunction('load', load);
   checkOptions(options);
