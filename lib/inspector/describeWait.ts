@@ -62,7 +62,7 @@ export function describeWait(
         'The server responded with a 429, so all the writes of this outbox wait, in every tab.',
       ];
     }
-    case 'place':
+    case 'parallelLimit':
       return ['queue is full', 'The queue already has as many requests in flight as it allows.'];
     case 'offline':
       return ['offline', 'The request will be sent when the app is online again.'];

@@ -76,14 +76,14 @@ export function createOutbox(options: OutboxOptions): Outbox {
   const { context, discarder } = createContext(options, work);
   const { storage, writes, restorer, pauses } = context;
   const closed$ = new ReplaySubject<void>(1);
-  const known$ = new ReplaySubject<void>(1);
+  const writesLoaded$ = new ReplaySubject<void>(1);
   const tempIds = createTempIds();
   const queue: Queue = {
     ...createQueue({ parallel: 6 }),
-    elsewhere: {
-      known$,
+    sharedWrites: {
+      writesLoaded$,
       stale$: context.stale$,
-      hold: () => context.overdueReads.blockOtherTabs(),
+      blockOtherTabs: () => context.overdueReads.blockOtherTabs(),
       confirmRead: () => confirmRead(context),
     },
   };
@@ -93,7 +93,7 @@ export function createOutbox(options: OutboxOptions): Outbox {
     void loaded.then(() => {
       restorer.start();
       writes.changed$.next();
-      known$.next();
+      writesLoaded$.next();
       pruneOutcomes(context);
     });
   const logAndRestore = (error: unknown): void => {
@@ -111,8 +111,8 @@ export function createOutbox(options: OutboxOptions): Outbox {
   // `after` may itself be waiting for a read.
   void loaded.then(() => {
     if ([...writes.idle].some(({ record }) => record.sent)) {
-      work.add(after(READ_WAIT_MS).subscribe(() => known$.next()));
-    } else known$.next();
+      work.add(after(READ_WAIT_MS).subscribe(() => writesLoaded$.next()));
+    } else writesLoaded$.next();
   });
 
   return {
@@ -149,7 +149,7 @@ export function createOutbox(options: OutboxOptions): Outbox {
       restorer.close();
       work.unsubscribe();
       closed$.next();
-      known$.next();
+      writesLoaded$.next();
       context.connectivity.close();
       await transactionsSettled(context);
       await new Promise<void>((done) => storage.request({ done }));

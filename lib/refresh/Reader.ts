@@ -103,7 +103,7 @@ export class Reader {
   #confirm(read: Subscription, response: AttemptResult): void {
     const { queue, sentWrites } = this.#context;
     if (this.#read === read) this.#heldResponse = undefined;
-    const confirmed$ = queue.elsewhere?.confirmRead?.() ?? of(true);
+    const confirmed$ = queue.sharedWrites?.confirmRead?.() ?? of(true);
     read.add(
       confirmed$.pipe(first(null, true)).subscribe({
         next: () => {

@@ -59,14 +59,14 @@ export class RefreshSubscription implements SentWritesListener {
       });
     });
 
-    const known$ = queue.elsewhere?.known$ ?? of(true);
+    const writesLoaded$ = queue.sharedWrites?.writesLoaded$ ?? of(true);
     subscriber.add(
-      known$.pipe(take(1)).subscribe(() => {
+      writesLoaded$.pipe(take(1)).subscribe(() => {
         this.#isQueueLoaded = true;
         this.onChange();
       }),
     );
-    subscriber.add(queue.elsewhere?.stale$?.subscribe(() => this.#refetchAll()));
+    subscriber.add(queue.sharedWrites?.stale$?.subscribe(() => this.#refetchAll()));
     subscriber.add(
       source.subscribe({
         next: (value) => this.#request(value),

@@ -72,7 +72,7 @@ export class WriteGate implements AddOn {
     if (!this.#isClosed) return this.#open();
 
     const { queue, maxWait } = this.#options;
-    this.#releaseOtherTabs ??= queue.elsewhere?.hold();
+    this.#releaseOtherTabs ??= queue.sharedWrites?.blockOtherTabs();
     if (!this.#sentWrites.areHoldingReads) return this.#stopSlowWriteTimer();
     this.#slowWriteTimer ??= after(maxWait).subscribe(() => {
       this.#stopSlowWriteTimer();

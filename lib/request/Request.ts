@@ -33,7 +33,10 @@ export interface RequestOptions {
   readonly apiCall: ApiCall;
   readonly timeout: number | undefined;
   readonly retry: number | RetryConfig | undefined;
-  /** True for a create, which needs the id in the response's body. If the body is cut off, it retries. */
+  /**
+   * True if the request creates a row, whose id is in the response's body. A success whose body
+   * breaks off is then retried, if `retry` allows.
+   */
   readonly needsResult: boolean;
   /** May turn an attempt's success into a failure, as the `check` option does. */
   readonly validate: (attemptResult: AttemptResult, trigger: Action) => AttemptResult;
@@ -129,8 +132,8 @@ export class Request implements AddOn {
     if (!attemptResult.ok) {
       if (mayRetry && !attemptResult.final) this.#retry(transaction, attemptResult.error, delay);
       else transaction.finish(decisionFor(attemptResult.error));
-    } else if (mayRetry && needsResult && attemptResult.cutOff) {
-      this.#retry(transaction, attemptResult.cutOff, delay);
+    } else if (mayRetry && needsResult && attemptResult.bodyError) {
+      this.#retry(transaction, attemptResult.bodyError, delay);
     } else {
       transaction.finish({ result: attemptResult.result });
     }

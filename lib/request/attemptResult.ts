@@ -10,7 +10,7 @@ export type AttemptResult =
       readonly result: unknown;
       readonly response?: Response | undefined;
       /** The error from reading the body, if the connection broke off. */
-      readonly cutOff?: unknown;
+      readonly bodyError?: unknown;
     }
   /** A `final` failure is not retried, whatever `retry` says. */
   | { readonly ok: false; readonly error: unknown; readonly final?: true };
@@ -35,7 +35,7 @@ export function readResult(
       (result: unknown) => succeed({ ok: true, result, response }),
       (error: unknown) => {
         const isNoJson = (error as Error | undefined)?.name === 'SyntaxError';
-        succeed({ ok: true, result: undefined, response, cutOff: isNoJson ? undefined : error });
+        succeed({ ok: true, result: undefined, response, bodyError: isNoJson ? undefined : error });
       },
     );
   }

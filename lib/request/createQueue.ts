@@ -8,11 +8,11 @@ import { KeyedQueue } from './KeyedQueue';
 /** What `refresh` needs from a queue whose writes are also made in other tabs, or before a reload. */
 export interface SharedWrites {
   /** Emits once the queue has the stored writes. No read may start before that. */
-  readonly known$: Observable<unknown>;
+  readonly writesLoaded$: Observable<unknown>;
   /** Emits when the data may be out of date. A read in flight is dropped, and a new one made. */
   readonly stale$?: Observable<unknown>;
   /** Stops the other tabs from sending new writes, until the returned function is called. */
-  hold(): () => void;
+  blockOtherTabs(): () => void;
   /**
    * Reports that a read has succeeded. It emits, perhaps synchronously, once the queue has every write
    * that another tab has sent so far. Only then is it known whether the read overlapped a write.
@@ -27,7 +27,7 @@ export interface Queue {
   /** @internal The queue's transactions, which `refresh` observes. */
   readonly group: TransactionGroup;
   /** @internal Only an outbox's queue has this, because other tabs also send its writes. */
-  readonly elsewhere?: SharedWrites;
+  readonly sharedWrites?: SharedWrites;
 }
 
 /** A gate that keeps the number of requests in flight within a limit. */
@@ -47,7 +47,7 @@ function limitParallel(parallel: number): AddOn {
     gate(transaction) {
       return inFlight.size < parallel || inFlight.has(transaction)
         ? undefined
-        : { reason: 'place' };
+        : { reason: 'parallelLimit' };
     },
     blocked: (transaction) => waiting.add(transaction),
     observe(transaction, { event, update }) {

@@ -15,7 +15,7 @@ export type Wait =
    */
   | { readonly reason: 'delay' | 'retry' | 'server'; readonly until?: number | undefined }
   /** The queue's `parallel` limit has been reached. */
-  | { readonly reason: 'place' }
+  | { readonly reason: 'parallelLimit' }
   /** `refresh` is reading, in this tab or another. */
   | { readonly reason: 'read' }
   /** Another tab has the outbox's lock for this write. */

@@ -223,9 +223,9 @@ describe('an overdue read', () => {
 
 describe('refresh on a queue with writes from other tabs', () => {
   function setUpShared() {
-    const elsewhere = { known$: new Subject(), holds: 0 };
-    elsewhere.hold = () => (elsewhere.holds++, () => elsewhere.holds--);
-    const queue = { ...createQueue(), elsewhere };
+    const elsewhere = { writesLoaded$: new Subject(), holds: 0 };
+    elsewhere.blockOtherTabs = () => (elsewhere.holds++, () => elsewhere.holds--);
+    const queue = { ...createQueue(), sharedWrites: elsewhere };
     const writing = { retry: { delay: 500 } };
     return { ...setUp({ queue, writing, options: { maxWait: 100 } }), elsewhere };
   }
@@ -235,7 +235,7 @@ describe('refresh on a queue with writes from other tabs', () => {
     dispatch(ask());
     await pass(1000);
     expect([reads.length, elsewhere.holds]).toEqual([0, 0]);
-    elsewhere.known$.next();
+    elsewhere.writesLoaded$.next();
     expect(reads).toHaveLength(1);
   });
 
@@ -247,7 +247,7 @@ describe('refresh on a queue with writes from other tabs', () => {
     async (_name, end) => {
       const app = setUpShared();
       const { dispatch, writes, elsewhere } = app;
-      elsewhere.known$.next();
+      elsewhere.writesLoaded$.next();
       dispatch(atom([like('a'), ask()]));
       const holds = [];
       for (const step of [

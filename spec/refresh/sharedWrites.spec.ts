@@ -10,7 +10,8 @@ function setUpShared() {
   const [confirmations, stale$] = [[], new Subject()];
   const confirmRead = () => confirmations[confirmations.push(new Subject()) - 1];
   const hold = vi.fn(() => () => {});
-  const queue = { ...createQueue(), elsewhere: { known$: of(true), stale$, hold, confirmRead } };
+  const sharedWrites = { writesLoaded$: of(true), stale$, blockOtherTabs: hold, confirmRead };
+  const queue = { ...createQueue(), sharedWrites };
   return { ...setUp({ queue }), confirmations, stale$, hold };
 }
 

@@ -19,8 +19,8 @@ export function withOutboxRules(
       const attemptResult = detectLoginPage(given) ?? options.validate(given, trigger);
       // A create needs the id in the response's body, so a body that broke off is a network failure.
       const lacksResult =
-        attemptResult.ok && attemptResult.cutOff && options.needsResult && !hasOwnRetry;
-      return lacksResult ? { ok: false, error: attemptResult.cutOff } : attemptResult;
+        attemptResult.ok && attemptResult.bodyError && options.needsResult && !hasOwnRetry;
+      return lacksResult ? { ok: false, error: attemptResult.bodyError } : attemptResult;
     },
     intercept(attemptResult, transaction) {
       const isRetried = senderOf(transaction)?.responses.handle(attemptResult, hasOwnRetry);
