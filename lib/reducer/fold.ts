@@ -66,9 +66,9 @@ export function fold(
   let rest = entries;
   // When a draft stops early, the next few entries are reduced one by one. Their number doubles each
   // time, so that a reducer that never works in a shared draft wastes few drafts.
-  for (let withoutDraft = MIN_DRAFT_ENTRIES; rest.length; withoutDraft *= 2) {
+  for (let oneByOneCount = MIN_DRAFT_ENTRIES; rest.length; oneByOneCount *= 2) {
     const drafted = foldInOneDraft(slice, state, rest);
-    const end = drafted.count + withoutDraft;
+    const end = drafted.count + oneByOneCount;
     state = foldOneByOne(slice, drafted.state, rest.slice(drafted.count, end), onError);
     rest = rest.slice(end);
   }

@@ -152,9 +152,9 @@ function newEntriesOf({ entries, removals, pending }: PlanBuilder): NewEntry[] {
 }
 
 /**
- * Collects the edits of all the actions, so that an atom of many commits and reverts needs one replay.
- * Ids are always swapped in the actions. They are swapped in what was logged earlier only by the first
- * plan of a dispatch.
+ * Collects the edits of all the actions, so that an atom of many commits and reverts needs one
+ * replay. A dispatch that has rebases is split into several plans. Each plan swaps the ids in its
+ * own `actions`, and only the first also swaps them in the existing log and states.
  */
 export function planUpdate(
   before: Bookkeeping,

@@ -27,8 +27,8 @@ interface EditedLog {
 }
 
 /**
- * A replay can end early if it reaches a state that the old history had. Recomputing such a state takes
- * some reducer calls, and is done only if ending there would save this many times as many.
+ * A replay can end early if it reaches a state that the old history had. Such a state is recomputed
+ * only if each reducer call that this costs could save at least this many calls.
  */
 const MIN_SAVING_FACTOR = 4;
 /** The factor is higher with `produce`, because the entries that would be skipped share one cheap draft. */
