@@ -37,7 +37,10 @@ export class DeliveryTracker implements AddOn {
   isClosed = false;
   /** The commit or revert, preceded by any id swaps. Empty until the transaction is decided. */
   finalActions: readonly Emission[] = [];
-  /** The revert as a replay batch reduced it, if it left the state unchanged. */
+  /**
+   * Set if a replay batch has reduced the revert and reducers ignored it. It is kept to compare
+   * with the revert that arrives, which an operator may have changed.
+   */
   ignoredRevert: Action | undefined;
   readonly #createFinalAction: TrackerOptions['createFinalAction'];
   /**

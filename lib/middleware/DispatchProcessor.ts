@@ -41,7 +41,8 @@ export class DispatchProcessor {
 
   /** Adds a dispatched action, or one member of a dispatched atom. */
   add(dispatched: Action): void {
-    // This can't be done for a whole atom in advance: an earlier member may register the transaction.
+    // `meta` is restored one member at a time, because the store may learn of a member's
+    // transaction only from an earlier member of the same atom.
     const action = this.#store.restoreMeta(dispatched);
     const emission = emissionOf(action);
     const countBefore = this.toReduce.length;

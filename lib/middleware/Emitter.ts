@@ -8,7 +8,10 @@ export interface Timer {
 export interface OperatorIdentity {
   /** The sequence number at which the operator was created. */
   readonly createdAt: number;
-  /** The `apiCall`, or a `bufferAtom`'s name. Operators from one line of code have the same text here. */
+  /**
+   * The `apiCall`, or a `bufferAtom`'s name. `isEcho` compares `String(fingerprint)` to tell
+   * whether two operators may come from the same line of code.
+   */
   readonly fingerprint: unknown;
 }
 

@@ -27,9 +27,10 @@ function hasOnlyReverts({ finalActions }: Entry): boolean {
 }
 
 /**
- * True for an action that batched commits must be reduced before: a rebase, or a hand-written commit or
- * revert. The exception is a rebase that lists its `includes`. The app made that list from a state in
- * which the batched commits were still pending, so they must stay pending until after the rebase.
+ * True if the batched commits must be reduced before this action. That holds for a hand-written
+ * commit or revert, and for a rebase unless it lists its `includes`. The app made that list from a
+ * state in which the batched commits were still pending, so they must stay pending until after the
+ * rebase.
  */
 function mustFollowCommits(action: Action): boolean {
   const rebase = rebaseOf(action);

@@ -92,7 +92,8 @@ export class TransactionCloser {
     for (const emission of created) {
       if (emission.tracker.hasBegun && emission.isExpected) this.deliver(emission);
       else this.addFinalAction(emission);
-      // Epics will see the action that caused this revert, so the queue need not wait for the revert too.
+      // The next request waits only until epics have seen the dispatched action that caused this
+      // revert.
       this.#store.releaseAtEndOfTick(emission.tracker);
     }
   }

@@ -52,7 +52,7 @@ export function chooseHandling(action: Action, emission: Emission, store: StoreH
 /** True for a revert that reducers ignored in a replay batch, but might handle in its changed form. */
 function isChangedSinceBatch(action: Action, emission: Emission): boolean {
   const { ignoredRevert } = emission.tracker;
-  // `restoreMeta` makes a rebuilt action the emission's own, so only its fields can show that change.
+  // Identity is not enough, because `restoreMeta` stores a rebuilt action as `emission.action`.
   return !!ignoredRevert && (action !== emission.action || !isCopy(action, ignoredRevert));
 }
 

@@ -7,7 +7,10 @@ export interface DispatchRecord {
   /** `undefined` if the same object was dispatched to several stores, and could come from any of them. */
   readonly store: StoreHandle | undefined;
   readonly sequence: number;
-  /** An operator has used this record, so a later dispatch to another store is not ambiguous. */
+  /**
+   * An operator has already looked up `store`. If the same object is then dispatched to another
+   * store, the new record can name that store.
+   */
   isClaimed: boolean;
 }
 
