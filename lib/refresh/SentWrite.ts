@@ -96,7 +96,10 @@ export class SentWrite {
     else if (!this.needsRetry) this.expire();
   }
 
-  /** A read that went ahead of this write may lack it, and must not overwrite its commit. */
+  /**
+   * If the hold has expired, this starts another for the commit or revert to reach the store.
+   * Otherwise a response that lacks this write could overwrite its commit.
+   */
   recordDecision(): void {
     if (!this.isHolding) this.#hold(this.#maxHold);
   }

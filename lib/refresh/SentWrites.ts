@@ -73,14 +73,14 @@ export class SentWrites {
   markSlow(): void {
     const writes = [...this.#holding];
     for (const write of writes) write.markSlow();
-    this.#publish(writes);
+    this.#reindexAndNotify(writes);
   }
 
   /** Ends the hold of the stalled writes early, unless it is a renewed hold. */
   expireStalled(): void {
     const writes = [...this.#stalled].filter((write) => !write.hasEverExpired);
     for (const write of writes) write.expire();
-    this.#publish(writes);
+    this.#reindexAndNotify(writes);
   }
 
   recordReadFailure(error: unknown): void {
@@ -91,7 +91,7 @@ export class SentWrites {
   recordReadSuccess(): void {
     const renewed: SentWrite[] = [];
     for (const write of this.#writes.values()) if (write.recordRecovery()) renewed.push(write);
-    this.#publish(renewed);
+    this.#reindexAndNotify(renewed);
     for (const { transaction } of renewed) transaction.retryNow();
   }
 
@@ -101,13 +101,13 @@ export class SentWrites {
 
   #track(transaction: Transaction): SentWrite {
     const write: SentWrite = new SentWrite(transaction, this.#maxHold, () =>
-      this.#publish([write]),
+      this.#reindexAndNotify([write]),
     );
     this.#writes.set(transaction, write);
     return write;
   }
 
-  #publish(changed: readonly SentWrite[]): void {
+  #reindexAndNotify(changed: readonly SentWrite[]): void {
     for (const write of changed) this.#reindex(write);
     if (changed.length) this.#listener.onChange();
   }

@@ -45,7 +45,9 @@ export interface RefreshOptions<
 
 type Load = (value: unknown, context: { readonly signal: AbortSignal }) => unknown;
 
-/** Only `loaded` can say what a `Response` holds, so its body fits whatever that takes. */
+/**
+ * The body of a `Response` has the type `any`, so that `loaded` can declare its own parameter type.
+ */
 type Body<Returned> = Returned extends ResponseLike ? ReturnType<typeof JSON.parse> : Returned;
 
 /**
