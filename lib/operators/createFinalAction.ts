@@ -5,10 +5,10 @@ import type { TransactionTag } from '../actions/tag';
 import { withMeta } from '../actions/withMeta';
 import { hasResult } from '../request/attemptResult';
 import type { Transaction } from '../transaction/Transaction';
-import type { Mapped, OptimisticOptions } from './options';
+import type { ActionOrActions, OptimisticOptions } from './options';
 
 /** Turns what a `begin`, `commit` or `revert` option returned into one action. */
-export function asAction(mapped: Mapped): Action {
+export function asAction(mapped: ActionOrActions): Action {
   return Array.isArray(mapped) ? atomOf([...(mapped as Action[])]) : (mapped as Action);
 }
 

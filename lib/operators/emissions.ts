@@ -9,8 +9,8 @@ export function emissionsIn(actions: readonly Action[]): Emission[] {
   const emissions: Emission[] = [];
   // This runs twice for every request, and plain loops are much faster than `flatMap`.
   for (const action of actions) {
-    for (const unit of flattenAtoms(action)) {
-      const emission = emissionOf(unit);
+    for (const member of flattenAtoms(action)) {
+      const emission = emissionOf(member);
       if (emission) emissions.push(emission);
     }
   }

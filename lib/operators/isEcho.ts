@@ -76,7 +76,7 @@ export function isEcho(action: Action, operator: OperatorIdentity): boolean {
   return withRelatives(action).some((relative) => classify(relative, operator) === 'yes');
 }
 
-function transactionsBehind(
+function transactionsThatEmitted(
   action: Action,
   operator: OperatorIdentity,
   kind: 'yes' | 'possibly',
@@ -86,9 +86,12 @@ function transactionsBehind(
     .flatMap((relative) => emissionOf(relative)?.tracker.transaction ?? []);
 }
 
-/** Call this for an echo. Reverts a transaction whose loop check has found a loop, normally unsent. */
+/**
+ * Call this for an echo. It marks the echo's transaction as looping. If that transaction was being
+ * checked for a loop, it is also reverted, normally before its request is sent.
+ */
 export function stopLoop(echo: Action, operator: OperatorIdentity): void {
-  for (const transaction of transactionsBehind(echo, operator, 'yes')) {
+  for (const transaction of transactionsThatEmitted(echo, operator, 'yes')) {
     const wasChecking = loopStatuses.get(transaction) === 'checkingForLoop';
     loopStatuses.set(transaction, 'looping');
     if (wasChecking) transaction.finish(CANCELLED);
@@ -100,7 +103,7 @@ export function stopLoop(echo: Action, operator: OperatorIdentity): void {
  * the request until the end of the tick. In a loop, the transaction's begin comes back before then.
  */
 export function loopCheckFor(trigger: Action, operator: OperatorIdentity): AddOn[] {
-  const causes = transactionsBehind(trigger, operator, 'possibly');
+  const causes = transactionsThatEmitted(trigger, operator, 'possibly');
   if (!causes.length) return [];
   const observe: AddOn['observe'] = (transaction, { event }) => {
     if (event !== 'open') return;

@@ -6,8 +6,20 @@ import { hasEnv } from '../actions/env';
 import type { RequestContext } from '../request/Request';
 import type { TempIds } from '../temp-ids/createTempIds';
 import { OptimisticSubscription, createOperatorConfig } from './OptimisticSubscription';
-import { checkOptions, type Concurrency, type Mapped, type OptimisticOptions } from './options';
-import type { Bundled, CallFor, Expected, OperatorFor, OptionsFor, Unknown } from './signature';
+import {
+  checkOptions,
+  type Concurrency,
+  type ActionOrActions,
+  type OptimisticOptions,
+} from './options';
+import type {
+  AtomIfEmitted,
+  CallFor,
+  AllowedResult,
+  OperatorFor,
+  OptionsFor,
+  FallbackTrigger,
+} from './signature';
 
 /**
  * For each trigger of type `T`, emits the guess `T/begin` and makes a request. If the request succeeds,
@@ -27,17 +39,17 @@ import type { Bundled, CallFor, Expected, OperatorFor, OptionsFor, Unknown } fro
  */
 export function optimistic<
   T extends Action,
-  Returned extends Expected<ResultOf<T>>,
-  const Begin extends Mapped = never,
-  const Commit extends Mapped = never,
-  const Revert extends Mapped = never,
+  Returned extends AllowedResult<ResultOf<T>>,
+  const Begin extends ActionOrActions = never,
+  const Commit extends ActionOrActions = never,
+  const Revert extends ActionOrActions = never,
   Policy extends Concurrency = 'merge',
   Ids extends TempIds | undefined = undefined,
-  ApiCallParam = T | Unknown<T>,
+  ApiCallParam = T | FallbackTrigger<T>,
 >(
   apiCall: CallFor<ApiCallParam, Returned>,
   options?: OptionsFor<T, ApiCallParam, Returned, Begin, Commit, Revert, Policy, Ids>,
-): OperatorFor<T, ApiCallParam, Returned, Begin, Commit, Revert, Bundled<Policy, Ids>>;
+): OperatorFor<T, ApiCallParam, Returned, Begin, Commit, Revert, AtomIfEmitted<Policy, Ids>>;
 export function optimistic(
   apiCall: (trigger: Action, context: RequestContext) => unknown,
   options: OptimisticOptions = {},

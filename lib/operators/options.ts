@@ -9,16 +9,16 @@ const POLICIES = ['merge', 'switch', 'concat', 'exhaust', 'latest'] as const;
 export type Concurrency = (typeof POLICIES)[number];
 
 /** What the `begin`, `commit` and `revert` options return: an action, or several to emit as an atom. */
-export type Mapped = Action | readonly Action[];
+export type ActionOrActions = Action | readonly Action[];
 
 type Optional<Options> = { [Name in keyof Options]?: Options[Name] | undefined };
 
 export type OptimisticOptions<
   T extends Action = Action,
   Result = unknown,
-  Begin extends Mapped = Mapped,
-  Commit extends Mapped = Mapped,
-  Revert extends Mapped = Mapped,
+  Begin extends ActionOrActions = ActionOrActions,
+  Commit extends ActionOrActions = ActionOrActions,
+  Revert extends ActionOrActions = ActionOrActions,
 > = Optional<{
   /**
    * What happens to a new trigger while a transaction with the same key is pending.

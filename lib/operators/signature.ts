@@ -12,10 +12,10 @@ import type {
 import type { BeginTag, CommitTag, Tagged } from '../actions/tag';
 import type { RequestContext } from '../request/Request';
 import type { ResponseLike } from '../request/attemptResult';
-import type { Mapped, OptimisticOptions } from './options';
+import type { ActionOrActions, OptimisticOptions } from './options';
 
 /** `apiCall` must return the result that the trigger declares, or a `Response`. `void` allows anything. */
-export type Expected<Result> = void extends Result ? unknown : Result | ResponseLike;
+export type AllowedResult<Result> = void extends Result ? unknown : Result | ResponseLike;
 
 /** A `Response` commits with its body, whose type only the trigger can declare. */
 type Body<T, Returned> = Returned extends ResponseLike
@@ -23,7 +23,9 @@ type Body<T, Returned> = Returned extends ResponseLike
   : Returned;
 
 /** A fallback for the trigger's type, because `ofType` narrows Redux's `UnknownAction` to `never`. */
-export type Unknown<T> = [T] extends [never] ? { type: string; [field: string]: unknown } : never;
+export type FallbackTrigger<T> = [T] extends [never]
+  ? { type: string; [field: string]: unknown }
+  : never;
 
 /**
  * The trigger's type. Inside a `pipe` it is the stream's type, even if `apiCall` accepts a wider one.
@@ -43,7 +45,7 @@ type OrDefault<M, Default> = [M] extends [never] ? Default : AsAction<M>;
  * `Atom` if the operator can emit atoms, and otherwise `never`. `'switch'` and `'latest'` emit a revert and
  * a begin as one atom, and `tempIds` does so with an id swap and a commit.
  */
-export type Bundled<Policy, Ids> = [
+export type AtomIfEmitted<Policy, Ids> = [
   Extract<Policy, 'switch' | 'latest'> | NonNullable<Ids>,
 ] extends [never]
   ? never
@@ -58,13 +60,13 @@ export type OptionsFor<
   T extends Action,
   ApiCallParam,
   Returned,
-  Begin extends Mapped,
-  Commit extends Mapped,
-  Revert extends Mapped,
+  Begin extends ActionOrActions,
+  Commit extends ActionOrActions,
+  Revert extends ActionOrActions,
   Policy,
   Ids,
 > = OptimisticOptions<
-  TriggerOf<T, ApiCallParam> | Unknown<T>,
+  TriggerOf<T, ApiCallParam> | FallbackTrigger<T>,
   Body<TriggerOf<T, ApiCallParam>, Returned>,
   Begin,
   Commit,

@@ -11,16 +11,16 @@ import { isEcho, stopLoop } from '../../operators/isEcho';
 import {
   checkOptions,
   type Concurrency,
-  type Mapped,
+  type ActionOrActions,
   type OptimisticOptions,
 } from '../../operators/options';
 import { filterTrigger } from '../../operators/filterTrigger';
 import type {
   CallFor,
-  Expected,
+  AllowedResult,
   OperatorFor,
   OptionsFor,
-  Unknown,
+  FallbackTrigger,
 } from '../../operators/signature';
 import type { ApiCall } from '../../request/Request';
 import type { Queue } from '../../request/createQueue';
@@ -38,11 +38,11 @@ const DEFAULT_TIMEOUT_MS = 30_000;
 /** `optimistic`'s signature, with a name in front. It always has `tempIds`, and so may emit atoms. */
 export type StoredOptimistic = <
   T extends Action,
-  Returned extends Expected<ResultOf<T>>,
-  const Begin extends Mapped = never,
-  const Commit extends Mapped = never,
-  const Revert extends Mapped = never,
-  Asked = T | Unknown<T>,
+  Returned extends AllowedResult<ResultOf<T>>,
+  const Begin extends ActionOrActions = never,
+  const Commit extends ActionOrActions = never,
+  const Revert extends ActionOrActions = never,
+  Asked = T | FallbackTrigger<T>,
 >(
   name: string,
   apiCall: CallFor<Asked, Returned>,
