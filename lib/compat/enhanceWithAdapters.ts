@@ -42,17 +42,17 @@ function checkRoot(state: unknown, { type }: Action): asserts state is Plain {
 
 /**
  * Wraps the app's reducer so that it sees its original actions, and none of the adapters' state
- * keys. The states in the ledger hold those keys' idle values, which is what `selectConfirmed` then
- * shows.
+ * keys. In the ledger's states, and so in `selectConfirmed`, those keys have the values that mean
+ * that nothing is pending: `optimist: []` and `optimistic: false`.
  */
 function hideAdapters({ reducer, adapters }: AdapterConfig): Reducer {
-  const idle = fieldsFor(adapters, undefined);
+  const emptyFields = fieldsFor(adapters, undefined);
   return (state, action) => {
     let appState: Plain | undefined;
     if (state !== undefined && state !== null) {
       checkRoot(state, action);
       appState = { ...state };
-      for (const key of [MANAGER_STATE, ...Object.keys(idle)]) delete appState[key];
+      for (const key of [MANAGER_STATE, ...Object.keys(emptyFields)]) delete appState[key];
     }
     const original = originalOf(action);
     const next = original ? reducer(appState, original) : appState;
@@ -63,7 +63,9 @@ function hideAdapters({ reducer, adapters }: AdapterConfig): Reducer {
           'themselves, but got one that is enhanced already. Remove the inner enhanceReducer.',
       );
     }
-    return state && next === appState && hasFields(state, idle) ? state : { ...next, ...idle };
+    return state && next === appState && hasFields(state, emptyFields)
+      ? state
+      : { ...next, ...emptyFields };
   };
 }
 

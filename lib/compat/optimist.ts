@@ -39,7 +39,8 @@ interface Tag {
 /** The root state. `optimist` is what `selectPending` lists. */
 type Root<State> = State & { optimist: readonly PendingTransaction[] };
 
-// The local names differ, or the CommonJS entry's aliases would refer to themselves once bundled.
+// These are renamed on export. `optimistCommonJs.ts` declares aliases with the exported names, and
+// in the bundled .d.ts file an alias of a type with the same name would refer to itself.
 export type { Root as OptimistState, Tag as OptimistTag };
 
 interface Optimist {
