@@ -50,11 +50,11 @@ export function createContext(
   const { version = 0, migrate, maxAge = Infinity, keepFailed = false } = options;
   const name = String(options.name);
   const report = safely(options.onProblem ?? logProblem);
-  const { storage: where = defaultStorage(report) } = options;
+  const { storage: backend = defaultStorage(report) } = options;
 
-  const adapter = where.open(name);
+  const adapter = backend.open(name);
   const sync = (done = (): void => {}): void => storage.request({ done });
-  const tabs = where.isPrivate ? undefined : Tabs.join(name, { sync, oldTab: onOldTab }, report);
+  const tabs = backend.isPrivate ? undefined : Tabs.join(name, { sync, oldTab: onOldTab }, report);
   const shared = tabs && new SharedStorage(adapter, tabs);
   const storage: StorageSync = new StorageSync(adapter, shared, {
     changed: onStorageRead,
@@ -125,7 +125,7 @@ export function createContext(
   }
 
   function reread(key?: string): void {
-    shared?.log.hint(key);
+    shared?.log.markForReread(key);
     storage.request();
   }
 

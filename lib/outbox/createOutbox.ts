@@ -108,7 +108,8 @@ export function createOutbox(options: OutboxOptions): Outbox {
       error: logAndRestore,
     }),
   );
-  // `after` may itself be waiting for a read.
+  // `refresh` must not wait indefinitely for `options.after`, because that may itself be waiting
+  // for a read.
   void loaded.then(() => {
     if ([...writes.idle].some(({ record }) => record.sent)) {
       work.add(after(READ_WAIT_MS).subscribe(() => writesLoaded$.next()));

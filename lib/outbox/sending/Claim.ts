@@ -47,13 +47,13 @@ export class Claim {
     return true;
   }
 
-  #request(mayBeStale: boolean): void {
+  #request(repeatIfStale: boolean): void {
     const transaction = this.#transaction;
     const { storage, connectivity, tabs } = this.#context;
     let storedAt = 0;
     this.#state = 'requested';
     transaction.reserve();
-    connectivity.preparing(transaction);
+    connectivity.useAsProbeIfDue(transaction);
     storage.request({
       prepare: () => {
         if (!this.#areOtherGatesOpen()) return;
@@ -62,7 +62,8 @@ export class Claim {
       },
       done: () => {
         // If this tab was frozen meanwhile, another may have taken the write over and finished it.
-        const isStale = !!tabs && mayBeStale && asyncScheduler.now() - storedAt >= PING_INTERVAL_MS;
+        const isStale =
+          !!tabs && repeatIfStale && asyncScheduler.now() - storedAt >= PING_INTERVAL_MS;
         if (this.isStored && isStale) {
           this.#withdraw();
           return this.#request(false);

@@ -76,7 +76,7 @@ export class Connectivity {
   }
 
   /** This write is about to be sent. */
-  preparing(transaction: Transaction): void {
+  useAsProbeIfDue(transaction: Transaction): void {
     if (this.#probe === 'any') this.#probe = transaction;
   }
 

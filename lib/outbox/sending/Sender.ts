@@ -153,8 +153,10 @@ export class Sender {
     if (attempts === (failures?.attempt ?? 0)) {
       // If an earlier attempt may have been applied, a later refusal is not passed on, because `refresh`
       // would conclude from it that the server has applied nothing.
-      const hidesDoubt = failures?.inDoubt && !mayHaveBeenApplied(failures.error);
-      transaction.retry(failures?.error && !hidesDoubt ? toError(failures.error) : undefined);
+      const isMisleadingRefusal = failures?.inDoubt && !mayHaveBeenApplied(failures.error);
+      transaction.retry(
+        failures?.error && !isMisleadingRefusal ? toError(failures.error) : undefined,
+      );
     } else if (
       this.#context.tabs?.hasStolen(this.#lockName) &&
       sendingUntil > asyncScheduler.now()

@@ -27,7 +27,7 @@ export interface Circumstances {
   readonly givesUp: boolean;
 }
 
-/** A write is stuck after this many failures of its own. */
+/** A write is stuck once it has failed this many times while other requests were succeeding. */
 const STUCK_AFTER = 5;
 
 const CONFLICT_RETRY_MS = 60_000;

@@ -41,7 +41,7 @@ export class StatePersister {
   /** The slices as they were last saved or loaded. Saving waits until they differ from this. */
   #baseline: Slices = {};
   /** The commits that changed nothing in these slices, and so need no new save. */
-  #unchangedBy: ReadonlySet<string> = new Set();
+  #commitsWithNoEffect: ReadonlySet<string> = new Set();
 
   constructor(context: OutboxContext, names: readonly string[], options: PersistOptions) {
     this.#context = context;
@@ -81,7 +81,7 @@ export class StatePersister {
 
   /** Whether this commit's outcome can be deleted although the saved state doesn't list it. */
   isUnchangedBy(key: string): boolean {
-    return this.#unchangedBy.has(key);
+    return this.#commitsWithNoEffect.has(key);
   }
 
   /** Loads the saved state if that is due. `replay` applies the commits that the saved state lacks. */
@@ -113,7 +113,8 @@ export class StatePersister {
       if (write.isApplied) writes.toApply.delete(write);
       else writes.toApply.add(write);
     }
-    // What was read from the server has those commits already, so it is put back after the replay.
+    // Slices that were read from the server already have those commits. The replay would apply the
+    // commits to them twice, so they are restored afterwards.
     const read = readSlices.size && writes.toApply.size && pick(this.#confirmed(), [...readSlices]);
     replay();
     if (read) store.dispatch(hydrate(read));
@@ -133,12 +134,12 @@ export class StatePersister {
     const slices = this.#confirmed();
     const includes = this.#commits().flatMap(({ key, isApplied }) => (isApplied ? [key] : []));
     const listed = new Set(stored?.includes ?? includes);
-    const hasNews = !isEqual(slices, this.#baseline) || includes.some((key) => !listed.has(key));
+    const hasChanged = !isEqual(slices, this.#baseline) || includes.some((key) => !listed.has(key));
     this.#baseline = slices;
     this.#hasLocalChanges = false;
-    if (!hasNews) return true;
+    if (!hasChanged) return true;
     const isStored = isEqual(slices, stored?.slices);
-    this.#unchangedBy = new Set(isStored ? includes : []);
+    this.#commitsWithNoEffect = new Set(isStored ? includes : []);
     if (!isStored) {
       this.#put({
         format: FORMAT,

@@ -13,7 +13,10 @@ export type PersistEpic<Slice extends string> = (
   state$: { readonly value: Record<Slice, unknown> | void },
 ) => Observable<never>;
 
-/** The state is saved once it has been quiet for this long, and after a read at most this often. */
+/**
+ * The state is saved after this long without an action. A server read is saved at once, but such
+ * saves are at least this far apart.
+ */
 const QUIET_MS = 1000;
 const MAX_SAVE_DELAY_MS = 10_000;
 

@@ -38,7 +38,7 @@ export class ChangeLog {
   readonly #hints = new Set<string>();
 
   /** Takes note of a change that the log may lack. With no key, the next read covers all keys. */
-  hint(key?: string): void {
+  markForReread(key?: string): void {
     if (key === undefined) this.#mustReadAll = true;
     else this.#hints.add(key);
   }
@@ -57,7 +57,7 @@ export class ChangeLog {
       const values = await read(isComplete ? undefined : [...new Set(keys.flatMap(relatedKeys))]);
       return { values, isComplete, wasErased };
     } catch (error) {
-      this.hint();
+      this.markForReread();
       throw error;
     }
   }

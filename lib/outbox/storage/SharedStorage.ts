@@ -35,8 +35,8 @@ export class SharedStorage {
     const update: Update = async (read) => {
       const groups = decide(await this.log.readChanges(read));
       if (!groups.length) return groups;
-      // They are told now, as this tab may be frozen before it learns that the write has succeeded.
-      // Their reads wait for it.
+      // The other tabs are told before the write, because this tab may be frozen right after it.
+      // They can't read too early, because their reads wait for this transaction or lock.
       this.#tabs.announce(groups.flat());
       return [[this.log.append(groups.flat().map(([key]) => key))], ...groups];
     };

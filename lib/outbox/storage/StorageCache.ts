@@ -62,7 +62,11 @@ export class StorageCache {
     return this.#memoryOnly.has(key);
   }
 
-  /** Storing any other change without reading first could bring back a write that has finished. */
+  /**
+   * For a suspended page whose cache is old, which must write without reading first. Only new
+   * writes are safe to store then. Any other change could bring back a write that another tab has
+   * finished.
+   */
   postponeAllButNewWrites(): void {
     const isNewWrite = (key: string): boolean => key.startsWith(WRITE) && this.isNew(key);
     this.unsaved.postpone(({ keys }) => ![...keys].some(isNewWrite));

@@ -135,8 +135,8 @@ export class StorageSync {
     }
     return shared.readAndWrite((result) => {
       if (batch.isOver) {
-        // The call has timed out, so what it has read at last must be read again.
-        shared.log.hint();
+        // The call has timed out, so this late result is dropped and must be read again.
+        shared.log.markForReread();
         return [];
       }
       batch.changedKeys = batch.changedKeys.concat(this.cache.merge(result));

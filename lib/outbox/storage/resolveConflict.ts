@@ -18,13 +18,13 @@ export function resolveConflict(
   }
   if (ours === undefined) return undefined;
 
-  const finished = withoutPrefix(OUTCOME, key);
-  if (finished !== undefined) {
+  const writeKey = withoutPrefix(OUTCOME, key);
+  if (writeKey !== undefined) {
     // The first outcome stands, except that a commit is a fact about the server and replaces a revert.
     const commits = (value: unknown): boolean => isOutcome(value) && isCommit(value);
     if (their !== undefined) return commits(ours) && !commits(their) ? ours : their;
     // The write was cleared, or finished so long ago that its outcome is gone. It must not come back.
-    const isGone = theirs.has(WRITE + finished) && theirs.get(WRITE + finished) === undefined;
+    const isGone = theirs.has(WRITE + writeKey) && theirs.get(WRITE + writeKey) === undefined;
     return isGone || theirs.has(key) ? undefined : ours;
   }
 

@@ -52,7 +52,7 @@ export class Discarder {
     await storage.load();
     await storage.flushed();
     this.#sweeps.delete(sweep);
-    // The first call may have read more to delete.
+    // The first flush may have read more writes from other tabs. This one stores their deletion.
     await storage.flushed();
   }
 

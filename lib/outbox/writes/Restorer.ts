@@ -56,7 +56,10 @@ export class Restorer {
     asapScheduler.schedule(() => this.run());
   }
 
-  /** `skipCommits` is for commits from before the page loaded, which only saved state has a use for. */
+  /**
+   * Updates the Redux store. `skipCommits` leaves out the commits from before the page loaded. Only
+   * `outbox.persist` replays those, on top of the saved state.
+   */
   run({ skipCommits = false } = {}): void {
     if (this.#state === 'closed') return;
     // Wake-ups use this scheduler too, so no write is sent from a queue that is half sorted.

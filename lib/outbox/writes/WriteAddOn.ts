@@ -10,7 +10,10 @@ import { toStorable } from '../storage/writeRecord';
 import type { Write } from './Write';
 import { abandonRows, finishWrite, isUnwanted } from './finishWrite';
 
-/** The write that each update supersedes, for the write that begins in the same update. */
+/**
+ * The superseded write in each update. The write that supersedes it begins in the same update, and
+ * finds it here.
+ */
 const superseded = new WeakMap<StoreUpdate, Write>();
 
 const senders = new WeakMap<Transaction, Sender>();
@@ -90,7 +93,8 @@ export class WriteAddOn implements AddOn {
   #storeRealIds(): void {
     const { writes, operators } = this.#context;
     const { record } = this.#write;
-    // A create of this outbox stores its real ids as it finishes, after its outcome.
+    // Rows that this outbox is still creating are skipped. `finishWrite` stores their real ids,
+    // which must not reach storage before the outcome of the write that creates them.
     const missing = [...writes.tempIdsOf(this.#write)].filter(
       (id) => record.realIds?.[id] === undefined && !writes.rowsBeingCreated.has(id),
     );
@@ -122,7 +126,8 @@ export class WriteAddOn implements AddOn {
     } else {
       // If a rebase or a hand-written commit has confirmed the write, its request's failure loses nothing.
       finishWrite(context, write, transaction.included && !isCommitted ? STOPPED : decision);
-      // A read may have shown the first attempt's result already.
+      // The server may have applied the failed write that this one retries. If a read has shown
+      // that, the change is now in the state twice, so `refresh` must read again.
       if (isCommitted && write.record.reusesId) context.stale$.next();
     }
     this.#sender?.stop();

@@ -20,7 +20,10 @@ export interface Unusable {
   readonly value: unknown;
 }
 
-/** A thousand writes fit into a millisecond, so that a burst doesn't take the order ahead of the clock. */
+/**
+ * Orders are in milliseconds. With this step, 1,024 writes can be made in one millisecond before
+ * their orders run ahead of the clock.
+ */
 const ORDER_STEP = 2 ** -10;
 
 /** Every write that this tab knows of, indexed by its state. */
@@ -91,7 +94,8 @@ export class WriteRegistry {
         'the write. Keep to plain data, or use a storage that holds such values.';
       this.#report(problem('storage', message, record.id));
     }
-    // The replaced write is put again as it is, so that its later deletion joins this group.
+    // The replaced write is stored again unchanged, which puts both keys in one `KeyGroup`.
+    // Deleting it then can't reach storage before the new write does.
     const changes = replaced ? [this.stageChange(replaced, {})] : [];
     this.#storage.set([[WRITE + key, record], ...changes]);
     this.index(write);

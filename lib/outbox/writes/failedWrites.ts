@@ -137,7 +137,10 @@ function resubmit(context: OutboxContext, failed: Write, given?: Action): void {
   deleteFailed(context, failed);
 }
 
-/** A new UUID that every tab would choose, so that two retries are one write even while storage fails. */
+/**
+ * Derives the retry's key from the failed write, so that every tab gets the same key. If two tabs
+ * both retry the write while storage is failing, they then make one write and not two.
+ */
 function retryKeyOf({ key, outcome }: Write): string {
   const digits = Math.floor((outcome?.finishedAt ?? 0) * 1024).toString(16);
   return key.slice(0, -12) + digits.padStart(12, '0').slice(-12);

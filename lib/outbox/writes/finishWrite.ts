@@ -14,11 +14,12 @@ export function finishWrite(context: OutboxContext, write: Write, decision: Deci
   const { writes, storage, operators } = context;
   const { key, record } = write;
   const { reason, result } = decision;
-  const isKept =
+  const isKeptAsFailed =
     context.keepFailed && !!reason && !decision.stopped && !isUnwanted(context, write, decision);
   const created = operators.createdRealIds(record);
-  const needsCommits = !!context.persister || storage.cache.values.has(SAVED_STATE);
-  const isStored = isKept || (!!context.tabs && !decision.stopped) || (!reason && needsCommits);
+  const usesSavedState = !!context.persister || storage.cache.values.has(SAVED_STATE);
+  const isStored =
+    isKeptAsFailed || (!!context.tabs && !decision.stopped) || (!reason && usesSavedState);
 
   const outcome: StoredOutcome | undefined = isStored
     ? {
@@ -28,7 +29,7 @@ export function finishWrite(context: OutboxContext, write: Write, decision: Deci
         result: result === undefined || storage.canHold(result) ? result : toJsonData(result),
         error: 'error' in decision ? serializeError(decision.error) : undefined,
         created,
-        record: isKept || !reason ? record : undefined,
+        record: isKeptAsFailed || !reason ? record : undefined,
       }
     : undefined;
   if (outcome && storage.cache.isMemoryOnly(WRITE + key)) storage.cache.keepInMemory(OUTCOME + key);

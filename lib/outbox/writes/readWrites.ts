@@ -34,7 +34,7 @@ export function readWrites(
   }
 
   /** Returns the write with this stored record, or the write as it was if the record is unusable. */
-  function takeRecord(key: string, value: unknown, unusableKey?: string): Write | undefined {
+  function takeRecord(key: string, value: unknown, keyToReport?: string): Write | undefined {
     const { record, problem } = readRecord(key, value, versioning);
     const known = writes.byKey.get(key);
     if (record) {
@@ -43,16 +43,16 @@ export function readWrites(
         record,
       });
     }
-    if (unusableKey && !known) markUnusable(unusableKey, value, problem);
+    if (keyToReport && !known) markUnusable(keyToReport, value, problem);
     return known;
   }
 
   function readFinished(key: string, outcome: StoredOutcome): Write | undefined {
     // The page that finished the write died before it had deleted the record.
     if (values.has(WRITE + key)) storage.set([[WRITE + key, undefined]]);
-    const unusableKey = isInFailedList(outcome) ? OUTCOME + key : undefined;
+    const keyToReport = isInFailedList(outcome) ? OUTCOME + key : undefined;
     const write = outcome.record
-      ? takeRecord(key, outcome.record, unusableKey)
+      ? takeRecord(key, outcome.record, keyToReport)
       : writes.byKey.get(key);
     if (!write) return undefined;
     const isNewCommit = isCommit(outcome) && !isCommit(write.outcome);

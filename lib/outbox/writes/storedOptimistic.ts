@@ -42,12 +42,21 @@ export type StoredOptimistic = <
   const Begin extends ActionOrActions = never,
   const Commit extends ActionOrActions = never,
   const Revert extends ActionOrActions = never,
-  Asked = T | FallbackTrigger<T>,
+  ApiCallParam = T | FallbackTrigger<T>,
 >(
   name: string,
-  apiCall: CallFor<Asked, Returned>,
-  options?: OptionsFor<T, Asked, Returned, Begin, Commit, Revert, Concurrency, TempIds | undefined>,
-) => OperatorFor<T, Asked, Returned, Begin, Commit, Revert, Atom>;
+  apiCall: CallFor<ApiCallParam, Returned>,
+  options?: OptionsFor<
+    T,
+    ApiCallParam,
+    Returned,
+    Begin,
+    Commit,
+    Revert,
+    Concurrency,
+    TempIds | undefined
+  >,
+) => OperatorFor<T, ApiCallParam, Returned, Begin, Commit, Revert, Atom>;
 
 /** What all the operators of one outbox have in common. */
 export interface OperatorDefaults {
@@ -85,7 +94,7 @@ export function storedOptimistic(
     canSupersede: (transaction) => !!senderOf(transaction)?.isSurelyUnsent,
   };
 
-  function take(trigger: Action, subscription: ResumableSubscription): Observable<never> {
+  function handleTrigger(trigger: Action, subscription: ResumableSubscription): Observable<never> {
     let write: Write;
     try {
       checkAction('a trigger', trigger);
@@ -114,7 +123,7 @@ export function storedOptimistic(
       if (writes.idle.size || writes.toApply.size) restorer.schedule();
       running.subscription.listen(
         source.pipe(
-          mergeMap((trigger) => take(trigger, running.subscription)),
+          mergeMap((trigger) => handleTrigger(trigger, running.subscription)),
           finalize(() => operators.running.delete(running)),
         ),
       );

@@ -42,14 +42,17 @@ function applyDecisions(
   const finishedAt = ({ outcome }: Write): number => outcome?.finishedAt ?? 0;
   const finished = [...toApply].sort((a, b) => finishedAt(a) - finishedAt(b));
 
-  // A log-out ends all its writes as one, so that none is sent because the one ahead of it has gone.
-  for (const together of [STOPPED, CANCELLED]) {
+  // Cancelled writes, as after `clear()`, are reverted together. Otherwise reverting one would send
+  // the next in its queue.
+  for (const sharedDecision of [STOPPED, CANCELLED]) {
     const writes = finished.filter(
-      ({ decision }) => decision?.reason === 'cancelled' && decision.stopped === together.stopped,
+      ({ decision }) =>
+        decision?.reason === 'cancelled' && decision.stopped === sharedDecision.stopped,
     );
-    // The newest goes first, so that no write reverts as a failure because its create has gone.
+    // The newest goes first, so that a dependent is cancelled before its row's creator is.
+    // Otherwise it would revert with the reason 'dependency'.
     const transactions = writes.sort(byOrder).flatMap(({ running }) => running?.transaction ?? []);
-    Transaction.finishAll(transactions.reverse(), together);
+    Transaction.finishAll(transactions.reverse(), sharedDecision);
   }
 
   for (const write of finished) {
@@ -74,7 +77,7 @@ function beginPending(context: OutboxContext, toReorder: RowsToReorder): void {
     Number(!a.record.sent) - Number(!b.record.sent) || byOrder(a, b);
   /** For each temporary id: whether the first write to name it, which is its create, is running. */
   const isBeingCreated = new Map<string, boolean>();
-  const unusable = new Set(
+  const idsInUnusableRecords = new Set(
     [...writes.unusable.values()].flatMap(({ value }) => [...findTempIds(value)]),
   );
 
@@ -88,9 +91,9 @@ function beginPending(context: OutboxContext, toReorder: RowsToReorder): void {
       continue;
     } else {
       // Without its create the write would revert, so it waits.
-      const own = unusable.size ? context.operators.createdBy(write.record) : [];
+      const own = idsInUnusableRecords.size ? context.operators.createdBy(write.record) : [];
       const canFindRow = (id: string): boolean =>
-        isBeingCreated.get(id) ?? (own.includes(id) || !unusable.has(id));
+        isBeingCreated.get(id) ?? (own.includes(id) || !idsInUnusableRecords.has(id));
       if (tempIds.every(canFindRow)) begin(context, write, toReorder);
     }
     for (const id of tempIds) {
