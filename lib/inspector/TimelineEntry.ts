@@ -17,7 +17,7 @@ export interface Attempt {
 export interface Outcome extends Decision {
   /** `'unknown'` if the action that ended the transaction does not say how. */
   readonly phase: 'commit' | 'revert' | 'unknown';
-  /** A push or a manual `commit` confirmed the write before its request finished. */
+  /** A `rebase` or a manual `commit` confirmed the write before its request finished. */
   readonly included?: boolean;
   /** The action that ended a manual transaction, which is one that no operator started. */
   readonly action?: Action | undefined;

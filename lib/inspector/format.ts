@@ -20,19 +20,21 @@ function write(root: unknown, budget: number, multiline: boolean): string {
   const ancestors: unknown[] = [];
   const maxStringLength = Math.max(MAX_LINE_LENGTH, budget / 4);
 
-  function countText(text: string): string {
+  function chargeToBudget(text: string): string {
     budget -= text.length + 2;
     return text;
   }
 
   function writeKey(key: unknown): string {
-    return typeof key === 'string' && /^[\w$]{1,60}$/.test(key) ? countText(key) : writeValue(key);
+    return typeof key === 'string' && /^[\w$]{1,60}$/.test(key)
+      ? chargeToBudget(key)
+      : writeValue(key);
   }
 
   function writeObject(value: object): string {
     const { name, isList, size, entries } = contentsOf(value);
     const title = value instanceof Error ? `${value.name}: ${value.message}` : name;
-    const prefix = countText(title ? `${shorten(title, MAX_LINE_LENGTH)} ` : '');
+    const prefix = chargeToBudget(title ? `${shorten(title, MAX_LINE_LENGTH)} ` : '');
     const parts: string[] = [];
     for (const [key, member] of entries) {
       if (budget <= 0 || ancestors.length > MAX_DEPTH) break;
@@ -49,19 +51,19 @@ function write(root: unknown, budget: number, multiline: boolean): string {
   }
 
   function writeValue(value: unknown): string {
-    if (ancestors.includes(value)) return countText('(circular)');
+    if (ancestors.includes(value)) return chargeToBudget('(circular)');
     ancestors.push(value);
     try {
       const data = unwrap(value);
       if (isObject(data)) return writeObject(data);
-      if (data === GETTER) return countText('(getter)');
-      if (typeof data === 'function') return countText('(function)');
+      if (data === GETTER) return chargeToBudget('(getter)');
+      if (typeof data === 'function') return chargeToBudget('(function)');
       if (typeof data === 'string') {
-        return countText(JSON.stringify(shorten(data, maxStringLength)));
+        return chargeToBudget(JSON.stringify(shorten(data, maxStringLength)));
       }
-      return countText(shorten(String(data), maxStringLength));
+      return chargeToBudget(shorten(String(data), maxStringLength));
     } catch {
-      return countText('(unreadable)');
+      return chargeToBudget('(unreadable)');
     } finally {
       ancestors.pop();
     }
