@@ -1,12 +1,18 @@
 import { defineConfig } from 'vitest/config';
 import { source } from '../vitest.config.ts';
 
+const ALL_FOLDERS =
+  'actions,reducer,middleware,request,temp-ids,operators,refresh,outbox,inspector,compat,scenarios';
+
+/** `SPECS=outbox,refresh` runs only these folders of specs, which is much quicker. */
+const folders = (process.env.SPECS ?? ALL_FOLDERS).split(',');
+
 /** The quick specs that run the source in process, on one stack. */
 export default defineConfig({
   resolve: { alias: source },
   test: {
     include: [
-      'spec/{actions,reducer,middleware,request,temp-ids,operators,refresh,outbox,inspector,compat,scenarios}/**/*.spec.ts',
+      ...folders.map((folder) => `spec/${folder}/**/*.spec.ts`),
       'spec/integrations/{dynamicMiddleware,stateSync}.spec.ts',
     ],
     exclude: [
