@@ -17,7 +17,12 @@ const withoutRestoration = useGuide(PAGE, { 'store.ts': [['epics.run(restoration
 // RTK Query keeps its listeners in a module that a simulated reload does not evaluate again.
 vi.mock('@reduxjs/toolkit/query', async (importOriginal) => {
   const original = await importOriginal();
-  const setupListeners = (dispatch) => onTestFinished(original.setupListeners(dispatch));
+  let removeListeners;
+  function setupListeners(dispatch) {
+    removeListeners?.();
+    removeListeners = original.setupListeners(dispatch);
+    onTestFinished(removeListeners);
+  }
   return { ...original, setupListeners };
 });
 
@@ -125,6 +130,18 @@ describe('tags', () => {
     expect(app.reads()).toHaveLength(1);
     await waitSeconds(1);
     await eventually(() => expect(app.reads()).toHaveLength(2));
+  });
+
+  it('refetch a page whose last fetch failed, although it provides no post', async () => {
+    const app = await start();
+    await app.query('getPosts', 1);
+    const reading = app.server.holdNext('GET');
+    app.query('getPosts', 1);
+    await (await reading).respond({ status: 503 });
+    await eventually(() => expect(app.cached('getPosts', 1).isError).toBe(true));
+    app.server.posts[0].likes = 5;
+    app.like(1);
+    await eventually(() => expect(app.cached('getPosts', 1).data[0].likes).toBe(6));
   });
 
   it('bring back a cancelled like that the server had applied', async () => {
