@@ -11,7 +11,6 @@ export interface SyncRequest {
 
 /** The requests and changes that one call to storage carries, and what that call has read. */
 export class Batch {
-  readonly requests: SyncRequest[] = [];
   readonly groups = new Map<ChangeGroup, KeyGroup>();
   /** The keys that other tabs have changed. */
   changedKeys: string[] = [];
@@ -19,6 +18,7 @@ export class Batch {
   readAt: number | undefined;
   isOver = false;
   readonly #cache: StorageCache;
+  readonly #requests: SyncRequest[] = [];
 
   constructor(cache: StorageCache) {
     this.#cache = cache;
@@ -27,7 +27,7 @@ export class Batch {
   /** Adds these requests and the changes that are due, and returns all the changes of the batch. */
   fill(requests: readonly SyncRequest[]): ChangeGroup[] {
     for (const request of requests) {
-      this.requests.push(request);
+      this.#requests.push(request);
       request.prepare?.();
     }
     for (const group of this.#cache.unsaved.take()) {
@@ -43,5 +43,9 @@ export class Batch {
       if (failures.has(changes)) this.#cache.unsaved.putBack(group);
       else this.#cache.markStored(changes);
     }
+  }
+
+  finishRequests(): void {
+    for (const request of this.#requests) request.done?.();
   }
 }

@@ -61,7 +61,7 @@ export class StorageSync {
 
   /** Stores the changes made so far, and reads those of other tabs. */
   request(request: SyncRequest = {}): void {
-    if (this.#state === 'closed' || this.#isUnresponsive) {
+    if (this.#isUnavailable) {
       request.prepare?.();
       return request.done?.();
     }
@@ -90,6 +90,7 @@ export class StorageSync {
     this.#state = 'closed';
     this.#retryTimer?.unsubscribe();
     this.#adapter.close?.();
+    this.#proceed();
   }
 
   async #load(): Promise<void> {
@@ -157,30 +158,29 @@ export class StorageSync {
 
   #finish(batch: Batch, failures: Failures): void {
     batch.end(failures);
-    if (this.#state === 'closed') return;
+    if (this.#state === 'closed') return batch.finishRequests();
     if (batch.groups.size || batch.readAt !== undefined) this.lastFailure = undefined;
     for (const [changes, error] of failures) this.#fail(error, batch.groups.get(changes));
     if (!failures.size && !this.#retryTimer && this.cache.isLoaded) this.#retries = 0;
-
     const previousReadAt = this.#readAt;
     this.#readAt = batch.readAt ?? previousReadAt;
     const isFirstRead = previousReadAt === undefined && batch.readAt !== undefined;
     if (isFirstRead || batch.changedKeys.length) {
       this.#listener.changed(batch.changedKeys, previousReadAt);
     }
-    for (const request of batch.requests) request.done?.();
+    batch.finishRequests();
     this.#proceed();
   }
 
   /** Starts the next call. The requests that are waiting must not wait for a second timeout. */
   #proceed(): void {
-    if (this.#isUnresponsive) for (const request of this.#requests.splice(0)) this.request(request);
+    if (this.#isUnavailable) for (const request of this.#requests.splice(0)) this.request(request);
     this.#flush();
   }
 
-  /** After a timeout nothing waits for storage, until a retry has succeeded. */
-  get #isUnresponsive(): boolean {
-    return isTimeout(this.lastFailure?.error);
+  /** Nothing waits for storage once it is closed, or between a timeout and a retry that succeeds. */
+  get #isUnavailable(): boolean {
+    return this.#state === 'closed' || isTimeout(this.lastFailure?.error);
   }
 
   #fail(error: unknown, group?: KeyGroup): void {
