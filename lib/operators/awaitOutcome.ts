@@ -1,7 +1,7 @@
 import { asapScheduler, type Subscription } from 'rxjs';
 import type { Action } from '../actions/action';
 import { isAtom } from '../actions/atom';
-import { checkFunction, checkTime } from '../actions/check';
+import { checkFunction, checkOptionsOf, checkTime } from '../actions/check';
 import type { ResultOf } from '../actions/defaultActions';
 import type { RevertReason } from '../actions/tag';
 import { withMeta } from '../actions/withMeta';
@@ -48,9 +48,11 @@ function withWatcher<T extends Action>(trigger: T, watcher: Watcher): T {
 export function awaitOutcome<T extends Action>(
   dispatch: (trigger: NoInfer<T>) => unknown,
   trigger: T,
-  { within = 1000 }: { within?: number | undefined } = {},
+  options: { within?: number | undefined } = {},
 ): Promise<Outcome<ResultOf<T>>> {
   checkFunction('dispatch', dispatch);
+  checkOptionsOf('awaitOutcome', options, ['within']);
+  const { within = 1000 } = options;
   checkTime('within', within);
   let resolve: (outcome: Outcome) => void;
   const promise = new Promise<Outcome>((settle) => (resolve = settle));

@@ -48,7 +48,9 @@ export interface TempIds {
  * optimistic(api.add, { tempIds, tempId: (action) => action.payload.id, realId: (row) => row.id });
  * optimistic(api.rename, { tempIds });
  */
-export function createTempIds({ limit = 10_000 }: { limit?: number | undefined } = {}): TempIds {
+export function createTempIds(options: { limit?: number | undefined } = {}): TempIds {
+  checkOptionsOf('createTempIds', options, ['limit']);
+  const { limit = 10_000 } = options;
   checkCount('limit', limit, 1);
   const table = new IdTable(limit);
   const graph = new DependencyGraph();
