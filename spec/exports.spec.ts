@@ -23,7 +23,7 @@ const SURFACE = {
   './outbox': {
     module: outbox,
     values: 'createOutbox indexedDbStorage keyValueStorage memoryStorage',
-    types: 'Outbox OutboxOptions OutboxProblem OutboxStatus OutboxStorage OutboxWrite',
+    types: 'FailedWrite Outbox OutboxOptions OutboxProblem OutboxStatus OutboxStorage OutboxWrite',
   },
   './optimist': {
     module: optimist,
