@@ -1,6 +1,6 @@
 import type { Action } from './action';
 
-export const HYDRATE = '@@optimistic-epics/hydrate';
+const HYDRATE = '@@optimistic-epics/hydrate';
 
 export type Hydrate = {
   type: typeof HYDRATE;

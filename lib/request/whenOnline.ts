@@ -18,7 +18,7 @@ interface Connection {
 }
 
 /** Where there is no `navigator.onLine`, as in Node, the app counts as online. */
-function isBrowserOnline(): boolean {
+export function isBrowserOnline(): boolean {
   return (globalThis as Partial<typeof globalThis>).navigator?.onLine !== false;
 }
 

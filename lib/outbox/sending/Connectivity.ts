@@ -9,7 +9,7 @@ import {
   type ObservableInput,
 } from 'rxjs';
 import { after } from '../../request/time';
-import { whenOnline } from '../../request/whenOnline';
+import { isBrowserOnline, whenOnline } from '../../request/whenOnline';
 import type { Transaction } from '../../transaction/Transaction';
 
 const PROBE_INTERVAL_MS = 30_000;
@@ -46,14 +46,14 @@ export class Connectivity {
       this.#work.add(from(online).subscribe({ next, error }));
     } else if (typeof addEventListener === 'function') {
       const events$ = merge(fromEvent(globalThis, 'online'), fromEvent(globalThis, 'offline'));
-      this.#work.add(events$.subscribe(() => next(browserSaysOnline())));
-      next(browserSaysOnline());
+      this.#work.add(events$.subscribe(() => next(isBrowserOnline())));
+      next(isBrowserOnline());
     }
   }
 
   get isOnline(): boolean {
     return this.#followsBrowser
-      ? browserSaysOnline() || this.#browserIsWrong
+      ? isBrowserOnline() || this.#browserIsWrong
       : this.#streamSaysOnline;
   }
 
@@ -84,7 +84,7 @@ export class Connectivity {
   requestFinished(gotResponse: boolean): void {
     const wasOnline = this.isOnline;
     if (this.#probe !== 'any') this.#probe = undefined;
-    this.#browserIsWrong = gotResponse && !browserSaysOnline();
+    this.#browserIsWrong = gotResponse && !isBrowserOnline();
     if (this.isOnline !== wasOnline) this.changed$.next(false);
   }
 
@@ -95,6 +95,3 @@ export class Connectivity {
 }
 
 /** Where there is no `navigator.onLine`, as in Node, it counts as online. */
-function browserSaysOnline(): boolean {
-  return globalThis.navigator?.onLine !== false;
-}

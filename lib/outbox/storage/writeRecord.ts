@@ -68,7 +68,7 @@ type Reading =
   | { readonly record: WriteRecord; readonly problem?: undefined }
   | { readonly record?: undefined; readonly problem: OutboxProblem };
 
-export function isId(value: unknown): value is TransactionId {
+function isId(value: unknown): value is TransactionId {
   return typeof value === 'string' || Number.isFinite(value);
 }
 
