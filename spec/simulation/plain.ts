@@ -4,7 +4,7 @@ import { filter, merge, type Observable } from 'rxjs';
 import { actions, add, edit, key, like, remove, type Todo, type Writes } from './todos';
 
 export interface Api extends Writes<Todo> {
-  list(ask: unknown, context: { signal: AbortSignal }): Promise<Todo[]>;
+  list(value: unknown, context: { signal: AbortSignal }): Promise<Todo[]>;
 }
 
 export function createSync(api: Api, poll$: Observable<unknown>) {

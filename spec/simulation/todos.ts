@@ -3,9 +3,9 @@ import { createOptimisticAction, type RequestContext } from 'optimistic-epics';
 
 export type Todo = { id: number | string; title: string; likes: number };
 type Change = PayloadAction<Pick<Todo, 'id'> & Partial<Todo>>;
-export type Writes<Answer> = Record<
+export type Writes<Result> = Record<
   'add' | 'remove' | 'edit' | 'like',
-  (trigger: Change, context: RequestContext) => Promise<Answer>
+  (trigger: Change, context: RequestContext) => Promise<Result>
 >;
 
 export const { reducer: todos, actions } = createSlice({

@@ -5,9 +5,9 @@ import type { Epic } from 'redux-observable';
 import { filter, map, merge, type Observable } from 'rxjs';
 import { actions, add, edit, key, like, remove, type Todo, type Writes } from './todos';
 
-type Answer = { row: Todo; version: number };
+type Result = { row: Todo; version: number };
 type Push = { rows: Todo[]; version: number; includes: string[]; created: Record<string, number> };
-type Api = Writes<Answer> & { push$: Observable<Push>; online$: Observable<boolean> };
+type Api = Writes<Result> & { push$: Observable<Push>; online$: Observable<boolean> };
 
 export const version = createSlice({
   name: 'version',
@@ -22,7 +22,7 @@ export function createSync(api: Api, random = Math.random) {
   const options = { queue, tempIds, key, timeout: 5000, delay: online, retry, replace: true };
   const saving = (change: (row: Todo) => Action) => ({
     ...options,
-    commit: (answer: Answer) => [change(answer.row), reached(answer.version)],
+    commit: (result: Result) => [change(result.row), reached(result.version)],
   });
   const epic: Epic<Action, Action, { version: number }> = (action$, state$) =>
     merge(
