@@ -71,7 +71,7 @@ function warnOfHandledTrigger(trigger: string, begin: string): void {
   const name = trigger.slice(trigger.lastIndexOf('/') + 1);
   console.warn(
     `optimistic-epics: the trigger "${trigger}" changed the state and its begin "${begin}" did ` +
-      'not, so a revert will undo nothing. Adopt the action, and dispatch the result in its place: ' +
+      'not, so a revert will undo nothing. Wrap the action creator, and dispatch the result instead: ' +
       `\`export const ${name} = createOptimisticAction(slice.actions.${name});\``,
   );
 }

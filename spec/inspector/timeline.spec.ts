@@ -32,7 +32,7 @@ describe('the status of a pending transaction', () => {
     expect(labels()).toEqual(['committed', 'sent', 'behind #2 add']);
   });
 
-  it("uses the slice's type for an adopted action, and the full type for other triggers", () => {
+  it("uses the slice's type for a wrapped slice action, and the full type for other triggers", () => {
     const toggled = createOptimisticAction(createAction('todos/toggled'));
     const epic = (action$) =>
       action$.pipe(
