@@ -1,4 +1,5 @@
-import { awaitOutcome, optimistic, rebase, revertAll, selectPending } from 'optimistic-epics';
+import { atom, awaitOutcome, optimistic, rebase, revert, revertAll } from 'optimistic-epics';
+import { selectPending } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
 import { asapScheduler, identity, map, takeUntil } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
@@ -44,6 +45,16 @@ describe('reverts that need a replay', () => {
     expect(counts()).toEqual([]);
     await wait(1);
     expect(counts()).toEqual([size - 2]);
+  });
+
+  it('start another batch, with a wait of its own, after the first', async () => {
+    const { calls, counts } = await backlogOf(100);
+    for (const [first, second] of [calls.slice(0, 2), calls.slice(2, 4)]) {
+      await first.fail();
+      await second.fail();
+      await wait(200);
+    }
+    expect(counts()).toEqual([98, 96]);
   });
 
   it('are each seen by epics, in the order of their responses', async () => {
@@ -157,6 +168,20 @@ describe('while reverts wait in a batch', () => {
     dispatch(rebase(plus(100)));
     await wait(20_000);
     expect(counts()).toEqual([139]);
+  });
+
+  it('a rebase inside an atom does not overtake the batch', async () => {
+    const { calls, counts, dispatch } = await backlogOf(40);
+    await calls[0].fail();
+    dispatch(atom([plus(1000), rebase(plus(100), { includes: [] })]));
+    expect(counts()).toEqual([1139]);
+  });
+
+  it('a hand-written revert does not overtake the batch', async () => {
+    const { calls, counts, dispatch } = await backlogOf(40);
+    await calls[0].fail();
+    dispatch(atom([plus(1000), revert(calls[1].id)]));
+    expect(counts()).toEqual([1038]);
   });
 
   it('awaitOutcome waits for the update', async () => {
