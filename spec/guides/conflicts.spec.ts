@@ -185,6 +185,17 @@ describe.each([
     expect(app.server.writes()).toEqual([]);
   });
 
+  it('makes no write if the user saves the title unchanged', async () => {
+    const app = await start(setup);
+    app.browser.setOnline(false);
+    const editor = createElement(app.page.TitleEditor, { row: app.rows()[0] });
+    const view = await app.browser.render(app.page.store, editor);
+    await view.click('Milk');
+    await view.click('Save');
+    await view.find('button', 'Milk');
+    expect(await app.page.outbox.list()).toEqual([]);
+  });
+
   it("does not overwrite a colleague's value that a pending guess was hiding", async () => {
     const app = await start(setup);
     app.page.outbox.pause();

@@ -26,7 +26,7 @@ vi.mock('@reduxjs/toolkit/query', async (importOriginal) => {
   return { ...original, setupListeners };
 });
 
-const FILES = ['baseQuery.ts', 'api.ts', 'cache.ts', 'store.ts', 'Posts.tsx'];
+const FILES = ['baseQuery.ts', 'api.ts', 'cache.ts', 'store.ts', 'App.tsx'];
 
 async function start(load = guide, files = FILES) {
   const server = await startPostsServer();
@@ -40,7 +40,7 @@ async function start(load = guide, files = FILES) {
     query: (name, arg) => app.store.dispatch(app.api.endpoints[name].initiate(arg)),
     cached: (name, arg) => app.api.endpoints[name].select(arg)(app.store.getState()),
     like: (id) => app.store.dispatch(app.liked({ id })),
-    render: (page) => browser.render(app.store, createElement(app.Posts, { page })),
+    render: (page) => browser.render(app.store, createElement(app.App, { page })),
     reads: () => server.requests.filter(({ method }) => method === 'GET').map(({ url }) => url),
     sent: () => afterRetries(async () => expect(await app.outbox.list()).toEqual([])),
   };
@@ -273,6 +273,28 @@ describe('offline', () => {
     expect(errors).not.toHaveBeenCalled();
   });
 
+  it.each([
+    ['Retry', 1],
+    ['Discard', 0],
+  ])(
+    'lists a refused like after a reload, and "%s" leaves a count of %i',
+    async (button, likes) => {
+      const app = await start();
+      const liking = app.server.holdNext('POST');
+      app.like(1);
+      await (await liking).respond({ status: 403 });
+      await app.sent();
+
+      await app.reload();
+      const view = await app.render(1);
+      await view.find('p', 'Could not save your like: HTTP status 403');
+      await view.click(button);
+      await eventually(() => expect(view.text()).not.toContain('Could not save'));
+      await app.sent();
+      expect(app.server.posts[0].likes).toBe(likes);
+    },
+  );
+
   it('refetches a restored page that is first shown later', async () => {
     const app = await start();
     await app.query('getPosts', 2);
@@ -390,6 +412,22 @@ describe('with the files of the conflicts guide', () => {
     await app.sent();
     await view.find('li', `${title} 1 likes`);
     expect(app.server.posts[0]).toEqual({ id: 1, title, likes: 1 });
+  });
+
+  it('lists a refused write as failed, but does not list a conflict', async () => {
+    const { app, view } = await editBesideColleague({ title: 'Theirs' });
+    app.like(9);
+    await view.find('p', 'Could not save your like');
+    await view.find('button', 'Keep mine');
+    expect(view.text().match(/Retry/g)).toHaveLength(1);
+  });
+
+  it('asks about a conflict even if the posts cannot be loaded', async () => {
+    const { app } = await editBesideColleague({ title: 'Theirs' });
+    app.browser.setOnline(false);
+    const view = await app.render(2);
+    await view.find('p', 'The posts could not be loaded.');
+    await view.find('p', 'You set title to “Mine”, but it is now “Theirs”.');
   });
 });
 
