@@ -82,6 +82,13 @@ describe('a write that keeps failing while others succeed', () => {
     expect([page.problems, page.failed(), attemptsOfBadWrite(page)]).toEqual([[], [], 9]);
   });
 
+  it('is never stuck on a 409 that follows a lost response', async () => {
+    const page = await withBadWrite();
+    await failAmongSuccesses(page, 1, new TypeError('Failed to fetch'));
+    await failAmongSuccesses(page, 4, failure(409));
+    expect([attemptsOfBadWrite(page), page.problems]).toEqual([6, []]);
+  });
+
   it('keeps its count across a reload, and is not reported again after the next one', async () => {
     const first = await withBadWrite();
     await failAmongSuccesses(first, 3);

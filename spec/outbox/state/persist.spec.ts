@@ -414,3 +414,27 @@ describe('persist refuses', () => {
     expect(outbox.persist(['rows'])).toBeTypeOf('function');
   });
 });
+
+describe('a read that arrives before the saved state has loaded', () => {
+  it.each([
+    ['that slice only', [11], ['one', 'two']],
+    ['every saved slice', [11, [{ id: 1, title: 'new' }]], ['new']],
+  ])('counts a stored commit once if it covers %s', async (_what, responses, titles) => {
+    const first = await openPage({ persist });
+    await first.read(LIST);
+    await first.read(10);
+    await advance(1000);
+    await first.write(like());
+    const snapshots = recordSnapshots(first.disk);
+    await first.succeed();
+    // The page dies when it has stored the commit, and before it has saved the state again.
+    const hasOutcome = (items) => [...items.keys()].some((key) => key.includes('outcome'));
+    const after = new Subject<void>();
+    const page = await first.crash({ disk: createDisk(snapshots.find(hasOutcome)), after });
+    await advance(1000);
+    for (const response of responses) await page.read(response);
+    after.next();
+    await idle();
+    expect([page.screen().likes, page.titles()]).toEqual([11, titles]);
+  });
+});

@@ -313,6 +313,22 @@ describe('the id of a retry', () => {
     await page.outbox.retry();
     expect(page.api.calls.map((call) => call.id === id)).toEqual([true, false]);
   });
+
+  it('is kept again if the kept id only got a 403, which says nothing about the id', async () => {
+    const { page, id } = await failedAfter([lostResponse, failure(403)]);
+    await page.outbox.retry();
+    await page.fail('a', failure(403));
+    await page.outbox.retry();
+    expect(page.api.calls.map((call) => call.id)).toEqual([id, id]);
+  });
+
+  it('causes a refetch if it is kept, as a read may already have shown the write', async () => {
+    const { page } = await failedAfter([lostResponse, failure(403)]);
+    await page.read([{ id: 1, title: 'a' }]);
+    await page.outbox.retry();
+    await page.succeed('a');
+    expect(page.load.calls).toHaveLength(2);
+  });
 });
 
 describe('a retry that cannot be made', () => {

@@ -1,0 +1,117 @@
+import { keyValueStorage, memoryStorage } from 'optimistic-epics/outbox';
+import { describe, expect, it } from 'vitest';
+import { advance, idle } from '../page';
+import { stubWindow } from '../storage/localStorage';
+import { createDisk, rename, titlesSent } from '../support';
+import { openTab, useBrowser } from './browser';
+
+useBrowser();
+
+describe('a read that writes have postponed for maxWait', () => {
+  /** The reading tab's request is in flight, and the other tab has made a write since. */
+  async function withOverdueRead() {
+    const [reader, writer] = [await openTab(), await openTab()];
+    await writer.write(rename(1, 'first'));
+    await advance(1000);
+    await reader.write({ type: 'read' });
+    await advance(900);
+    await writer.write(rename(2, 'second'));
+    await writer.succeed('first');
+    await advance(1200);
+    await writer.succeed('second');
+    await writer.write(rename(3, 'third'));
+    return { reader, writer };
+  }
+
+  it("holds back another tab's new write until its response arrives", async () => {
+    const { reader, writer } = await withOverdueRead();
+    expect(titlesSent(writer)).toEqual(['first', 'second']);
+    await reader.load.calls.at(-1).succeed([{ id: 1, title: 'read' }]);
+    await idle();
+    expect([reader.titles(), titlesSent(writer).at(-1)]).toEqual([['read'], 'third']);
+  });
+
+  it('stops holding back that write when its own tab stops responding', async () => {
+    const { reader, writer } = await withOverdueRead();
+    reader.sleep();
+    await advance(7000);
+    expect(titlesSent(writer).at(-1)).toBe('third');
+  });
+});
+
+describe('a tab that the browser freezes', () => {
+  async function withFrozenTab() {
+    const { fire } = stubWindow();
+    const frozen = await openTab({ isOnline: false });
+    await frozen.write(rename(1, 'a'));
+    fire('freeze');
+    await idle();
+    return { frozen, fire };
+  }
+
+  it('hands its waiting write to another tab at once', async () => {
+    await withFrozenTab();
+    stubWindow();
+    expect(titlesSent(await openTab())).toEqual(['a']);
+  });
+
+  it.each(['resume', 'focus', 'pageshow'])('sends again after a %s event', async (event) => {
+    const { frozen, fire } = await withFrozenTab();
+    frozen.online.next(true);
+    await idle();
+    expect(titlesSent(frozen)).toEqual([]);
+    fire(event);
+    await idle();
+    expect(titlesSent(frozen)).toEqual(['a']);
+  });
+});
+
+it('a result that storage cannot hold reaches the other tab as the JSON that it contains', async () => {
+  const [a, b] = [await openTab(), await openTab()];
+  const row = { id: 1 };
+  const result = { row, again: row, size: 10n, abort() {} };
+  await a.write(rename(1, 'a'));
+  await a.succeed('a', Object.assign(result, { self: result }));
+  expect(b.ofType('rename/commit').map(({ payload }) => payload)).toEqual([
+    { row, again: row, size: '10' },
+  ]);
+});
+
+describe('tabs that share a key-value store', () => {
+  it('find a write whose entry in the change log could not be stored', async () => {
+    const disk = createDisk();
+    let isLogRefused = false;
+    const setItem = (key, value) => {
+      if (isLogRefused && key.endsWith(':changes')) throw new Error('The disk is full.');
+      disk.setItem(key, value);
+    };
+    const storage = keyValueStorage(Object.create(disk, { setItem: { value: setItem } }));
+    const [a, b] = [await openTab({ storage, isOnline: false }), await openTab({ storage })];
+    isLogRefused = true;
+    await a.write(rename(1, 'first'));
+    isLogRefused = false;
+    await a.write(rename(2, 'second'));
+    expect(b.status().pending).toBe(2);
+  });
+
+  it('keep their pending writes when the user erases the store', async () => {
+    const disk = createDisk();
+    const options = { storage: keyValueStorage(disk), isOnline: false };
+    const [a, b] = [await openTab(options), await openTab(options)];
+    await a.write(rename(1, 'a'));
+    disk.items.clear();
+    await b.wake();
+    await a.wake();
+    expect([a.titles(), b.titles()]).toEqual([['a'], ['a']]);
+  });
+});
+
+it('an outbox in memory keeps a pending write for the next one, and forgets a committed write', async () => {
+  const storage = memoryStorage();
+  const first = await openTab({ storage });
+  await first.write(rename(1, 'committed'), rename(2, 'pending'));
+  await first.succeed('committed');
+  await first.outbox.close();
+  const second = await openTab({ storage });
+  expect([titlesSent(second), second.problems]).toEqual([['pending'], []]);
+});
