@@ -1,10 +1,14 @@
 import { isPlain } from '../../actions/plain';
+import { PING_INTERVAL_MS } from '../tabs/TabLock';
 import type { ReadResult } from './ChangeLog';
 import { UnsavedKeys, type KeyGroup } from './UnsavedKeys';
 import type { StorageChange, ChangeGroup } from './adapter';
 import { CHANGE_LOG, FORMAT, WRITE, relatedKeys } from './keys';
 import { isCommit, isOutcome } from './outcome';
 import { resolveConflict } from './resolveConflict';
+
+/** After this long without a read, another tab may have taken over this tab's writes and finished them. */
+export const CACHE_MAX_AGE_MS = PING_INTERVAL_MS;
 
 /** This tab's copy of what storage holds, with its own unsaved changes on top. It does no I/O. */
 export class StorageCache {

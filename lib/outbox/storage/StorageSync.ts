@@ -2,7 +2,7 @@ import { asyncScheduler, type Subscription } from 'rxjs';
 import { after } from '../../request/time';
 import { Batch, type SyncRequest } from './Batch';
 import type { SharedStorage } from './SharedStorage';
-import { StorageCache } from './StorageCache';
+import { CACHE_MAX_AGE_MS, StorageCache } from './StorageCache';
 import type { KeyGroup } from './UnsavedKeys';
 import { NO_FAILURES, isPromise, isTimeout } from './adapter';
 import type { Awaitable, StorageChange, Failures, StorageAdapter } from './adapter';
@@ -15,8 +15,6 @@ export interface SyncListener {
 }
 
 const RETRY_DELAYS_MS = [1000, 5000, 30_000];
-/** After this long without a read, other tabs may have finished writes and deleted their outcomes. */
-const CACHE_MAX_AGE_MS = 30_000;
 
 /**
  * Keeps a `StorageCache` and the storage in step, with one call to storage at a time. A call carries all

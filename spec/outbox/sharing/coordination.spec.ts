@@ -1,8 +1,8 @@
 import { keyValueStorage, memoryStorage } from 'optimistic-epics/outbox';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { advance, idle } from '../page';
 import { stubWindow } from '../storage/localStorage';
-import { createDisk, rename, titlesSent } from '../support';
+import { createDisk, failure, rename, titlesSent } from '../support';
 import { openTab, useBrowser } from './browser';
 
 useBrowser();
@@ -114,4 +114,23 @@ it('an outbox in memory keeps a pending write for the next one, and forgets a co
   await first.outbox.close();
   const second = await openTab({ storage });
   expect([titlesSent(second), second.problems]).toEqual([['pending'], []]);
+});
+
+it("a late refusal in a frozen tab does not replace another tab's commit of that write", async () => {
+  const { fire } = stubWindow();
+  const frozen = await openTab({ keepFailed: true, renaming: { timeout: 10_000 } });
+  await frozen.write(rename(1, 'a'));
+  fire('freeze');
+  frozen.sleep();
+  stubWindow();
+  const other = await openTab({ keepFailed: true });
+  // The clock moves past the request's timeout, but the frozen tab's timer does not fire.
+  vi.setSystemTime(Date.now() + 9000);
+  await advance(7000);
+  await other.succeed('a');
+  await frozen.fail('a', failure(403));
+  fire('resume');
+  await frozen.wake();
+  await other.wake();
+  for (const tab of [frozen, other]) expect([tab.titles(), tab.failed()]).toEqual([['a'], []]);
 });
