@@ -93,12 +93,13 @@ export class StorageSync {
 
   async #load(): Promise<void> {
     const batch = new Batch(this.cache);
+    // The time is taken first, because the tab may be frozen for hours before it gets the values.
+    batch.readAt = asyncScheduler.now();
     const values = await this.#adapter.read().catch((error: unknown) => this.#fail(error));
     this.#loading = undefined;
     if (!values) return this.#proceed();
     this.#shared?.log.start(values);
     batch.changedKeys = this.cache.merge({ values, isComplete: true });
-    batch.readAt = asyncScheduler.now();
     this.#finish(batch, NO_FAILURES);
   }
 
