@@ -114,6 +114,9 @@ export class Claim {
     if (!this.#recordBeforeClaim) return;
     const { sent, attempts, sendingUntil } = this.#recordBeforeClaim;
     this.#recordBeforeClaim = undefined;
-    this.#context.writes.update(this.#write, { sent, attempts, sendingUntil });
+    const { writes, tabs } = this.#context;
+    // Another tab may have seen the claim, and put the write first in its row. If this tab then let an
+    // older write go ahead, each tab would wait for the other.
+    writes.update(this.#write, { sent, attempts, sendingUntil, ...(tabs && { wasClaimed: true }) });
   }
 }

@@ -45,6 +45,8 @@ export interface WriteRecord {
   readonly lock?: string | undefined;
   /** When the latest attempt times out. */
   readonly sendingUntil?: number | undefined;
+  /** An attempt was stored and then not made. The write keeps its place at the front of its row. */
+  readonly wasClaimed?: true;
   /** The real ids of the rows that `trigger` names by their temporary ones, as far as they are known. */
   readonly realIds?: Readonly<Record<string, Key>>;
   /** The key of the write that it superseded, in case the page died before deleting that one. */

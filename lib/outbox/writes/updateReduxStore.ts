@@ -71,10 +71,14 @@ function applyDecisions(
   }
 }
 
+/** A write whose attempt has been stored stays ahead of any older write that turns up later. */
+function bySentThenOrder(a: Write, b: Write): number {
+  const rankOf = ({ record }: Write): number => (record.sent || record.wasClaimed ? 0 : 1);
+  return rankOf(a) - rankOf(b) || byOrder(a, b);
+}
+
 function beginPending(context: OutboxContext, toReorder: RowsToReorder): void {
   const { writes } = context;
-  const bySentThenOrder = (a: Write, b: Write): number =>
-    Number(!a.record.sent) - Number(!b.record.sent) || byOrder(a, b);
   /** For each temporary id: whether the first write to name it, which is its create, is running. */
   const isBeingCreated = new Map<string, boolean>();
   const idsInUnusableRecords = new Set(

@@ -27,6 +27,8 @@ test.each([
   ["every tab follows a change of a write's order", 129],
   ['a tab that wakes up and closes at once does not store a finished write again', 639],
   ['other tabs learn of changes whose entry in the log could not be stored', 703],
+  ['two tabs do not wait for each other after one has withdrawn a claim', 1132],
+  ['a tab that was frozen during its first read catches up from the saved state', 1522],
 ])('%s', async (_what, seed) => {
   expect((await simulateTabs(seed)).faults).toEqual([]);
 });
