@@ -109,9 +109,14 @@ function repair(context: OutboxContext, { record, outcome }: Write): void {
 }
 
 /** A write made before storage was read must go after the stored ones, even if the clock has gone back. */
-function moveBehindStored({ writes }: OutboxContext, early: Write[], stored: Write[]): void {
+function moveBehindStored(context: OutboxContext, early: Write[], stored: Write[]): void {
+  const { writes, operators } = context;
   const [first] = early.sort(byOrder);
   if (!first || stored.every((write) => byOrder(write, first) < 0)) return;
+  // Another tab may have edited one of their new rows already. A create must not go behind that edit.
+  const own = new Set(early);
+  const tempIds = early.flatMap(({ record }) => operators.createdBy(record));
+  if (tempIds.some((id) => writes.referringTo(id).some((write) => !own.has(write)))) return;
   const moves = early.map((write) => ({ write, order: writes.nextOrder() }));
   // The newest is stored first, so that a crash halfway keeps their order.
   for (const { write, order } of moves.reverse()) writes.update(write, { order });

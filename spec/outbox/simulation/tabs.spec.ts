@@ -29,6 +29,7 @@ test.each([
   ['other tabs learn of changes whose entry in the log could not be stored', 703],
   ['two tabs do not wait for each other after one has withdrawn a claim', 1132],
   ['a tab that was frozen during its first read catches up from the saved state', 1522],
+  ["a create made before storage was read stays ahead of another tab's edit", 3813],
 ])('%s', async (_what, seed) => {
   expect((await simulateTabs(seed)).faults).toEqual([]);
 });
