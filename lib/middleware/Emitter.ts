@@ -9,7 +9,7 @@ export interface OperatorIdentity {
   /** The sequence number at which the operator was created. */
   readonly createdAt: number;
   /**
-   * The `apiCall`, or a `bufferAtom`'s name. `isEcho` compares `String(fingerprint)` to tell
+   * The `apiCall`, or a `bufferAtom`'s name. `stopIfEcho` compares `String(fingerprint)` to tell
    * whether two operators may come from the same line of code.
    */
   readonly fingerprint: unknown;

@@ -20,7 +20,7 @@ import { SUPERSEDED } from '../transaction/decision';
 import { TransactionEmitter, type NewTransaction } from './TransactionEmitter';
 import { LatestByKey } from './LatestByKey';
 import { asAction, createFinalAction } from './createFinalAction';
-import { isEcho, stopLoop, loopCheckFor } from './isEcho';
+import { loopCheckFor, stopIfEcho } from './echoes';
 import type { OptimisticOptions } from './options';
 import { claimStoreOf, filterTrigger } from './filterTrigger';
 import { watchersOf } from './triggerWatcher';
@@ -80,7 +80,7 @@ export class OptimisticSubscription {
   handleTrigger(action: Action, extras?: TransactionExtras): void {
     try {
       checkAction('a trigger', action);
-      if (isEcho(action, this.operator.identity)) return stopLoop(action, this.operator.identity);
+      if (stopIfEcho(action, this.operator.identity)) return;
       const trigger = filterTrigger(action);
       if (!trigger || this.#start(trigger, extras)) return;
     } catch (error) {

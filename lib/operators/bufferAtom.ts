@@ -10,7 +10,7 @@ import { nextSequence } from '../middleware/dispatchRecords';
 import { after } from '../request/time';
 import { TransactionEmitter } from './TransactionEmitter';
 import { createHoldingBuffer, createOptimisticBuffer } from './bufferModes';
-import { isEcho, stopLoop } from './isEcho';
+import { stopIfEcho } from './echoes';
 
 export interface BufferAtomOptions {
   /** Closes the buffer this many milliseconds after its first action. */
@@ -69,10 +69,10 @@ export function bufferAtom(options: BufferAtomOptions = {}): OperatorFunction<Ac
       function next(action: Action): void {
         // This throws if the action can't be a member of an atom.
         flattenAtoms(atomOf([action]));
-        if (isEcho(action, identity)) {
+        if (stopIfEcho(action, identity)) {
           if (hasEnv && process.env.NODE_ENV !== 'production' && !warned) warnOfEcho(action);
           warned = true;
-          return stopLoop(action, identity);
+          return;
         }
         size += 1;
         if (size === 1) {

@@ -93,5 +93,3 @@ export class Connectivity {
     this.#waiting.unsubscribe();
   }
 }
-
-/** Where there is no `navigator.onLine`, as in Node, it counts as online. */

@@ -7,7 +7,7 @@ import type { ResultOf } from '../../actions/defaultActions';
 import { safely } from '../../actions/safely';
 import { createOperatorConfig, type OperatorConfig } from '../../operators/OptimisticSubscription';
 import { ResumableSubscription } from '../../operators/ResumableSubscription';
-import { isEcho, stopLoop } from '../../operators/isEcho';
+import { stopIfEcho } from '../../operators/echoes';
 import {
   checkOptions,
   type Concurrency,
@@ -98,10 +98,7 @@ export function storedOptimistic(
     let write: Write;
     try {
       checkAction('a trigger', trigger);
-      if (isEcho(trigger, operator.identity)) {
-        stopLoop(trigger, operator.identity);
-        return EMPTY;
-      }
+      if (stopIfEcho(trigger, operator.identity)) return EMPTY;
       write = writes.draft(name, trigger, idOf && checkId('what id() returns', idOf(trigger)));
     } catch (error) {
       safely(onCallbackError)(error);

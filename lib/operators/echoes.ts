@@ -72,7 +72,7 @@ function classify(action: Action, operator: OperatorIdentity): 'yes' | 'possibly
 }
 
 /** True for an operator's own output, an atom that contains it, or a member of it. */
-export function isEcho(action: Action, operator: OperatorIdentity): boolean {
+function isEcho(action: Action, operator: OperatorIdentity): boolean {
   return withRelatives(action).some((relative) => classify(relative, operator) === 'yes');
 }
 
@@ -87,15 +87,17 @@ function transactionsThatEmitted(
 }
 
 /**
- * Call this for an echo. It marks the echo's transaction as looping. If that transaction was being
- * checked for a loop, it is also reverted, normally before its request is sent.
+ * Returns true for an echo, which the operator must ignore, and marks the echo's transaction as looping.
+ * If that transaction was being checked for a loop, it is also reverted, normally before its request is sent.
  */
-export function stopLoop(echo: Action, operator: OperatorIdentity): void {
-  for (const transaction of transactionsThatEmitted(echo, operator, 'yes')) {
+export function stopIfEcho(action: Action, operator: OperatorIdentity): boolean {
+  if (!isEcho(action, operator)) return false;
+  for (const transaction of transactionsThatEmitted(action, operator, 'yes')) {
     const wasChecking = loopStatuses.get(transaction) === 'checkingForLoop';
     loopStatuses.set(transaction, 'looping');
     if (wasChecking) transaction.finish(CANCELLED);
   }
+  return true;
 }
 
 /**
