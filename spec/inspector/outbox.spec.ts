@@ -4,12 +4,12 @@ import { afterEach, beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import { InspectorModel } from '../../lib/inspector/InspectorModel';
 import { statusOf } from '../../lib/inspector/statusOf';
 import { add, count, createApi, createApp } from '../support/store';
+import { wait } from '../support/wait';
 import { labelsOf } from './support';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-const pass = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
 const response = (status, seconds) =>
   new Response(null, { status, headers: seconds ? { 'retry-after': seconds } : {} });
 
@@ -20,13 +20,13 @@ async function inspectOutbox() {
   const epic = (action$) =>
     action$.pipe(ofType('add'), outbox.optimistic('add', api, { key: ({ payload }) => payload }));
   const app = createApp({ count }, epic, { ahead: [model.middleware] });
-  await pass(0);
+  await wait(0);
   return {
     api,
     outbox,
     simulator: model.simulator,
-    write: (amount) => (app.dispatch(add(amount)), pass(0)),
-    respond: (index, ...args) => api.calls[index].succeed(response(...args)).then(() => pass(0)),
+    write: (amount) => (app.dispatch(add(amount)), wait(0)),
+    respond: (index, ...args) => api.calls[index].succeed(response(...args)).then(() => wait(0)),
     labels: () => labelsOf(model),
     explain: (index) => statusOf(model.recorder.list()[index], model).explanation,
   };
@@ -38,9 +38,9 @@ it('the inspector counts down a Retry-After, and names it as the reason', async 
   await respond(0, 503, 10_800);
   expect(labels()).toEqual(['attempt 2 in 3 h']);
   expect(explain(0)).toContain('Retry-After');
-  await pass(10_200_000);
+  await wait(10_200_000);
   expect(labels()).toEqual(['attempt 2 in 10 min']);
-  await pass(595_000);
+  await wait(595_000);
   expect(labels()).toEqual(['attempt 2 in 5 s']);
 });
 
@@ -56,12 +56,12 @@ it("the inspector holds and slows an outbox's writes", async () => {
   const { api, simulator, write, labels } = await inspectOutbox();
   simulator.set({ hold: true });
   await write(1);
-  await pass(60_000);
+  await wait(60_000);
   expect(labels()).toEqual(['held']);
   simulator.set({ hold: false, slow: 3000 });
-  await pass(2999);
+  await wait(2999);
   expect([labels(), api.sent()]).toEqual([['slowed, due in 1 s'], []]);
-  await pass(1);
+  await wait(1);
   expect([labels(), api.sent()]).toEqual([['sent'], [1]]);
 });
 
@@ -72,7 +72,7 @@ it('the inspector shows that a 429 holds back the other writes too', async () =>
   await write(2);
   expect(labels()).toEqual(['attempt 2 in 10 s', 'rate limited, goes in 10 s']);
   expect(explain(1)).toContain('429');
-  await pass(10_000);
+  await wait(10_000);
   expect(labels()).toEqual(['sent, attempt 2', 'sent']);
 });
 
@@ -82,7 +82,7 @@ it('the inspector explains the backoff of an unsent write after a repeated 401',
   for (const attempt of [0, 1]) {
     await respond(attempt, 401);
     outbox.resume();
-    await pass(0);
+    await wait(0);
   }
   await write(2);
   expect(labels()[1]).toMatch(/^attempt 1 in \d+ s$/);

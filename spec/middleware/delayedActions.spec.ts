@@ -4,6 +4,7 @@ import { combineEpics, ofType } from 'redux-observable';
 import { BehaviorSubject, Subject, delay, map, mergeMap, of, switchMap, takeUntil } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { add, count, createApi, createApp, plus } from '../support/store';
+import { wait } from '../support/wait';
 
 let api;
 beforeEach(() => {
@@ -12,7 +13,6 @@ beforeEach(() => {
 });
 afterEach(() => vi.useRealTimers());
 
-const wait = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
 const isBegin = ({ type }) => type.endsWith('/begin');
 const stop = { type: 'stop' };
 

@@ -3,6 +3,7 @@ import { ofType } from 'redux-observable';
 import { BehaviorSubject, delay, filter, map, mergeMap, of, switchMap, takeUntil } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { add, count, createApi, createApp } from '../support/store';
+import { wait } from '../support/wait';
 
 let api;
 beforeEach(() => {
@@ -11,7 +12,6 @@ beforeEach(() => {
 });
 afterEach(() => vi.useRealTimers());
 
-const wait = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
 const epicOf =
   (...operators) =>
   (action$) =>

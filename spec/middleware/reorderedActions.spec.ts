@@ -3,6 +3,7 @@ import { ofType } from 'redux-observable';
 import { Subject, delay, mergeMap, of } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { add, count, createApi, createApp } from '../support/store';
+import { wait } from '../support/wait';
 
 let api;
 beforeEach(() => {
@@ -11,7 +12,6 @@ beforeEach(() => {
 });
 afterEach(() => vi.useRealTimers());
 
-const wait = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
 const isBegin = ({ type }) => type.endsWith('/begin');
 const commits = (state = 0, { type }) => (type === 'add/commit' ? state + 1 : state);
 

@@ -4,11 +4,10 @@ import { ofType } from 'redux-observable';
 import { asapScheduler, identity, map, takeUntil } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { add, count, createApi, createApp, plus } from '../support/store';
+import { wait } from '../support/wait';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
-
-const wait = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
 
 /** `size` writes in flight that each add 1. An earlier write has failed, so the store knows how reverts arrive. */
 async function backlogOf(size, { after = identity, reducers = {} } = {}) {

@@ -3,11 +3,10 @@ import { ofType } from 'redux-observable';
 import { delay, takeUntil } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { add, count, createApi, createApp } from '../support/store';
+import { wait } from '../support/wait';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
-
-const wait = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
 
 function twoStores(before, after) {
   return [1, 2].map(() => {

@@ -32,6 +32,10 @@ export function createDisk(entries = []) {
   };
 }
 
+/** A storage on this disk that writes through `setItem`, so that a test can delay or refuse writes. */
+export const storageWith = (disk, setItem) =>
+  keyValueStorage(Object.create(disk, { setItem: { value: setItem } }));
+
 /** One page with an outbox, before anything has been restored. `start()` runs its epics anew. */
 export function boot({ disk = createDisk(), renaming, reducers = { rows }, ...rest } = {}) {
   const { operators = ['create', 'rename'], epic, isOnline = true, ...others } = rest;

@@ -1,7 +1,6 @@
 import { createQueue, optimistic, refresh } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
 import { identity, merge, takeUntil } from 'rxjs';
-import { vi } from 'vitest';
 import { createApi, createApp } from '../support/store';
 
 export const [like, remove, loaded, failed, ask] = [
@@ -13,7 +12,7 @@ export const [like, remove, loaded, failed, ask] = [
 ].map((type) => (payload) => ({ type, payload }));
 export const status = (status, headers) =>
   Object.assign(new Error('no'), { status, response: new Response(null, { status, headers }) });
-export const pass = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
+export { wait as pass } from '../support/wait';
 
 /** The likes of each row. */
 export function likes(state = { a: 0, b: 0 }, { type, payload }) {

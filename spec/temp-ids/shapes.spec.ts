@@ -5,11 +5,10 @@ import { ofType } from 'redux-observable';
 import { identity } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { createApi, createApp } from '../support/store';
+import { wait } from '../support/wait';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
-
-const wait = (milliseconds) => vi.advanceTimersByTimeAsync(milliseconds);
 
 const slices = {
   rows: (state = [], { type, payload }) =>

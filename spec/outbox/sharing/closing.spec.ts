@@ -1,8 +1,7 @@
-import { keyValueStorage } from 'optimistic-epics/outbox';
 import { firstValueFrom, timer } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { advance } from '../page';
-import { createDisk } from '../support';
+import { createDisk, storageWith } from '../support';
 import { openTab, useBrowser } from './browser';
 
 useBrowser();
@@ -11,7 +10,7 @@ describe('an outbox that is closing while its storage is slow', () => {
   it.each(['close', 'list', 'clear'])('settles a call of %s()', async (method) => {
     const disk = createDisk();
     const setItem = (key, value) => firstValueFrom(timer(30)).then(() => disk.setItem(key, value));
-    const storage = keyValueStorage(Object.create(disk, { setItem: { value: setItem } }));
+    const storage = storageWith(disk, setItem);
     const { outbox } = await openTab({ storage });
     const settled = vi.fn();
     outbox.pause();

@@ -2,7 +2,7 @@ import { keyValueStorage, memoryStorage } from 'optimistic-epics/outbox';
 import { describe, expect, it, vi } from 'vitest';
 import { advance, idle } from '../page';
 import { stubWindow } from '../storage/localStorage';
-import { createDisk, failure, rename, titlesSent } from '../support';
+import { createDisk, failure, rename, storageWith, titlesSent } from '../support';
 import { openTab, useBrowser } from './browser';
 
 useBrowser();
@@ -37,6 +37,19 @@ describe('a read that writes have postponed for maxWait', () => {
     await advance(7000);
     expect(titlesSent(writer).at(-1)).toBe('third');
   });
+});
+
+it('a tab replies to a ping without a timer, so that it keeps its writes while throttled', async () => {
+  const disk = createDisk();
+  const tab = await openTab({ storage: keyValueStorage(disk), isOnline: false });
+  await tab.write(rename(1, 'a'));
+  const { lock } = disk.records().find(({ trigger }) => trigger);
+  const received = [];
+  const channel = new BroadcastChannel('optimistic-epics:"ann"');
+  channel.onmessage = ({ data }) => received.push(data);
+  channel.postMessage({ format: 1, signal: 'ping', lock, messages: [] });
+  await idle();
+  expect(received).toMatchObject([{ signal: 'pong', lock }]);
 });
 
 describe('a tab that the browser freezes', () => {
@@ -85,7 +98,7 @@ describe('tabs that share a key-value store', () => {
       if (isLogRefused && key.endsWith(':changes')) throw new Error('The disk is full.');
       disk.setItem(key, value);
     };
-    const storage = keyValueStorage(Object.create(disk, { setItem: { value: setItem } }));
+    const storage = storageWith(disk, setItem);
     const [a, b] = [await openTab({ storage, isOnline: false }), await openTab({ storage })];
     isLogRefused = true;
     await a.write(rename(1, 'first'));

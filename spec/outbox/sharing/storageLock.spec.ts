@@ -2,7 +2,7 @@ import { keyValueStorage } from 'optimistic-epics/outbox';
 import { firstValueFrom, timer } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { advance } from '../page';
-import { createDisk, rename } from '../support';
+import { createDisk, rename, storageWith } from '../support';
 import { openTab, useBrowser } from './browser';
 
 useBrowser();
@@ -18,8 +18,7 @@ async function openTabsWithSlowWrite() {
     }
     disk.setItem(key, value);
   };
-  const slowDisk = Object.create(disk, { setItem: { value: setItem } });
-  const slow = await openTab({ storage: keyValueStorage(slowDisk) });
+  const slow = await openTab({ storage: storageWith(disk, setItem) });
   const other = await openTab({ storage: keyValueStorage(disk) });
   isSlow = true;
   await slow.write(rename(1, 'slow'));
