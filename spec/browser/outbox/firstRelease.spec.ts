@@ -39,11 +39,12 @@ test.for(STORAGES)(
 test.for(STORAGES)(
   'on %s, a new tab finishes the writes of an old tab that is open but halted',
   async ([, query], { open, server }) => {
-    const page = await open('new', { ...query, ...NEW });
     const old = await open('old', { ...query, ...OLD });
     await old.evaluate(() => (app.create('a'), app.append('b', app.rows()[1].id)));
     const create = await server.next();
     create.apply();
+    // An old tab stores a write before it requests the lock, so a tab that was already open could send it.
+    const page = await open('new', { ...query, ...NEW });
     await allShow([page], ['', 'ab']);
     await flushed(old);
     const wake = await halt(old);
