@@ -1,3 +1,4 @@
+import type { LocalStorageBarrier } from '../tabs/LocalStorageBarrier';
 import { ChangeLog, type ReadResult } from './ChangeLog';
 import type {
   Awaitable,
@@ -14,6 +15,8 @@ export interface OtherTabs {
   announce(changes: readonly StorageChange[]): void;
   /** Keeps them out of a storage that has no transactions, for as long as `work` takes. */
   exclusively<T>(work: () => Promise<T>): Promise<T>;
+  /** For a storage that has no transactions, which may be `localStorage` or be built on it. */
+  readonly barrier: LocalStorageBarrier | undefined;
 }
 
 /** A storage that other tabs also use. Every write is logged and announced, so that they can find it. */
@@ -41,9 +44,12 @@ export class SharedStorage {
       return [[this.log.append(groups.flat().map(([key]) => key))], ...groups];
     };
     if (adapter.transact) return adapter.transact(update);
+    const { barrier } = this.#tabs;
     return this.#tabs.exclusively(async () => {
+      await barrier?.wait();
       const groups = await update(adapter.read);
       const failures = await adapter.write(groups);
+      if (groups.length) await barrier?.publish();
       const [logGroup] = groups;
       if (logGroup && failures.has(logGroup)) this.#isLogIncomplete = true;
       else if (this.#isLogIncomplete) return new Map([...failures, ...(await this.#repairLog())]);

@@ -1,8 +1,9 @@
-import { EMPTY, filter, fromEvent, type Observable } from 'rxjs';
+import { filter, type Observable } from 'rxjs';
 import { parseBody } from '../../actions/error';
 import type { StorageSync } from './StorageSync';
 import type { StorageChange } from './adapter';
 import { WRITE, relatedKeys } from './keys';
+import { storageEvents, withLocalStorage } from './localStorage';
 import { survivesJson } from './serializable';
 
 /**
@@ -22,11 +23,7 @@ export class WriteBackup {
     this.#prefix = `optimistic-epics-backup:${JSON.stringify(name)}:`;
     // This is read before storage is, because another tab may move the records there at any time.
     this.#foundAtStart = this.#read();
-    const events$ =
-      typeof addEventListener === 'function'
-        ? fromEvent<StorageEvent>(globalThis, 'storage')
-        : EMPTY;
-    this.added$ = events$.pipe(
+    this.added$ = storageEvents().pipe(
       filter(({ key, newValue }) => !!newValue && !!key?.startsWith(this.#prefix)),
     );
   }
@@ -71,14 +68,5 @@ export class WriteBackup {
   #remove(key: string): void {
     this.#ownKeys.delete(key);
     withLocalStorage((local) => local.removeItem(this.#prefix + key));
-  }
-}
-
-/** Where `localStorage` is missing, forbidden or full, the IndexedDB transaction is the only chance. */
-function withLocalStorage<T>(work: (local: Storage) => T): T | undefined {
-  try {
-    return work(window.localStorage);
-  } catch {
-    return undefined;
   }
 }

@@ -1,10 +1,11 @@
-import { EMPTY, filter, fromEvent, map } from 'rxjs';
+import { filter, map } from 'rxjs';
 import { invalid } from '../../actions/check';
 import { parseBody } from '../../actions/error';
 import { isPromise, isTimeout, withTimeLimit } from './adapter';
 import type { Awaitable, StorageChange, ChangeGroup, Failures } from './adapter';
 import type { OutboxStorage, StorageAdapter } from './adapter';
 import { WRITE, withoutPrefix } from './keys';
+import { storageEvents } from './localStorage';
 import { survivesJson } from './serializable';
 
 /** `localStorage`, React Native's `AsyncStorage`, localForage, and whatever else looks like them. */
@@ -97,14 +98,11 @@ function openAdapter(store: KeyValueStore, name: string): StorageAdapter {
     return failures;
   }
 
-  // A browser tells each tab when another tab's change to `localStorage` has reached it.
-  const events$ =
-    typeof addEventListener === 'function' ? fromEvent<StorageEvent>(globalThis, 'storage') : EMPTY;
   return {
     canHold: survivesJson,
     read,
     write: (groups) => runSteps(write(groups)),
-    changedElsewhere$: events$.pipe(
+    changedElsewhere$: storageEvents().pipe(
       map(({ key }) => keyOf(key)),
       filter((key) => key !== undefined),
     ),

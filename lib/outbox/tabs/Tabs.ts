@@ -3,6 +3,7 @@ import type { Decision } from '../../transaction/decision';
 import type { Report } from '../problem';
 import type { OtherTabs } from '../storage/SharedStorage';
 import type { StorageChange } from '../storage/adapter';
+import { LocalStorageBarrier } from './LocalStorageBarrier';
 import { TabChannel, type Signal } from './TabChannel';
 import { TabLock } from './TabLock';
 
@@ -29,6 +30,7 @@ const STORAGE_LOCK = 'storage';
 export class Tabs implements OtherTabs {
   /** The name of the lock for writes that this tab makes while it can't send them. */
   readonly spareLock = uniqueId();
+  readonly barrier: LocalStorageBarrier | undefined;
   readonly #prefix: string;
   readonly #manager: LockManager;
   readonly #channel: TabChannel;
@@ -50,6 +52,7 @@ export class Tabs implements OtherTabs {
 
   private constructor(name: string, manager: LockManager, listener: TabsListener, report: Report) {
     this.#prefix = `optimistic-epics:${JSON.stringify(name)}`;
+    this.barrier = LocalStorageBarrier.create(name, manager);
     this.#manager = manager;
     this.#listener = listener;
     this.#report = report;

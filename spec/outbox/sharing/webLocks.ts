@@ -37,5 +37,9 @@ export function createLocks() {
     });
   }
 
-  return { request };
+  async function query() {
+    return { held: [...queues].flatMap(([name, queue]) => (queue.length ? [{ name }] : [])) };
+  }
+
+  return { request, query };
 }
