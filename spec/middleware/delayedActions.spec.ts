@@ -3,7 +3,7 @@ import { optimistic, rebase, revertAll, selectPending, tempId } from 'optimistic
 import { combineEpics, ofType } from 'redux-observable';
 import { BehaviorSubject, Subject, delay, map, mergeMap, of, switchMap, takeUntil } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { add, count, createApi, createApp, plus } from '../support/store';
+import { add, count, createApi, createApp, isBegin, plus } from '../support/store';
 import { wait } from '../support/wait';
 
 let api;
@@ -13,7 +13,6 @@ beforeEach(() => {
 });
 afterEach(() => vi.useRealTimers());
 
-const isBegin = ({ type }) => type.endsWith('/begin');
 const stop = { type: 'stop' };
 
 /** An app whose adds go through `operators`, until a stop. */

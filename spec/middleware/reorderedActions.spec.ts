@@ -2,7 +2,7 @@ import { begin, optimistic, revertAll, selectPending } from 'optimistic-epics';
 import { ofType } from 'redux-observable';
 import { Subject, delay, mergeMap, of } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { add, count, createApi, createApp } from '../support/store';
+import { add, count, createApi, createApp, isBegin } from '../support/store';
 import { wait } from '../support/wait';
 
 let api;
@@ -12,7 +12,6 @@ beforeEach(() => {
 });
 afterEach(() => vi.useRealTimers());
 
-const isBegin = ({ type }) => type.endsWith('/begin');
 const commits = (state = 0, { type }) => (type === 'add/commit' ? state + 1 : state);
 
 /** Delays only the actions that match. */

@@ -65,3 +65,5 @@ export function count(state = 0, { type, payload }) {
 }
 
 export const plus = (payload = 1) => ({ type: 'plus', payload });
+
+export const isBegin = ({ type }) => type.endsWith('/begin');
