@@ -40,6 +40,13 @@ async function openTabs(items = {}) {
   return { tabs, deliverAll, sent: () => tabs.flatMap(titlesSent) };
 }
 
+/** The tab's storage keeps the earlier `setItem`, so only the barrier finds `localStorage` full. */
+function refuseBarrier({ disk }) {
+  disk.setItem = () => {
+    throw new DOMException('The storage is full.', 'QuotaExceededError');
+  };
+}
+
 describe('two tabs whose changes to localStorage reach each other late', () => {
   it.each([
     ['an empty localStorage', {}],
@@ -77,11 +84,20 @@ describe('two tabs whose changes to localStorage reach each other late', () => {
 
   it('still send their writes if the barrier cannot be stored', async () => {
     const { tabs, sent } = await openTabs();
-    tabs[0].disk.setItem = () => {
-      throw new DOMException('The storage is full.', 'QuotaExceededError');
-    };
+    refuseBarrier(tabs[0]);
     await tabs[0].write(rename(1, 'first'));
     expect(sent()).toEqual(['first']);
     expect(tabs[0].problems).toEqual([]);
+  });
+
+  it('wait only once for a lost count whose lock a frozen tab still holds', async () => {
+    const { tabs, sent } = await openTabs();
+    refuseBarrier(tabs[0]);
+    void navigator.locks.request(`${BARRIER_ITEM}:99`, {}, () => new Promise(() => {}));
+    await tabs[0].write(rename(1, 'first'));
+    expect(sent()).toEqual([]);
+    await advance(3000);
+    await tabs[0].write(rename(2, 'second'));
+    expect(sent()).toEqual(['first', 'second']);
   });
 });
